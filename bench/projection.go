@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/cli"
 )
 
 // The paper ran 922,308 gates in 14.8 s on eight A100s, each with 108 multiprocessors.
@@ -66,11 +66,11 @@ func schedulingSeconds(h *harness, w *workload, lanes int) (float64, error) {
 }
 
 func timeDispatch(h *harness, w *workload, config actors.Config) (float64, error) {
-	circuit, err := reread(writerOf(w.circuit), codec.ReadCircuit)
+	circuit, err := reread(cli.Contents(w.circuit), codec.ReadCircuit)
 	if err != nil {
 		return 0, err
 	}
-	key, err := reread(writerOf(h.key), codec.ReadEvalKey)
+	key, err := reread(cli.Contents(h.key), codec.ReadEvalKey)
 	if err != nil {
 		return 0, err
 	}
@@ -82,11 +82,4 @@ func timeDispatch(h *harness, w *workload, config actors.Config) (float64, error
 	start := time.Now()
 	_, err = runtime.Run(h.ctx, actors.Job{Circuit: circuit, Key: key, Input: func(int, gates.Ciphertext) {}})
 	return time.Since(start).Seconds(), err
-}
-
-func writerOf(v io.WriterTo) func(io.Writer) error {
-	return func(w io.Writer) error {
-		_, err := v.WriteTo(w)
-		return err
-	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
+	"github.com/arctyrex/arctyrex/internal/cli"
 )
 
 func keygenCommand() *cobra.Command {
@@ -57,7 +58,7 @@ func createKeys(paths []string, keys []io.WriterTo) error {
 	defer unfinished.RUnlock()
 	perm := os.FileMode(0o600)
 	for i, path := range paths {
-		if err := atomicfile.Create(path, perm, contents(keys[i])); err != nil {
+		if err := atomicfile.Create(path, perm, cli.Contents(keys[i])); err != nil {
 			for _, written := range paths[:i] {
 				os.Remove(written)
 			}
@@ -120,7 +121,7 @@ for each input set; "-" reads standard input. "arctyrex template" prints its sha
 		if err != nil {
 			return err
 		}
-		return writeFile(output, contents(ciphertext))
+		return writeFile(output, cli.Contents(ciphertext))
 	}
 	return cmd
 }

@@ -118,7 +118,7 @@ Verilog (through an installed Yosys) are recognised by their content.`,
 		if err != nil {
 			return err
 		}
-		if err := writeFile(output, contents(circuit)); err != nil {
+		if err := writeFile(output, cli.Contents(circuit)); err != nil {
 			return err
 		}
 		if cli.IsTerminal(os.Stderr) {

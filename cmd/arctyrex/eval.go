@@ -148,7 +148,7 @@ once for each input set; a ciphertext with a single set serves them all.`,
 			result, err = job.Key.Shrink(result)
 		}
 		if err == nil {
-			err = writeFile(output, contents(result))
+			err = writeFile(output, cli.Contents(result))
 		}
 		if err == nil && flags.checkpoint != "" {
 			os.Remove(flags.checkpoint)

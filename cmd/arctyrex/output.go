@@ -83,13 +83,6 @@ func writeFile(path string, fill func(io.Writer) error) error {
 	return atomicfile.Write(path, 0o666, fill)
 }
 
-func contents(v io.WriterTo) func(io.Writer) error {
-	return func(w io.Writer) error {
-		_, err := v.WriteTo(w)
-		return err
-	}
-}
-
 // binaryOutput adds -o for a file that is not text.
 func binaryOutput(cmd *cobra.Command, path *string, what string) {
 	required(cmd, path, "output", "o", "write the "+what+" to `FILE`")

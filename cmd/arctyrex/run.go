@@ -98,7 +98,7 @@ func (c *client) keep() error {
 		return err
 	}
 	for i, v := range []io.WriterTo{c.secret, c.eval, c.inputs} {
-		if err := atomicfile.Write(c.kept(i), 0o600, contents(v)); err != nil {
+		if err := atomicfile.Write(c.kept(i), 0o600, cli.Contents(v)); err != nil {
 			c.forget()
 			return err
 		}

@@ -1,5 +1,5 @@
-// Package cli holds what the arctyrex command and the benchmarks share: the
-// flags that choose devices, and what they show on standard error.
+// Package cli holds what the arctyrex command and the benchmarks share, such as
+// the flags that choose devices and what they show on standard error.
 package cli
 
 import (
