@@ -68,7 +68,7 @@ func Compile(ctx context.Context, name string, source []byte, o CompileOptions) 
 	if err := cmp.Or(leftover(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	mapped, err := dag.Map(logic, dag.MapOptions{Name: top, Params: o.Params.orDefault(), Classic: o.Classic, Goal: goal, Effort: effort})
+	mapped, err := dag.Map(ctx, logic, dag.MapOptions{Name: top, Params: o.Params.orDefault(), Classic: o.Classic, Goal: goal, Effort: effort})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

@@ -19,7 +19,7 @@ func (e *Engine) transcipher(ctx context.Context, job Job, inputs *feed) (checkp
 		if file.Cipher == nil {
 			continue
 		}
-		circuit, err := transcipher.Circuit(file.Cipher, file.Sets*bitsPerSet(file), file.Params)
+		circuit, err := transcipher.Circuit(ctx, file.Cipher, file.Sets*bitsPerSet(file), file.Params)
 		if err != nil {
 			return nil, err
 		}

@@ -2,6 +2,7 @@ package dag
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -34,8 +35,8 @@ type MapOptions struct {
 // Map turns logic into a circuit. Inputs that no result depends on are marked
 // Unused. The circuit has passed Verify, so it meets the failure bound on inputs
 // that are independent and no noisier than a bootstrap's output. The same logic
-// always gives the same circuit.
-func Map(b *Builder, o MapOptions) (*Circuit, error) {
+// always gives the same circuit. If ctx ends first, Map soon returns its error.
+func Map(ctx context.Context, b *Builder, o MapOptions) (*Circuit, error) {
 	c := &Circuit{
 		Name:    o.Name,
 		Params:  cmp.Or(o.Params, gates.Default()),
@@ -55,9 +56,13 @@ func Map(b *Builder, o MapOptions) (*Circuit, error) {
 	var net *network.Network
 	if o.Classic {
 		net = cover.Classic(b.graph, roots)
-		refresh.Fit(net, fit)
+		refresh.Fit(ctx, net, fit)
 	} else {
-		net = optimize(b.graph, roots, fit, o.Effort)
+		net = optimize(ctx, b.graph, roots, fit, o.Effort)
+	}
+	// A pass that ctx cuts short leaves a network that is fit only to be dropped.
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	kept := markUnused(c.Inputs, net)
 	c.Gates, c.Results = net.Emit(kept, o.Classic)

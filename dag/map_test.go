@@ -1,6 +1,8 @@
 package dag
 
 import (
+	"context"
+	"errors"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -64,7 +66,7 @@ func randomLogic(seed uint64, inputs, size int) *Builder {
 
 func mustMap(t testing.TB, b *Builder, o MapOptions) *Circuit {
 	t.Helper()
-	c, err := Map(b, o)
+	c, err := Map(t.Context(), b, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -122,7 +124,7 @@ func TestMapIsEquivalentOnEveryInput(t *testing.T) {
 			if int(seed%47) != i {
 				o.Effort = Quick
 			}
-			c, err := Map(b, o)
+			c, err := Map(t.Context(), b, o)
 			if err != nil {
 				t.Fatalf("seed %d, %+v: %v", seed, o, err)
 			}
@@ -189,8 +191,34 @@ func TestMapCatchesABrokenPromise(t *testing.T) {
 	b := NewBuilder()
 	x := b.Input("x", unsigned(2))
 	b.Output("y", unsigned(1), []Bit{b.Exclusive(x...)})
-	if _, err := Map(b, MapOptions{}); err == nil || !strings.Contains(err.Error(), "differs from its source") {
+	if _, err := Map(t.Context(), b, MapOptions{}); err == nil || !strings.Contains(err.Error(), "differs from its source") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// A countdown is a context that ends once it has been asked often enough.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+// Every pass asks the context at each node, so few questions after its end mean little work.
+func TestMapStopsWithItsContext(t *testing.T) {
+	b := randomLogic(7, 10, 100)
+	for _, o := range []MapOptions{{Effort: Thorough}, {Goal: Depth, Effort: Thorough}, {Classic: true}} {
+		for questions := 0; questions < 4000 && (!o.Classic || questions < 50); questions += 1 + questions/4 {
+			ctx := &countdown{t.Context(), questions}
+			if _, err := Map(ctx, b, o); !errors.Is(err, context.Canceled) || ctx.left < -12 {
+				t.Fatalf("%+v, ended after %d questions: got %v after %d more", o, questions, err, -ctx.left)
+			}
+		}
 	}
 }
 

@@ -1,6 +1,8 @@
 package dag
 
 import (
+	"context"
+
 	"github.com/arctyrex/arctyrex/dag/internal/cover"
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/dag/internal/lookahead"
@@ -31,28 +33,32 @@ const (
 	minStepLimit, maxStepLimit = 350_000_000, 1_600_000_000
 )
 
-// optimize runs the passes, and returns a tidy network that is within budget.
-func optimize(g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) *network.Network {
-	net := cover.Map(g, roots, cover.Options{
+// optimize runs the passes, and returns a tidy network that is within budget,
+// unless ctx has ended.
+func optimize(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) *network.Network {
+	net, err := cover.Map(ctx, g, roots, cover.Options{
 		NoisePrice: 1 / fit.Narrow,
 		MaxParity:  int(min(fit.Wide/4, 128)),
 		KeepDepth:  fit.KeepDepth,
 	})
-	refresh.Fit(net, fit)
-	if fit.KeepDepth {
-		net = shorten(net, fit)
+	if err != nil {
+		return nil
 	}
-	return shrink(net, fit, effort)
+	refresh.Fit(ctx, net, fit)
+	if fit.KeepDepth {
+		net = shorten(ctx, net, fit)
+	}
+	return shrink(ctx, net, fit, effort)
 }
 
 // shorten lowers the depth in rounds. A round is kept if the bootstraps grow by no
 // more than the square of what the depth falls by, or hardly at all.
-func shorten(net *network.Network, fit refresh.Options) *network.Network {
+func shorten(ctx context.Context, net *network.Network, fit refresh.Options) *network.Network {
 	const maxRounds = 4
-	for range maxRounds {
+	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
 		next := net.Clone()
-		lookahead.Shorten(next)
-		refresh.Fit(next, fit)
+		lookahead.Shorten(ctx, next)
+		refresh.Fit(ctx, next, fit)
 		gain := float64(net.Depth()) / float64(max(next.Depth(), 1))
 		if gain <= 1 || float64(next.Bootstraps()) > 1.25*gain*gain*float64(net.Bootstraps()) {
 			break
@@ -64,7 +70,7 @@ func shorten(net *network.Network, fit refresh.Options) *network.Network {
 
 // shrink removes bootstraps. Refreshing afterwards may take back what that gained,
 // though it seldom does; then the network is returned as it was.
-func shrink(net *network.Network, fit refresh.Options, effort Effort) *network.Network {
+func shrink(ctx context.Context, net *network.Network, fit refresh.Options, effort Effort) *network.Network {
 	search := resub.Options{Budget: fit.Budget, Depth: net.Depth(), Stretch: !fit.KeepDepth}
 	if effort >= Normal {
 		size, scale := len(net.Nodes)-1-net.Inputs, 1
@@ -76,17 +82,17 @@ func shrink(net *network.Network, fit refresh.Options, effort Effort) *network.N
 		search.MaxSteps = scale * max(minStepLimit, min(size*stepLimitPerNode, maxStepLimit))
 	}
 	next := net.Clone()
-	resub.Fuse(next, search)
+	resub.Fuse(ctx, next, search)
 	fused := next.Bootstraps()
-	if resub.Improve(next, search); next.Bootstraps() < fused {
+	if resub.Improve(ctx, next, search); next.Bootstraps() < fused {
 		search.Depth = max(search.Depth, next.Depth())
-		resub.Fuse(next, search)
+		resub.Fuse(ctx, next, search)
 	}
 	better := func() bool {
 		return next.Bootstraps() < net.Bootstraps() && (!fit.KeepDepth || next.Depth() <= net.Depth())
 	}
 	if better() {
-		if refresh.Fit(next, fit); better() {
+		if refresh.Fit(ctx, next, fit); better() {
 			return next
 		}
 	}

@@ -1,6 +1,7 @@
 package dag
 
 import (
+	"context"
 	"math/rand/v2"
 	"testing"
 
@@ -82,13 +83,16 @@ func TestEachPassKeepsTheFunction(t *testing.T) {
 		}
 		budget := []network.Budget{{Narrow: 8, Wide: 32}, {Narrow: 170, Wide: 1200}}[seed/4%2]
 		checkNetwork(t, "the classic cover", seed, b, cover.Classic(b.graph, b.roots()))
-		net := cover.Map(b.graph, b.roots(), cover.Options{NoisePrice: 1 / budget.Narrow, MaxParity: 8, KeepDepth: seed%7 == 0})
+		net, err := cover.Map(t.Context(), b.graph, b.roots(), cover.Options{NoisePrice: 1 / budget.Narrow, MaxParity: 8, KeepDepth: seed%7 == 0})
+		if err != nil {
+			t.Fatal(err)
+		}
 		checkNetwork(t, "the cover", seed, b, net)
-		refresh.Fit(net, refresh.Options{Budget: budget})
+		refresh.Fit(t.Context(), net, refresh.Options{Budget: budget})
 		checkNetwork(t, "refreshing", seed, b, net)
 
 		short := net.Clone()
-		lookahead.Shorten(short)
+		lookahead.Shorten(t.Context(), short)
 		checkNetwork(t, "lookahead", seed, b, short)
 		depth := net.Depth()
 		if saved[2] += int(depth - short.Depth()); short.Depth() > depth {
@@ -96,16 +100,16 @@ func TestEachPassKeepsTheFunction(t *testing.T) {
 		}
 
 		o := resub.Options{Budget: budget, Depth: depth + int32(seed%2)*20, Steps: 2_000_000}
-		for i, pass := range []func(*network.Network, resub.Options){resub.Fuse, resub.Improve} {
+		for i, pass := range []func(context.Context, *network.Network, resub.Options){resub.Fuse, resub.Improve} {
 			name, before := []string{"fusion", "resubstitution"}[i], net.Bootstraps()
-			pass(net, o)
+			pass(t.Context(), net, o)
 			checkNetwork(t, name, seed, b, net)
 			if depth := net.Depth(); depth > o.Depth || net.Bootstraps() > before {
 				t.Fatalf("seed %d: %s took %d bootstraps to %d, at depth %d of %d", seed, name, before, net.Bootstraps(), depth, o.Depth)
 			}
 			saved[i] += before - net.Bootstraps()
 		}
-		refresh.Fit(net, refresh.Options{Budget: budget})
+		refresh.Fit(t.Context(), net, refresh.Options{Budget: budget})
 		checkNetwork(t, "refreshing again", seed, b, net)
 	}
 	if min(saved[0], saved[1], saved[2]) == 0 {

@@ -4,6 +4,7 @@ package gpu_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -48,7 +49,7 @@ var compiledProgram = sync.OnceValues(func() (*dag.Circuit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return dag.Map(logic, dag.MapOptions{Name: top, Params: testkeys.Small()})
+	return dag.Map(context.Background(), logic, dag.MapOptions{Name: top, Params: testkeys.Small()})
 })
 
 // An outcome is what a job's trace says.

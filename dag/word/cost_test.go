@@ -70,7 +70,7 @@ func compile(t *testing.T, build workload, goal dag.Goal) *dag.Circuit {
 	t.Helper()
 	b := newBench(goal)
 	b.finish(t, build(b)...)
-	circuit, err := dag.Map(b.builder, dag.MapOptions{Goal: goal, Effort: dag.Quick})
+	circuit, err := dag.Map(t.Context(), b.builder, dag.MapOptions{Goal: goal, Effort: dag.Quick})
 	if err != nil {
 		t.Fatal(err)
 	}

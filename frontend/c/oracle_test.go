@@ -26,7 +26,7 @@ func compile(t *testing.T, name, source string, o c.Options) *dag.Circuit {
 	if err != nil {
 		t.Fatal(err)
 	}
-	circuit, err := dag.Map(logic, dag.MapOptions{Name: top, Params: gates.Default(), Goal: o.Goal, Effort: dag.Quick})
+	circuit, err := dag.Map(t.Context(), logic, dag.MapOptions{Name: top, Params: gates.Default(), Goal: o.Goal, Effort: dag.Quick})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -99,7 +99,7 @@ func TestAFullAdderInVerilogIsOneBootstrap(t *testing.T) {
 		"input [255:0] a, b, output [255:0] y); assign y = a - b;": 256,
 		"input [31:0] a, b, output [31:0] y); assign y = a * b;":   1050,
 	} {
-		c, err := dag.Map(read(t, "module m("+body+" endmodule", Options{}).Builder, dag.MapOptions{})
+		c, err := dag.Map(t.Context(), read(t, "module m("+body+" endmodule", Options{}).Builder, dag.MapOptions{})
 		if err != nil {
 			t.Fatal(err)
 		}

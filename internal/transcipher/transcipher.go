@@ -8,6 +8,7 @@
 package transcipher
 
 import (
+	"context"
 	"crypto/rand"
 	"encoding/binary"
 	"fmt"
@@ -94,7 +95,7 @@ func asWord(bit bool) uint64 {
 }
 
 // Circuit returns Open as a circuit from the key's bits to the data's.
-func Circuit(sealed *codec.Cipher, count int, p gates.Params) (*dag.Circuit, error) {
+func Circuit(ctx context.Context, sealed *codec.Cipher, count int, p gates.Params) (*dag.Circuit, error) {
 	b := dag.NewBuilder()
 	g := word.New(b, dag.Size)
 	key := b.Input("key", dag.Type{Kind: dag.Unsigned, Width: blockBits})
@@ -115,7 +116,7 @@ func Circuit(sealed *codec.Cipher, count int, p gates.Params) (*dag.Circuit, err
 		}
 	}
 	b.Output("data", dag.Type{Kind: dag.Array, Len: count, Elem: &dag.Type{Kind: dag.Bool, Width: 1}}, data)
-	return dag.Map(b, dag.MapOptions{Name: sealed.Name, Params: p})
+	return dag.Map(ctx, b, dag.MapOptions{Name: sealed.Name, Params: p})
 }
 
 type wireWords struct{ g *word.Graph }

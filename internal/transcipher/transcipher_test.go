@@ -40,7 +40,7 @@ func TestCircuitOpensWhatWasSealed(t *testing.T) {
 		if got, err := Open(sealed, key, len(data)); err != nil || !slices.Equal(got, data) {
 			t.Errorf("%s: Open gives other data (error %v)", cipher, err)
 		}
-		circuit, err := Circuit(sealed, len(data), gates.Default())
+		circuit, err := Circuit(t.Context(), sealed, len(data), gates.Default())
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,6 +1,9 @@
 package cover
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // maxTrial limits the goals that one trial of an option may switch on or off. It
 // keeps the whole pass linear on long chains.
@@ -20,7 +23,7 @@ func newChooser(c *coverer) *chooser {
 	return &chooser{coverer: c, flow: make([]float64, n), readers: make([]int32, n), arrivals: make([]int32, n), deadlines: make([]int32, n)}
 }
 
-func (c *chooser) choose() {
+func (c *chooser) choose(ctx context.Context) error {
 	for i := range c.deadlines {
 		if !c.KeepDepth {
 			c.deadlines[i] = math.MaxInt32
@@ -34,7 +37,9 @@ func (c *chooser) choose() {
 	c.byFlow()
 	for range 2 {
 		c.recount()
-		c.byExactArea()
+		if err := c.byExactArea(ctx); err != nil {
+			return err
+		}
 	}
 	c.recount()
 	for g := range c.goals {
@@ -42,6 +47,7 @@ func (c *chooser) choose() {
 			c.goals[g].choice = unchosen
 		}
 	}
+	return nil
 }
 
 // unchosen marks a goal that the final choice does without.
@@ -142,11 +148,14 @@ func (c *chooser) recount() {
 }
 
 // byExactArea gives each goal the option that adds least to the current choice.
-func (c *chooser) byExactArea() {
+func (c *chooser) byExactArea(ctx context.Context) error {
 	for g := uint32(1); int(g) < len(c.goals); g++ {
 		start, end := c.optionsOf(g)
 		if start == end {
 			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return err
 		}
 		current := c.goals[g].choice
 		best, choice := c.merit(g, &c.options[current], c.price(g, &c.options[current])), current
@@ -172,6 +181,7 @@ func (c *chooser) byExactArea() {
 		}
 		c.goals[g].choice, c.arrivals[g] = choice, best.arrival
 	}
+	return nil
 }
 
 // trial returns the cost of needing one option's goals and, if another is given, no

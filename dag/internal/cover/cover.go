@@ -8,6 +8,7 @@
 package cover
 
 import (
+	"context"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
@@ -68,11 +69,16 @@ type coverer struct {
 }
 
 // Map returns a tidy network for the roots. Its noise is not yet within any budget.
-func Map(g *logic.Graph, roots []logic.Lit, o Options) *network.Network {
+// The only error is that of ctx.
+func Map(ctx context.Context, g *logic.Graph, roots []logic.Lit, o Options) (*network.Network, error) {
 	c := &coverer{Options: o, book: recipes()}
-	c.collect(g, roots)
-	newChooser(c).choose()
-	return c.build(len(g.Inputs))
+	if err := c.collect(ctx, g, roots); err != nil {
+		return nil, err
+	}
+	if err := newChooser(c).choose(ctx); err != nil {
+		return nil, err
+	}
+	return c.build(len(g.Inputs)), nil
 }
 
 func (c *coverer) optionsOf(g uint32) (start, end uint32) { return c.goals[g-1].end, c.goals[g].end }
@@ -86,7 +92,7 @@ func (c *coverer) addGoal(kind goalKind, options ...option) uint32 {
 }
 
 // collect builds the goals of all live nodes.
-func (c *coverer) collect(g *logic.Graph, roots []logic.Lit) {
+func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit) error {
 	live, size := g.Live(roots), len(g.Inputs)+1
 	for _, isLive := range live {
 		if isLive {
@@ -113,6 +119,9 @@ func (c *coverer) collect(g *logic.Graph, roots []logic.Lit) {
 			e.keep(nil, c.book)
 			continue
 		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		for j, in := range n.In {
 			n.In[j] = through(same, in)
 		}
@@ -129,6 +138,7 @@ func (c *coverer) collect(g *logic.Graph, roots []logic.Lit) {
 		c.demand[c.bits[root.Node()]]++
 	}
 	c.cores, c.opens, c.xored = nil, nil, nil
+	return nil
 }
 
 // addNode adds the goals of one logic node, after the cores that they may use.

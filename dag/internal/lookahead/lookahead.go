@@ -7,6 +7,7 @@
 package lookahead
 
 import (
+	"context"
 	"math"
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
@@ -33,12 +34,15 @@ type shortener struct {
 }
 
 // Shorten rewrites a tidy network and leaves it tidy, though perhaps over its noise
-// budget. A node keeps its form if that is early enough.
-func Shorten(net *network.Network) {
+// budget. A node keeps its form if that is early enough. It gives up when ctx ends.
+func Shorten(ctx context.Context, net *network.Network) {
 	size := len(net.Nodes)
 	levels, _ := net.Levels()
 	s := shortener{net: net, original: size, earliest: make([]int32, size), chains: make([]segment, size), options: make([][]logic.Lit, size)}
 	for node := 1 + net.Inputs; node < size; node++ {
+		if ctx.Err() != nil {
+			return
+		}
 		s.earliest[node] = net.Nodes[node].Level(s.earliest)
 		if link, ok := s.link(net.Nodes[node], levels); ok {
 			s.extend(uint32(node), link)

@@ -8,6 +8,7 @@ package refresh
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -34,22 +35,22 @@ type fitter struct {
 }
 
 // Fit rewrites a tidy network until no node is over budget and no two bootstraps
-// have the same linear step. The network stays tidy.
-func Fit(net *network.Network, o Options) {
+// have the same linear step. The network stays tidy. It gives up when ctx ends.
+func Fit(ctx context.Context, net *network.Network, o Options) {
 	f := fitter{Options: o, net: net, flat: network.Flattener{Net: net}, seen: make(map[uint64]uint32, net.Bootstraps())}
 	// A change reaches back to earlier readers, whose noise it may stop from
 	// cancelling; so only a pass that changes nothing proves anything.
-	for f.pass() {
+	for f.pass(ctx) {
 		net.Tidy()
 	}
 }
 
-func (f *fitter) pass() bool {
+func (f *fitter) pass(ctx context.Context) bool {
 	clear(f.seen)
 	var depth int32
 	f.levels, depth = f.net.Levels()
 	f.readers, f.deadlines, f.changed = f.net.Readers(), f.net.Deadlines(depth), false
-	for node, end := 1+f.net.Inputs, len(f.net.Nodes); node < end; node++ {
+	for node, end := 1+f.net.Inputs, len(f.net.Nodes); node < end && ctx.Err() == nil; node++ {
 		if flat := f.fit(uint32(node)); f.net.Nodes[node].Kind == network.Sign {
 			f.merge(uint32(node), flat)
 		}

@@ -1,6 +1,7 @@
 package resub
 
 import (
+	"context"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
@@ -19,11 +20,11 @@ type fuser struct {
 }
 
 // Fuse applies the identities to a tidy network, and leaves it as Improve does.
-func Fuse(net *network.Network, o Options) {
+func Fuse(ctx context.Context, net *network.Network, o Options) {
 	f := fuser{editor: newEditor(net, o)}
 	f.load()
 	before := f.bootstraps
-	for node := uint32(1 + net.Inputs); int(node) < len(net.Nodes); node++ {
+	for node := uint32(1 + net.Inputs); int(node) < len(net.Nodes) && ctx.Err() == nil; node++ {
 		for f.status[node].uses() > 0 && f.fuse(node) {
 		}
 	}

@@ -7,6 +7,7 @@
 package resub
 
 import (
+	"context"
 	"math/bits"
 
 	"github.com/arctyrex/arctyrex/dag/internal/network"
@@ -55,20 +56,21 @@ type walk struct {
 }
 
 // Improve rewrites a tidy network that is within budget, and leaves it tidy. Its
-// noise is within budget once weights are reduced, which takes a refresh pass.
-func Improve(net *network.Network, o Options) {
+// noise is within budget once weights are reduced, which takes a refresh pass. It
+// stops early when ctx ends.
+func Improve(ctx context.Context, net *network.Network, o Options) {
 	e := newEditor(net, o)
 	w := &walk{Options: o, initial: e.bootstraps, reaches: [...]reach{
 		{leaves: 5, divisors: 14, above: 2}, {leaves: 6, divisors: 24, above: 3},
 		{leaves: 8, divisors: 28, above: 4}, {leaves: 11, divisors: 52, above: 6},
 	}}
 	w.editor = e
-	for w.credit() > 0 && e.bootstraps > 0 {
+	for w.credit() > 0 && e.bootstraps > 0 && ctx.Err() == nil {
 		if o.Stretch {
 			e.depth = o.Depth + 1 + int32(6*int(o.Depth+4)*(w.initial-e.bootstraps)/w.initial)
 		}
 		e.load()
-		w.pass()
+		w.pass(ctx)
 		net.Tidy()
 	}
 }
@@ -79,9 +81,9 @@ func (w *walk) credit() int {
 
 // pass visits the nodes in order. If it cannot afford them all, it strides over
 // those where it has found nothing for a while.
-func (w *walk) pass() {
+func (w *walk) pass(ctx context.Context) {
 	end, idle := len(w.net.Nodes), 0
-	for node := 1 + w.net.Inputs; node < end && w.credit() > 0; node++ {
+	for node := 1 + w.net.Inputs; node < end && w.credit() > 0 && ctx.Err() == nil; node++ {
 		if w.status[node].uses() == 0 {
 			continue
 		}

@@ -1,6 +1,7 @@
 package cgen
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -128,7 +129,7 @@ func (b build) compile(p Program) (circuit *dag.Circuit, err error) {
 	if b.paper {
 		mapping.Params = gates.Paper()
 	}
-	return dag.Map(logic, mapping)
+	return dag.Map(context.Background(), logic, mapping)
 }
 
 // standIn turns two refusals into circuits that make the same claim, which gcc must
