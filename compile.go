@@ -58,7 +58,7 @@ func Compile(ctx context.Context, name string, source []byte, o CompileOptions) 
 	case o.Cycles != 0:
 		err = fmt.Errorf("%s: only a netlist runs for a number of cycles, and this is C", name)
 	default:
-		logic, top, err = c.Compile(name, source, c.Options{
+		logic, top, err = c.Compile(ctx, name, source, c.Options{
 			Top: o.Top, Defines: o.Defines, IncludeDirs: o.IncludeDirs, Goal: goal, Fixed: fixed,
 		})
 	}

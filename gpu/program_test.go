@@ -45,7 +45,7 @@ func bitsOf(width int, values ...int) (bits []bool) {
 }
 
 var compiledProgram = sync.OnceValues(func() (*dag.Circuit, error) {
-	logic, top, err := c.Compile("score.c", []byte(program), c.Options{})
+	logic, top, err := c.Compile(context.Background(), "score.c", []byte(program), c.Options{})
 	if err != nil {
 		return nil, err
 	}

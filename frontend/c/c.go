@@ -2,6 +2,7 @@
 package c
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -29,15 +30,16 @@ type Options struct {
 }
 
 // Compile returns the logic of a C function, and the function's name. The file's
-// name appears in errors, and quoted includes are found beside it.
-func Compile(name string, source []byte, o Options) (logic *dag.Builder, top string, err error) {
+// name appears in errors, and quoted includes are found beside it. Once ctx
+// is done, the error wraps its cause.
+func Compile(ctx context.Context, name string, source []byte, o Options) (logic *dag.Builder, top string, err error) {
 	defer diag.Catch(name, &err)
-	functions := check.Program(cpp.Run(name, source, o.Defines, o.IncludeDirs), o.Top, lower.NewFolder())
+	functions := check.Program(ctx, cpp.Run(ctx, name, source, o.Defines, o.IncludeDirs), o.Top, lower.NewFolder(ctx))
 	f, err := chooseTop(functions, o.Top)
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", name, err)
 	}
-	logic, err = lower.Circuit(f, o.Goal, o.Fixed)
+	logic, err = lower.Circuit(ctx, f, o.Goal, o.Fixed)
 	return logic, f.Name, err
 }
 

@@ -107,7 +107,7 @@ func TestChoiceOfTop(t *testing.T) {
 		{f, "h", "f.c: there is no function h; the file has f"},
 		{"", "", "f.c: the file defines no function"},
 	} {
-		_, got, err := c.Compile("f.c", []byte(test[0]), c.Options{Top: test[1]})
+		_, got, err := c.Compile(t.Context(), "f.c", []byte(test[0]), c.Options{Top: test[1]})
 		if err != nil {
 			got = err.Error()
 		}
@@ -129,7 +129,7 @@ func TestFixedParametersAreConstants(t *testing.T) {
 		t.Errorf("got %d from %v", got, circuit.Inputs)
 	}
 	wrong := errors.New("wrong value")
-	if _, _, err := c.Compile("f.c", []byte(source), c.Options{Fixed: func(string, dag.Type) ([]bool, error) { return nil, wrong }}); !errors.Is(err, wrong) {
+	if _, _, err := c.Compile(t.Context(), "f.c", []byte(source), c.Options{Fixed: func(string, dag.Type) ([]bool, error) { return nil, wrong }}); !errors.Is(err, wrong) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -171,7 +171,7 @@ func TestSourceAsEditorsSaveIt(t *testing.T) {
 		}
 	}
 	// Which bytes such a string holds depends on a code page that the file does not name.
-	if _, _, err := c.Compile("f.c", []byte("int f(int a) { return \"\xe9\"[0]; }"), c.Options{}); err == nil || !strings.Contains(err.Error(), "UTF-8") {
+	if _, _, err := c.Compile(t.Context(), "f.c", []byte("int f(int a) { return \"\xe9\"[0]; }"), c.Options{}); err == nil || !strings.Contains(err.Error(), "UTF-8") {
 		t.Errorf("got %v for a Latin-1 string", err)
 	}
 }

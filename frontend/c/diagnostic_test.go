@@ -9,7 +9,7 @@ import (
 )
 
 func TestDiagnosticShowsPlaceLineCauseAndHint(t *testing.T) {
-	_, _, err := c.Compile("dir/f.c", []byte("int f(int count) {\n\treturn /* é */ cuont;\n}\n"), c.Options{})
+	_, _, err := c.Compile(t.Context(), "dir/f.c", []byte("int f(int count) {\n\treturn /* é */ cuont;\n}\n"), c.Options{})
 	want := "dir/f.c:2:17: cuont is not declared\n     return /* é */ cuont;\n                    ^\nhint: did you mean count?"
 	if err == nil || err.Error() != want {
 		t.Errorf("got\n%v\nwant\n%s", err, want)
@@ -125,7 +125,7 @@ func TestRefusals(t *testing.T) {
 	for _, refusal := range refusals {
 		before, after, _ := strings.Cut(refusal[0], "‸")
 		place := fmt.Sprintf("f.c:%d:%d: ", strings.Count(before, "\n")+1, len(before)-strings.LastIndex(before, "\n"))
-		_, _, err := c.Compile("f.c", []byte(before+after), c.Options{})
+		_, _, err := c.Compile(t.Context(), "f.c", []byte(before+after), c.Options{})
 		if err == nil || !strings.HasPrefix(err.Error(), place) || !strings.Contains(err.Error(), refusal[1]) {
 			t.Errorf("%s\ngot %v\nwant %s... %s", refusal[0], err, place, refusal[1])
 		}

@@ -37,7 +37,7 @@ func FuzzCompile(f *testing.F) {
 			t.Skip("may name a file of this machine")
 		}
 		name := filepath.Join("nowhere", "f.c")
-		_, _, err := c.Compile(name, []byte(source), c.Options{})
+		_, _, err := c.Compile(t.Context(), name, []byte(source), c.Options{})
 		if err != nil && (!strings.HasPrefix(err.Error(), name) || strings.HasPrefix(err.Error(), name+": internal error")) {
 			t.Error(err)
 		}

@@ -99,7 +99,7 @@ func TestEveryOperatorOnAllBytes(t *testing.T) {
 					for (int i = 0; i < %d; i++) put_((unsigned)r.out[i]);
 				}
 			}`, count), nil)
-			logic, _, err := c.Compile("f.c", []byte(source), c.Options{})
+			logic, _, err := c.Compile(t.Context(), "f.c", []byte(source), c.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}

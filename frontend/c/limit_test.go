@@ -1,6 +1,8 @@
 package c_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -10,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/frontend/c"
 )
 
@@ -81,7 +84,7 @@ func TestExcessIsRefused(t *testing.T) {
 			if testing.Short() && strings.Contains(excess[1], "steps") || testing.Short() && len(excess[0]) > 1<<18 {
 				t.Skip("runs up to a limit")
 			}
-			_, _, err := c.Compile("f.c", []byte(excess[0]), c.Options{})
+			_, _, err := c.Compile(t.Context(), "f.c", []byte(excess[0]), c.Options{})
 			if err == nil || len(err.Error()) > 600 || !regexp.MustCompile(`^f\.c:\d+:\d+: (?s).*(`+excess[1]+`)`).MatchString(err.Error()) {
 				t.Errorf("got %.600v, want a short message about %s", err, excess[1])
 			}
@@ -94,7 +97,7 @@ func BenchmarkRefusal(b *testing.B) {
 	for name, excess := range excesses() {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				if _, _, err := c.Compile("f.c", []byte(excess[0]), c.Options{}); err == nil {
+				if _, _, err := c.Compile(b.Context(), "f.c", []byte(excess[0]), c.Options{}); err == nil {
 					b.Fatal("not refused")
 				}
 			}
@@ -110,7 +113,7 @@ func TestACountedLoopMayRunPastTheUsualLimit(t *testing.T) {
 	if got, _ := simulate(t, compile(t, "f.c", source, c.Options{})); got[0] != 3000 {
 		t.Errorf("got %d", got[0])
 	}
-	if _, _, err := c.Compile("f.c", []byte(strings.Replace(source, "i < 3000", "!(i / 3000)", 1)), c.Options{}); err == nil {
+	if _, _, err := c.Compile(t.Context(), "f.c", []byte(strings.Replace(source, "i < 3000", "!(i / 3000)", 1)), c.Options{}); err == nil {
 		t.Error("the loop is within the usual limit")
 	}
 }
@@ -128,9 +131,21 @@ func TestIncludesThatNeverEnd(t *testing.T) {
 		want["pipe.h"] = "cannot find"
 	}
 	for header, cause := range want {
-		_, _, err := c.Compile(filepath.Join(dir, "f.c"), []byte(`#include "`+header+`"`), c.Options{})
+		_, _, err := c.Compile(t.Context(), filepath.Join(dir, "f.c"), []byte(`#include "`+header+`"`), c.Options{})
 		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: got %v, want %s", header, err, cause)
+		}
+	}
+}
+
+// Each of these would otherwise run up to a limit.
+func TestCancellingStopsACompilation(t *testing.T) {
+	ctx, cancel := context.WithCancelCause(t.Context())
+	cause := errors.New("no longer wanted")
+	atTheInput := func(string, dag.Type) ([]bool, error) { cancel(cause); return nil, nil }
+	for _, name := range []string{"endless loop", "empty macro bomb"} {
+		if _, _, err := c.Compile(ctx, "f.c", []byte(excesses()[name][0]), c.Options{Fixed: atTheInput}); !errors.Is(err, cause) {
+			t.Errorf("%s: got %v", name, err)
 		}
 	}
 }

@@ -22,7 +22,7 @@ import (
 
 func compile(t *testing.T, name, source string, o c.Options) *dag.Circuit {
 	t.Helper()
-	logic, top, err := c.Compile(name, []byte(source), o)
+	logic, top, err := c.Compile(t.Context(), name, []byte(source), o)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -118,7 +118,7 @@ func (b build) compile(p Program) (circuit *dag.Circuit, err error) {
 			return appendBits(nil, p.Params[0].Leaves, p.Inputs(0)[0]), nil
 		}
 	}
-	logic, top, err := c.Compile("random.c", []byte(p.Source()), options)
+	logic, top, err := c.Compile(context.Background(), "random.c", []byte(p.Source()), options)
 	if err != nil {
 		return standIn(err)
 	}

@@ -5,6 +5,7 @@
 package check
 
 import (
+	"context"
 	"maps"
 	"slices"
 
@@ -51,7 +52,7 @@ type checker struct {
 // Program checks a translation unit and returns the functions that it defines,
 // in order. Unless main may be the top function, it is a test harness that may use
 // anything of the host's, so it is passed over.
-func Program(tokens []cpp.Token, top string, fold Fold) []*ir.Function {
+func Program(ctx context.Context, tokens []cpp.Token, top string, fold Fold) []*ir.Function {
 	c := &checker{unit: newUnit(tokens), fold: fold, linked: map[string]entity{}, owner: &ir.Symbol{}}
 	c.enter()
 	c.file = c.scope
@@ -63,6 +64,7 @@ func Program(tokens []cpp.Token, top string, fold Fold) []*ir.Function {
 		}
 	}
 	for _, d := range all {
+		diag.StopIfDone(ctx)
 		switch f := d.FunctionDefinition; {
 		case d.Declaration != nil && d.Declaration.Case == cc.DeclarationDecl && d.Declaration.DeclarationSpecifiers == nil && d.Declaration.InitDeclaratorList == nil:
 			// A semicolon too many.

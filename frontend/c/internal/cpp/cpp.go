@@ -7,6 +7,7 @@ package cpp
 
 import (
 	"bytes"
+	"context"
 	"embed"
 	"io"
 	"os"
@@ -36,6 +37,7 @@ var headers embed.FS
 var hostHeaders = strings.Fields("errno.h fcntl.h getopt.h locale.h signal.h strings.h sys/stat.h sys/time.h unistd.h")
 
 type preprocessor struct {
+	ctx         context.Context
 	includeDirs []string
 	macros      map[string]*macro
 	saved       map[string][]*macro // by #pragma push_macro
@@ -54,8 +56,8 @@ type input struct {
 }
 
 // Run preprocesses a file. Each define is NAME or NAME=VALUE. The last token is End.
-func Run(name string, source []byte, defines, includeDirs []string) []Token {
-	p := &preprocessor{includeDirs: includeDirs, macros: map[string]*macro{}, saved: map[string][]*macro{}, packs: []int32{0}}
+func Run(ctx context.Context, name string, source []byte, defines, includeDirs []string) []Token {
+	p := &preprocessor{ctx: ctx, includeDirs: includeDirs, macros: map[string]*macro{}, saved: map[string][]*macro{}, packs: []int32{0}}
 	p.push(name, source, diag.Pos{File: diag.NewFile(name, nil)})
 	start := diag.Pos{File: p.inputs[0].file}
 	for i := len(defines) - 1; i >= 0; i-- {
@@ -92,6 +94,7 @@ func Run(name string, source []byte, defines, includeDirs []string) []Token {
 
 // spend accounts for tokens read or copied.
 func (p *preprocessor) spend(at diag.Pos, tokens int) {
+	diag.StopIfDone(p.ctx)
 	if p.work += tokens; p.work > maxWork {
 		at.Fail("preprocessing takes more than %d steps\nlook for macros that multiply each other", maxWork)
 	}

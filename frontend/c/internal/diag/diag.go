@@ -6,6 +6,7 @@ package diag
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -70,13 +71,24 @@ func (p Pos) Fail(format string, args ...any) {
 	panic(&Error{Pos: p, Cause: cause, Hint: hint})
 }
 
-// Catch, when deferred, turns what Fail raised into *err. Any other panic is a
+type interruption struct{ cause error }
+
+// StopIfDone ends the compilation, as Fail does, if ctx is done.
+func StopIfDone(ctx context.Context) {
+	if ctx.Err() != nil {
+		panic(interruption{context.Cause(ctx)})
+	}
+}
+
+// Catch, when deferred, turns what was raised into *err. Any other panic is a
 // bug here or in the parser, and must not end a host program either.
 func Catch(name string, err *error) {
 	switch raised := recover().(type) {
 	case nil:
 	case *Error:
 		*err = raised
+	case interruption:
+		*err = fmt.Errorf("%s: %w", text.Printable(name), raised.cause)
 	default:
 		*err = fmt.Errorf("%s: internal error in the C frontend: %v\nhint: please report it, with this file", text.Printable(name), raised)
 	}

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -25,8 +26,10 @@ const (
 // How many steps take as long as making one node of the graph, and as finding one again.
 const nodeSteps, reuseSteps = 24, 3
 
-// A budget stops a program early that would unroll for too long.
+// A budget stops a program early that would unroll for too long, or that is no longer wanted.
 type budget struct {
+	ctx     context.Context
+	pollAt  int64 // the step at which ctx is next asked
 	allowed int64 // steps
 	depth   int
 	loops   []*openLoop
@@ -68,8 +71,12 @@ func (m *machine) used() int64 {
 
 // spend accounts for work, and refuses a program that takes too much.
 func (m *machine) spend(steps int64) {
+	if m.steps += steps; m.steps >= m.pollAt {
+		diag.StopIfDone(m.ctx)
+		m.pollAt = m.steps + 1024
+	}
 	// The estimate of the cost includes bits that nothing will read, hence the allowance.
-	if m.steps += steps; m.used() > m.allowed || m.Cost() > 8*word.MaxCost {
+	if m.used() > m.allowed || m.Cost() > 8*word.MaxCost {
 		m.overrun()
 	}
 }

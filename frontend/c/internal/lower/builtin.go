@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"context"
 	_ "embed"
 	"slices"
 	"sync"
@@ -23,8 +24,9 @@ var library struct {
 
 func libraryFunction(name string) *ir.Function {
 	library.Do(func() {
+		ctx := context.Background() // every later compilation needs the whole of it
 		library.functions = map[string]*ir.Function{}
-		for _, f := range check.Program(cpp.Run("library.c", librarySource, nil, nil), "", NewFolder()) {
+		for _, f := range check.Program(ctx, cpp.Run(ctx, "library.c", librarySource, nil, nil), "", NewFolder(ctx)) {
 			f.Pos.File.Builtin = true
 			library.functions[f.Name] = f
 		}

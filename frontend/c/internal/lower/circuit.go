@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"context"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag"
@@ -10,9 +11,9 @@ import (
 
 // Circuit returns the logic of a function. Errors in the program are raised as
 // package diag says; the one returned is from fixed.
-func Circuit(top *ir.Function, goal dag.Goal, fixed dag.Fixed) (*dag.Builder, error) {
+func Circuit(ctx context.Context, top *ir.Function, goal dag.Goal, fixed dag.Fixed) (*dag.Builder, error) {
 	b := dag.NewBuilder()
-	m := newMachine(b, goal)
+	m := newMachine(ctx, b, goal)
 	if m.at = top.Pos; top.Type.Variadic {
 		top.Pos.Fail("the top function cannot take ..., since a circuit has fixed inputs")
 	}

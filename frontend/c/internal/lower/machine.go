@@ -8,6 +8,7 @@ package lower
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"strings"
 
@@ -46,17 +47,18 @@ type runCheck struct {
 	failed  word.Value
 }
 
-func newMachine(b *dag.Builder, goal dag.Goal) *machine {
+func newMachine(ctx context.Context, b *dag.Builder, goal dag.Goal) *machine {
 	g := word.New(b, goal)
 	m := &machine{Graph: g, yes: g.Const(1, 1), no: g.Const(1, 0), frame: &frame{}}
 	m.statics, m.code, m.checkNamed = map[*ir.Variable]*object{}, map[*ir.Function]*object{}, map[string]*runCheck{}
-	m.guard, m.allowed, m.tested = m.yes, maxSteps, map[reading][]ceiling{}
+	m.budget = budget{ctx: ctx, allowed: maxSteps}
+	m.guard, m.tested = m.yes, map[reading][]ceiling{}
 	return m
 }
 
 // NewFolder returns a function that computes constant expressions of 64-bit integer types.
-func NewFolder() func(*ir.Expr) uint64 {
-	m := newMachine(dag.NewBuilder(), dag.Size)
+func NewFolder(ctx context.Context) func(*ir.Expr) uint64 {
+	m := newMachine(ctx, dag.NewBuilder(), dag.Size)
 	return func(e *ir.Expr) uint64 {
 		k, _ := m.Constant(m.eval(e).bits)
 		return k
