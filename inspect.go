@@ -2,6 +2,8 @@ package arctyrex
 
 import (
 	"bufio"
+	"errors"
+	"fmt"
 	"io"
 	"math/bits"
 
@@ -10,17 +12,18 @@ import (
 	"github.com/arctyrex/arctyrex/internal/binding"
 )
 
-// Info describes a file without revealing any secret. Of the embedded parts,
-// only the one for the file's kind is set.
+// Info describes a file without revealing any secret.
 type Info struct {
 	// Kind is "circuit", "ciphertext", "secret key", "evaluation key", "public key" or "checkpoint".
 	Kind    string `json:"kind"`
 	Version int    `json:"version"`          // of the file's format
 	Params  string `json:"params,omitempty"` // the parameter set's name
 	Key     string `json:"key,omitempty"`    // the identity that a secret key shares with all that is made from it
-	*CircuitInfo
-	*CiphertextInfo
-	*CheckpointInfo
+
+	// Each of these is set only for a file of its kind.
+	Circuit    *CircuitInfo    `json:"circuit,omitempty"`
+	Ciphertext *CiphertextInfo `json:"ciphertext,omitempty"`
+	Checkpoint *CheckpointInfo `json:"checkpoint,omitempty"`
 }
 
 // CircuitInfo gives a circuit's interface and its cost.
@@ -60,6 +63,9 @@ type PortInfo struct {
 
 // Info returns the circuit's interface and its cost.
 func (c *Circuit) Info() *CircuitInfo {
+	if c.made() != nil {
+		return &CircuitInfo{}
+	}
 	stats := c.mapped.Stats()
 	return &CircuitInfo{
 		Name: c.mapped.Name, Bootstraps: stats.Bootstraps, Depth: stats.Depth, Gates: stats.Gates,
@@ -80,10 +86,15 @@ func describePorts(ports []dag.Port) []PortInfo {
 // Inspect reads a whole file of any kind, checks it, and describes it. It needs no key.
 func Inspect(r io.Reader) (*Info, error) {
 	buffered := bufio.NewReader(r)
-	head, _ := buffered.Peek(128) // a short or unreadable file fails below, with its cause
-	kind, version, _ := codec.Sniff(head)
+	head, err := buffered.Peek(128)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	kind, version, err := codec.Sniff(head)
+	if err != nil {
+		return nil, err
+	}
 	info := &Info{Kind: string(kind), Version: version}
-	var err error
 	switch info.Kind {
 	case "secret key":
 		err = describeKey(info, codec.ReadSecretKey, buffered)
@@ -95,11 +106,13 @@ func Inspect(r io.Reader) (*Info, error) {
 		err = describeCiphertext(info, buffered)
 	case "checkpoint":
 		err = describeCheckpoint(info, buffered)
-	default:
+	case "circuit":
 		var c *Circuit
 		if c, err = ReadCircuit(buffered); err == nil {
-			info.Params, info.CircuitInfo = c.Params().Name(), c.Info()
+			info.Params, info.Circuit = c.Params().Name(), c.Info()
 		}
+	default:
+		err = fmt.Errorf("this release knows no files of kind %q; the first line is damaged, or a newer release wrote it", kind)
 	}
 	return unlessFailed(info, err)
 }
@@ -118,9 +131,9 @@ func describeCiphertext(info *Info, r io.Reader) error {
 		return err
 	}
 	info.Key, info.Params = f.Key.String(), f.Params.Literal().Name
-	info.CiphertextInfo = &CiphertextInfo{Form: f.Bits.Form.String(), Sets: f.Sets, Values: describePorts(f.Ports)}
+	info.Ciphertext = &CiphertextInfo{Form: f.Bits.Form.String(), Sets: f.Sets, Values: describePorts(f.Ports)}
 	if f.Cipher != nil {
-		info.Form = f.Cipher.Name
+		info.Ciphertext.Form = f.Cipher.Name
 	}
 	return nil
 }
@@ -130,9 +143,9 @@ func describeCheckpoint(info *Info, r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	info.Key, info.CheckpointInfo = saved.Key.String(), &CheckpointInfo{}
+	info.Key, info.Checkpoint = saved.Key.String(), &CheckpointInfo{}
 	for _, done := range saved.Done {
-		info.GatesDone += bits.OnesCount8(done)
+		info.Checkpoint.GatesDone += bits.OnesCount8(done)
 	}
 	return nil
 }

@@ -22,10 +22,37 @@ func GenerateKeys(p Params) (*SecretKey, *EvalKey) {
 }
 
 // PublicKey makes a public key for k.
-func (k *SecretKey) PublicKey() *PublicKey { return &PublicKey{k.key.PublicKey()} }
+func (k *SecretKey) PublicKey() *PublicKey {
+	if k.made() != nil {
+		return &PublicKey{}
+	}
+	return &PublicKey{k.key.PublicKey()}
+}
 
 // Params returns the key's parameter set.
-func (k *EvalKey) Params() Params { return Params{k.key.Params()} }
+func (k *SecretKey) Params() Params {
+	if k.made() != nil {
+		return Params{}
+	}
+	return Params{k.key.Params()}
+}
+
+// Params returns the key's parameter set.
+func (k *EvalKey) Params() Params {
+	if k.made() != nil {
+		return Params{}
+	}
+	return Params{k.key.Params()}
+}
+
+// Params returns the key's parameter set. Whoever made the key chose it, so
+// heed its [Params.Warning] before you encrypt.
+func (k *PublicKey) Params() Params {
+	if k.made() != nil {
+		return Params{}
+	}
+	return Params{k.key.Params()}
+}
 
 // identified is any of the three keys.
 type identified interface {

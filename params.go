@@ -18,7 +18,7 @@ func PaperParams() Params { return Params{gates.Paper()} }
 // ParseParams reads a user's own set from JSON. Its failure bound is computed;
 // its security is not checked.
 func ParseParams(data []byte) (Params, error) {
-	set, err := codec.ReadParams(data)
+	set, err := codec.ParseParams(data)
 	return Params{set}, err
 }
 

@@ -107,7 +107,8 @@ func TestOtherFilesAreNamed(t *testing.T) {
 		strings.ReplaceAll(file, "\n", "\r\n"):                     "converted as if it were text",
 		"\ufeff" + file:                                            "converted as if it were text",
 		"\xff\xfe" + strings.Join(strings.Split(file, ""), "\x00"): "converted as if it were text",
-		`{"x": 1}`: "this is not an ArctyrEX circuit",
+		`{"x": 1}`:      "this is not an ArctyrEX circuit",
+		"arctyrex circ": "cut short",
 		string(framed(kindCircuit, append(content([]byte(file)), 0))): "longer than its content",
 	} {
 		wantRefusal(t, kindCircuit, []byte(changed), regexp.MustCompile(want))

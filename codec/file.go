@@ -33,7 +33,10 @@ const (
 	maxLine     = 64
 )
 
-var firstLine = regexp.MustCompile(`^` + magic + `([a-z][a-z ]{0,39}) v([1-9][0-9]{0,5})\n`)
+var (
+	firstLine      = regexp.MustCompile(`^` + magic + `([a-z][a-z ]{0,39}) v([1-9][0-9]{0,5})\n`)
+	unfinishedLine = regexp.MustCompile(`^` + magic + `[a-z ]*[0-9]*$`)
+)
 
 func (k Kind) line() []byte { return fmt.Appendf(nil, "%s%s v%d\n", magic, k, fileVersion) }
 
@@ -44,35 +47,43 @@ func (k Kind) withArticle() string {
 	return "a " + string(k)
 }
 
+// ErrForeign is what Sniff says of a file that bears no sign of being ours.
+var ErrForeign = errors.New("this is not an ArctyrEX file, or its first line is damaged")
+
 // Sniff reads the first line of one of our files from its first 64 bytes or more.
 // The kind and the version may be those of a later release.
-func Sniff(head []byte) (kind Kind, version int, ok bool) {
-	match := firstLine.FindSubmatch(head[:min(len(head), maxLine)])
-	if match == nil {
-		return "", 0, false
+func Sniff(head []byte) (kind Kind, version int, err error) {
+	head = head[:min(len(head), maxLine)]
+	match := firstLine.FindSubmatch(head)
+	switch {
+	case match != nil:
+		version, _ = strconv.Atoi(string(match[2])) // six digits at most
+		return Kind(match[1]), version, nil
+	case len(head) == 0:
+		err = errors.New("the file is empty")
+	case strings.HasPrefix(magic, string(head)) || len(head) < maxLine && unfinishedLine.Match(head):
+		err = errors.New("the file is cut short: it ends in its first line")
+	case firstLine.Match(bytes.TrimLeft(bytes.Map(dropTextMarks, head), "\ufeff\ufffd")):
+		err = errors.New("the file is damaged: it was converted as if it were text; copy it again as binary")
+	default:
+		err = ErrForeign
 	}
-	version, _ = strconv.Atoi(string(match[2])) // six digits at most
-	return Kind(match[1]), version, true
+	return "", 0, err
 }
 
 // checkLine says why a file that starts with head is not of the kind.
 func (k Kind) checkLine(head []byte) error {
-	found, version, ok := Sniff(head)
-	switch {
-	case ok && found != k:
+	switch found, version, err := Sniff(head); {
+	case errors.Is(err, ErrForeign):
+		return fmt.Errorf("this is not an ArctyrEX %s, or its first line is damaged", k)
+	case err != nil:
+		return err
+	case found != k:
 		return fmt.Errorf("this is %s, not %s", found.withArticle(), k.withArticle())
-	case ok && version > fileVersion:
+	case version > fileVersion:
 		return fmt.Errorf("this %s has format version %d, and this release reads version %d; use a newer release of ArctyrEX", k, version, fileVersion)
-	case ok:
-		return nil
-	case len(head) == 0:
-		return fmt.Errorf("the file is empty, and should hold %s", k.withArticle())
-	case bytes.HasPrefix(k.line(), head):
-		return errors.New("the file is cut short: it ends in its first line")
-	case firstLine.Match(bytes.TrimLeft(bytes.Map(dropTextMarks, head), "\ufeff\ufffd")):
-		return errors.New("the file is damaged: it was converted as if it were text; copy it again as binary")
 	}
-	return fmt.Errorf("this is not an ArctyrEX %s, or its first line is damaged", k)
+	return nil
 }
 
 // dropTextMarks undoes what CR LF line ends and UTF-16 add to ASCII.

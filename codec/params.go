@@ -9,9 +9,9 @@ import (
 	"github.com/arctyrex/arctyrex/gates"
 )
 
-// ReadParams reads a user's parameter set: a JSON object with the fields of a
+// ParseParams reads a user's parameter set: a JSON object with the fields of a
 // [gates.Literal], of which the name and the failure bound may be left out.
-func ReadParams(data []byte) (gates.Params, error) {
+func ParseParams(data []byte) (gates.Params, error) {
 	var lit gates.Literal
 	if err := values.ReadSettings(data, settings(&lit)); err != nil {
 		return gates.Params{}, err

@@ -21,12 +21,12 @@ func TestParamsReadAlikeHoweverSaved(t *testing.T) {
 		strings.Join(strings.Split(clean, ""), "\x00") + "\x00",
 		strings.NewReplacer(": 16,", `: "16",`, ": 256,", ": 256.0,").Replace(clean),
 	} {
-		if got, err := ReadParams([]byte(file)); err != nil || got != testkeys.Small() {
+		if got, err := ParseParams([]byte(file)); err != nil || got != testkeys.Small() {
 			t.Errorf("%q: got %+v, %v", file, got, err)
 		}
 	}
 	brief := strings.NewReplacer(`"name": "insecure-test",`, "", ",\n \"failure_log2\": -128", "").Replace(clean)
-	if got, err := ReadParams([]byte(brief)); err != nil || got.Literal().Name != "custom" || got.Literal().FailureLog2 != -128 {
+	if got, err := ParseParams([]byte(brief)); err != nil || got.Literal().Name != "custom" || got.Literal().FailureLog2 != -128 {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
@@ -46,14 +46,14 @@ func TestParamsErrorsNameThePlaceAndCause(t *testing.T) {
 		{`"insecure-test"`, "7"}:              "name: expected a string",
 		{": 256,", ": 300,"}:                  "must be a power of two",
 	} {
-		_, err := ReadParams([]byte(strings.Replace(paramsFile(), change[0], change[1], 1)))
+		_, err := ParseParams([]byte(strings.Replace(paramsFile(), change[0], change[1], 1)))
 		wantError(t, change[1], err, want)
 	}
 }
 
 // Whatever is accepted must pass through a file unchanged.
 func checkParamsFile(t *testing.T, file string) {
-	if p, err := ReadParams([]byte(file)); err == nil {
+	if p, err := ParseParams([]byte(file)); err == nil {
 		checkRewrite(t, &Ciphertexts{Params: p, Sets: 1, Bits: gates.Packed{Form: gates.Shrunk}}, WriteCiphertexts, ReadCiphertexts)
 	}
 }

@@ -70,6 +70,7 @@ func createKeys(paths []string, keys []io.WriterTo) error {
 }
 
 type encrypter interface {
+	Params() arctyrex.Params
 	Encrypt(*arctyrex.Circuit, *arctyrex.Values, arctyrex.EncryptOptions) (*arctyrex.Ciphertext, error)
 }
 
@@ -114,6 +115,7 @@ for each input set; "-" reads standard input. "arctyrex template" prints its sha
 		if err != nil {
 			return err
 		}
+		warnOf(key.Params())
 		if cipher != "none" {
 			options.Cipher = cipher
 		}

@@ -1,8 +1,10 @@
 package main
 
 import (
-	"bytes"
+	"bufio"
+	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,7 +14,9 @@ import (
 
 	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/codec"
+	"github.com/arctyrex/arctyrex/frontend/netlist"
 	"github.com/arctyrex/arctyrex/internal/cli"
+	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 type compileFlags struct {
@@ -67,28 +71,48 @@ func (f *compileFlags) compile(path string, source []byte) (*arctyrex.Circuit, e
 	return arctyrex.Compile(f.cmd.Context(), displayName(path), source, o)
 }
 
-var sourceExtensions = []string{".c", ".h", ".txt", ".bristol", ".blif", ".aig", ".aag", ".json", ".v", ".sv"}
-
-// load reads a compiled circuit, or compiles source. The extension only decides
-// which complaint a file gets that is neither.
+// load reads a compiled circuit, or compiles source.
 func (f *compileFlags) load(path string) (*arctyrex.Circuit, error) {
-	data, err := readText(path)
-	if err != nil {
+	var source []byte
+	circuit, err := readFile(path, func(r io.Reader) (_ *arctyrex.Circuit, err error) {
+		buffered := bufio.NewReader(r)
+		if head, _ := buffered.Peek(1024); !isSource(path, head) { // an error comes again with the next read
+			return arctyrex.ReadCircuit(buffered)
+		}
+		source, err = readBounded(buffered)
 		return nil, err
+	})
+	switch {
+	case err != nil:
+		return nil, err
+	case circuit == nil:
+		return f.compile(path, source)
 	}
-	_, _, ours := codec.Sniff(data)
-	isText := len(data) > 0 && !bytes.ContainsRune(data, 0)
-	if !ours && (isText || slices.Contains(sourceExtensions, strings.ToLower(filepath.Ext(path)))) {
-		return f.compile(path, data)
-	}
-	circuit, err := arctyrex.ReadCircuit(bytes.NewReader(data))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", displayName(path), err)
-	}
+	warnOf(circuit.Params())
+	return circuit, f.unused(path)
+}
+
+// unused refuses flags that would be silently lost on a file that is not source.
+func (f *compileFlags) unused(path string) error {
 	if i := slices.IndexFunc(compileFlagNames, f.cmd.Flags().Changed); i >= 0 {
-		return nil, usagef("--%s applies to source, and %s is already compiled", compileFlagNames[i], path)
+		return usagef("--%s applies to source, and %s is already compiled", compileFlagNames[i], displayName(path))
 	}
-	return circuit, nil
+	return nil
+}
+
+func namedLikeSource(path string) bool {
+	extensions := []string{".c", ".h", ".txt", ".bristol", ".blif", ".aig", ".aag", ".json", ".v", ".sv"}
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
+}
+
+// isSource tells source from one of our files, even a damaged one, by its start.
+// The name only decides which complaint a file gets that is neither.
+func isSource(path string, head []byte) bool {
+	if _, _, err := codec.Sniff(head); len(head) > 0 && !errors.Is(err, codec.ErrForeign) {
+		return false
+	}
+	_, binary := text.Decode(head)
+	return namedLikeSource(path) || len(head) > 0 && (binary == nil || netlist.Detect(path, head))
 }
 
 func compileCommand() *cobra.Command {
@@ -111,8 +135,8 @@ Verilog (through an installed Yosys) are recognised by their content.`,
 		if err != nil {
 			return err
 		}
-		if kind, _, ours := codec.Sniff(source); ours {
-			return fmt.Errorf("%s: this is an ArctyrEX %s, not C or a netlist", args[0], kind)
+		if kind, _, err := codec.Sniff(source); err == nil {
+			return fmt.Errorf("%s: this is an ArctyrEX %s, not C or a netlist", displayName(args[0]), kind)
 		}
 		circuit, err := flags.compile(args[0], source)
 		if err != nil {

@@ -25,9 +25,9 @@ type jobFlags struct {
 func addJobFlags(cmd *cobra.Command) *jobFlags {
 	f := &jobFlags{}
 	f.engine.Add(cmd.Flags())
-	cmd.Flags().StringVar(&f.checkpoint, "checkpoint", "", "save progress to `FILE`; the same command resumes from it")
+	cmd.Flags().Var((*fileName)(&f.checkpoint), "checkpoint", "save progress to `FILE`; the same command resumes from it")
 	cmd.Flags().DurationVar(&f.every, "checkpoint-every", time.Minute, "time between checkpoints")
-	cmd.Flags().StringVar(&f.trace, "trace", "", "log each wave and batch to `FILE`, as lines of JSON")
+	cmd.Flags().Var((*fileName)(&f.trace), "trace", "log each wave and batch to `FILE`, as lines of JSON")
 	return f
 }
 
@@ -63,12 +63,19 @@ func (f *jobFlags) evaluate(ctx context.Context, job arctyrex.Job) (*arctyrex.Ci
 	}
 	result, err := engine.Eval(ctx, job)
 	if errors.Is(err, context.Canceled) {
-		if _, missing := os.Stat(f.checkpoint); missing == nil {
+		if isSaved(f.checkpoint) {
 			return nil, fmt.Errorf("interrupted; the same command resumes from %s", f.checkpoint)
 		}
 		return nil, errors.New("interrupted")
 	}
 	return result, err
+}
+
+// isSaved reports whether a job can resume from the checkpoint. An empty file, as
+// mktemp makes, only reserves the name.
+func isSaved(checkpoint string) bool {
+	info, err := os.Stat(checkpoint)
+	return err == nil && info.Size() > 0
 }
 
 // A logFile is created by its first line, so a job that never starts leaves none.

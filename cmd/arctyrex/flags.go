@@ -41,6 +41,20 @@ func (s *nonEmpty) Set(value string) error {
 	return nil
 }
 
+// A fileName is the value of a flag for which "-" cannot mean standard output.
+type fileName string
+
+func (s *fileName) String() string { return string(*s) }
+func (s *fileName) Type() string   { return "string" }
+
+func (s *fileName) Set(value string) error {
+	if value == "-" {
+		return errors.New("it must name a file")
+	}
+	*s = fileName(value)
+	return nil
+}
+
 // choice adds a flag that takes one of a few words; the first is the default.
 func choice(cmd *cobra.Command, value *string, name, usage string, words ...string) {
 	*value = words[0]

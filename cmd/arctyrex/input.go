@@ -33,6 +33,9 @@ func readFile[T any](path string, read func(io.Reader) (T, error)) (v T, err err
 		defer file.Close()
 		v, err = read(bufio.NewReaderSize(file, 1<<16))
 	}
+	if path == "-" && errors.Is(err, os.ErrClosed) {
+		return v, usagef(`only one file can be "-", standard input`)
+	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
@@ -42,22 +45,23 @@ func readFile[T any](path string, read func(io.Reader) (T, error)) (v T, err err
 	return v, err
 }
 
-func readText(path string) ([]byte, error) {
-	return readFile(path, func(r io.Reader) ([]byte, error) {
-		// Pieces are joined only once the size is known to fit, so that an endless input costs the limit and no more.
-		var pieces [][]byte
-		for total := 0; total <= maxTextBytes; {
-			piece := make([]byte, 1<<20)
-			n, err := io.ReadFull(r, piece)
-			pieces, total = append(pieces, piece[:n]), total+n
-			if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-				return bytes.Join(pieces, nil), nil
-			} else if err != nil {
-				return nil, err
-			}
+func readText(path string) ([]byte, error) { return readFile(path, readBounded) }
+
+// readBounded joins its pieces only once the size is known to fit, so that an
+// endless input costs the limit and no more.
+func readBounded(r io.Reader) ([]byte, error) {
+	var pieces [][]byte
+	for total := 0; total <= maxTextBytes; {
+		piece := make([]byte, 1<<20)
+		n, err := io.ReadFull(r, piece)
+		pieces, total = append(pieces, piece[:n]), total+n
+		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return bytes.Join(pieces, nil), nil
+		} else if err != nil {
+			return nil, err
 		}
-		return nil, fmt.Errorf("larger than the limit of %d MiB", maxTextBytes>>20)
-	})
+	}
+	return nil, fmt.Errorf("larger than the limit of %d MiB", maxTextBytes>>20)
 }
 
 func readValues(path string) (*arctyrex.Values, error) {

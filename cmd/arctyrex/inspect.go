@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"maps"
@@ -22,36 +23,73 @@ func inspectCommand() *cobra.Command {
 		picture string
 	)
 	cmd := &cobra.Command{
-		Use:     "inspect FILE",
-		Short:   "Describe a circuit, key, ciphertext or checkpoint, without a key",
-		Example: "  arctyrex inspect dot.circuit --plot dot.svg",
-		Args:    operands("FILE"),
+		Use:   "inspect FILE",
+		Short: "Describe a circuit, key, ciphertext or checkpoint, without a key",
+		Long: `Describe a circuit, key, ciphertext or checkpoint, without a key. A file that is named
+like source, such as f.c or f.blif, is compiled first.`,
+		Example: `  arctyrex inspect examples/dot_product.c
+  arctyrex inspect dot.circuit --plot dot.svg`,
+		Args: operands("FILE"),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().StringVar(&picture, "plot", "", "draw a circuit's width by level as SVG in `FILE`")
+	flags := addCompileFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := checkOutputs(args, picture); err != nil {
+		if err := checkOutputs(flags.inputs(args[0]), picture); err != nil {
 			return err
 		}
-		info, err := readFile(args[0], arctyrex.Inspect)
+		info, err := describe(args[0], flags)
 		if err != nil {
 			return err
 		}
 		if picture != "" {
-			if info.CircuitInfo == nil {
-				return fmt.Errorf("%s: only a circuit can be plotted, not a %s", args[0], info.Kind)
+			if info.Circuit == nil {
+				return fmt.Errorf("%s: only a circuit can be plotted, and this file's kind is %s", displayName(args[0]), info.Kind)
 			}
-			err := writeFile(picture, func(w io.Writer) error { return plot.Widths(w, summary(info.CircuitInfo), info.Widths) })
+			err := writeFile(picture, func(w io.Writer) error { return plot.Widths(w, summary(info.Circuit), info.Circuit.Widths) })
 			if err != nil || picture == "-" {
 				return err
 			}
 		}
 		if asJSON {
-			return printJSON(info)
+			return printJSON(flatten(*info))
 		}
 		return printInfo(info)
 	}
 	return cmd
+}
+
+// describe goes by the name as well as the content, so that looking at a
+// stranger's ciphertext can never start a compiler.
+func describe(path string, flags *compileFlags) (*arctyrex.Info, error) {
+	if !namedLikeSource(path) || kindOf(path) != "" {
+		info, err := readFile(path, arctyrex.Inspect)
+		if err != nil {
+			return nil, err
+		}
+		return info, flags.unused(path)
+	}
+	circuit, err := flags.load(path)
+	if err != nil {
+		return nil, err
+	}
+	var file bytes.Buffer
+	if _, err := circuit.WriteTo(&file); err != nil {
+		return nil, err
+	}
+	return arctyrex.Inspect(&file)
+}
+
+// flatten lifts the fields of the file's kind to the top of its JSON.
+func flatten(info arctyrex.Info) any {
+	circuit, ciphertext, checkpoint := info.Circuit, info.Ciphertext, info.Checkpoint
+	info.Circuit, info.Ciphertext, info.Checkpoint = nil, nil, nil
+	return struct {
+		arctyrex.Info
+		*arctyrex.CircuitInfo
+		*arctyrex.CiphertextInfo
+		*arctyrex.CheckpointInfo
+	}{info, circuit, ciphertext, checkpoint}
 }
 
 func summary(c *arctyrex.CircuitInfo) string {
@@ -78,7 +116,7 @@ func printInfo(info *arctyrex.Info) error {
 	if info.Key != "" {
 		row("key", "%s", info.Key)
 	}
-	if c := info.CircuitInfo; c != nil {
+	if c := info.Circuit; c != nil {
 		row("name", "%s", text.Name(c.Name))
 		ports("input", c.Inputs)
 		ports("output", c.Outputs)
@@ -95,12 +133,12 @@ func printInfo(info *arctyrex.Info) error {
 			row("failure", "at most 2^%.0f per bootstrap", math.Ceil(c.FailureLog2))
 		}
 	}
-	if c := info.CiphertextInfo; c != nil {
+	if c := info.Ciphertext; c != nil {
 		row("form", "%s", text.Name(c.Form))
 		row("input sets", "%d", c.Sets)
 		ports("value", c.Values)
 	}
-	if c := info.CheckpointInfo; c != nil {
+	if c := info.Checkpoint; c != nil {
 		row("gates done", "%d", c.GatesDone)
 	}
 	return table.Flush()

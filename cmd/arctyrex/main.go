@@ -92,6 +92,11 @@ The exit status is 0 on success, 1 on failure and 2 on wrong usage.`,
 		keygenCommand(), encryptCommand(), evalCommand(), decryptCommand(),
 		devicesCommand(), workerCommand(), certsCommand(), traceCommand(),
 	)
+	// Left alone, a misspelt shell would get a page of help where its script should be.
+	root.InitDefaultCompletionCmd()
+	completion := root.Commands()[len(root.Commands())-1]
+	completion.Example = "  source <(arctyrex completion bash)"
+	completion.RunE = func(*cobra.Command, []string) error { return usagef("name a shell: bash, zsh, fish or powershell") }
 	return root
 }
 

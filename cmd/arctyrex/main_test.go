@@ -29,6 +29,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": status, "damage": damage, "size-at-most": sizeAtMost, "mode": mode, "await": await, "no-drafts": noDrafts,
+			"utf-16": widen,
 		},
 	})
 }
@@ -49,6 +50,12 @@ func damage(ts *testscript.TestScript, _ bool, args []string) {
 		data = data[:len(data)/2]
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[2]), data, 0o600))
+}
+
+// utf-16 FROM TO copies an ASCII file as Windows saves it.
+func widen(ts *testscript.TestScript, _ bool, args []string) {
+	wide := "\xff\xfe" + strings.Join(strings.Split(ts.ReadFile(args[0]), ""), "\x00") + "\x00"
+	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(wide), 0o600))
 }
 
 func sizeAtMost(ts *testscript.TestScript, _ bool, args []string) {

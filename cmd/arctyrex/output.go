@@ -39,7 +39,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 			return fmt.Errorf("%s is named for two outputs", path)
 		case err == nil && strings.HasSuffix(kindOf(path), " key"):
 			return fmt.Errorf("%s holds a key, and keys are never overwritten", path)
-		case err == nil && slices.Contains([]string{".c", ".h", ".v", ".sv", ".vh"}, filepath.Ext(path)):
+		case err == nil && slices.Contains([]string{".c", ".h", ".v", ".sv", ".vh"}, strings.ToLower(filepath.Ext(path))):
 			return fmt.Errorf("%s is source code; choose another name for the output", path)
 		}
 		probe, err := os.CreateTemp(filepath.Dir(path), ".arctyrex-*.tmp")

@@ -80,7 +80,7 @@ func (c *client) kept(i int) string { return filepath.Join(c.folder(), keptFiles
 // newClient encrypts the values under new keys, or takes up those of an interrupted run.
 func newClient(circuit *arctyrex.Circuit, values *arctyrex.Values, checkpoint string) (c *client, err error) {
 	c = &client{checkpoint: checkpoint}
-	if _, err := os.Stat(checkpoint); err == nil {
+	if isSaved(checkpoint) {
 		return c, c.resume(circuit, values)
 	}
 	c.secret, c.eval = arctyrex.GenerateKeys(circuit.Params())
@@ -136,7 +136,7 @@ func (c *client) resume(circuit *arctyrex.Circuit, values *arctyrex.Values) erro
 
 // forget removes the kept keys, unless a checkpoint still needs them.
 func (c *client) forget() {
-	if _, err := os.Stat(c.checkpoint); c.checkpoint == "" || err == nil {
+	if c.checkpoint == "" || isSaved(c.checkpoint) {
 		return
 	}
 	for i := range keptFiles {
