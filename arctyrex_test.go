@@ -224,3 +224,52 @@ func TestSecretKeyDoesNotPrint(t *testing.T) {
 		}
 	}
 }
+
+func TestNilAndZeroValuesGiveErrors(t *testing.T) {
+	p := newParty(t, testkeys.Small())
+	add, arguments := p.compile(adder), values(`{"a": 1, "b": 2}`)
+	inputs := p.encrypt(add, `{"a": 1, "b": 2}`)
+	failure := func(_ any, err error) error { return err }
+	for _, bad := range []struct {
+		circuit    *Circuit
+		ciphertext *Ciphertext
+		secret     *SecretKey
+		eval       *EvalKey
+		public     *PublicKey
+		values     *Values
+		result     *Result
+		engine     *Engine
+	}{{}, {&Circuit{}, &Ciphertext{}, &SecretKey{}, &EvalKey{}, &PublicKey{}, &Values{}, &Result{}, &Engine{}}} {
+		errs := []error{
+			failure(bad.circuit.Simulate(arguments)), failure(add.Simulate(bad.values)),
+			bad.circuit.WriteTemplate(io.Discard, Format{}), bad.circuit.WriteBLIF(io.Discard), bad.result.Print(io.Discard, Format{}),
+			failure(bad.secret.Encrypt(add, arguments, EncryptOptions{})), failure(bad.secret.PublicKey().Encrypt(add, arguments, EncryptOptions{})),
+			failure(p.secret.Encrypt(bad.circuit, arguments, EncryptOptions{})), failure(p.secret.Encrypt(add, bad.values, EncryptOptions{})),
+			failure(bad.secret.Decrypt(inputs)), failure(p.secret.Decrypt(bad.ciphertext)),
+			failure(bad.eval.Shrink(inputs)), failure(p.key.Shrink(bad.ciphertext)),
+			failure(bad.engine.Eval(t.Context(), Job{Circuit: add, Key: p.key})), bad.engine.Close(),
+			failure(p.engine.Eval(t.Context(), Job{Circuit: bad.circuit, Key: p.key})),
+			failure(p.engine.Eval(t.Context(), Job{Circuit: add, Key: bad.eval})),
+			failure(p.engine.Eval(t.Context(), Job{Circuit: add, Key: p.key, Inputs: []Input{{Ciphertext: bad.ciphertext}}})),
+			failure(Compile(t.Context(), "f.c", []byte("int f(int a) { return a; }"), CompileOptions{Const: &Values{}})),
+		}
+		for _, file := range []io.WriterTo{bad.circuit, bad.ciphertext, bad.secret, bad.eval, bad.public} {
+			errs = append(errs, failure(file.WriteTo(io.Discard)))
+		}
+		for _, err := range errs {
+			wantError(t, err, "is nil or a zero value")
+		}
+		for _, params := range []Params{bad.circuit.Params(), bad.secret.Params(), bad.eval.Params(), bad.public.Params()} {
+			if params != (Params{}) || bad.circuit.Info().Gates != 0 {
+				t.Errorf("nothing has the parameters %s, or has gates", params.Name())
+			}
+		}
+	}
+}
+
+func TestResultMarshalsByValueToo(t *testing.T) {
+	p := newParty(t, testkeys.Small())
+	if got := must(json.Marshal(*must(p.compile(adder).Simulate(values(`{"a": 1, "b": 2}`))))); string(got) != `{"return":3}` {
+		t.Errorf("got %s", got)
+	}
+}

@@ -1,6 +1,7 @@
 package arctyrex
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -26,11 +27,17 @@ type EncryptOptions struct {
 
 // Encrypt encrypts values as the inputs of a circuit.
 func (k *SecretKey) Encrypt(c *Circuit, v *Values, o EncryptOptions) (*Ciphertext, error) {
+	if err := cmp.Or(k.made(), c.made(), v.made()); err != nil {
+		return nil, err
+	}
 	return encrypt(k.key, c, v, o)
 }
 
 // Encrypt encrypts values as the inputs of a circuit.
 func (k *PublicKey) Encrypt(c *Circuit, v *Values, o EncryptOptions) (*Ciphertext, error) {
+	if err := cmp.Or(k.made(), c.made(), v.made()); err != nil {
+		return nil, err
+	}
 	return encrypt(k.key, c, v, o)
 }
 
@@ -69,6 +76,9 @@ func encrypt(key encrypter, c *Circuit, v *Values, o EncryptOptions) (*Ciphertex
 // Decrypt returns the values in c. It fails with a [*CheckError] if the program
 // went past a stated bound or failed an assertion.
 func (k *SecretKey) Decrypt(c *Ciphertext) (*Result, error) {
+	if err := cmp.Or(k.made(), c.made()); err != nil {
+		return nil, err
+	}
 	if err := c.belongsTo(k.key); err != nil {
 		return nil, err
 	}
@@ -86,6 +96,9 @@ func (k *SecretKey) Decrypt(c *Ciphertext) (*Result, error) {
 // Shrink returns a result in a form that is over five times smaller, for
 // download. It can be decrypted, but no longer feed a circuit.
 func (k *EvalKey) Shrink(c *Ciphertext) (*Ciphertext, error) {
+	if err := cmp.Or(k.made(), c.made()); err != nil {
+		return nil, err
+	}
 	if err := c.belongsTo(k.key); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package arctyrex
 
 import (
+	"cmp"
 	"io"
 
 	"github.com/arctyrex/arctyrex/codec"
@@ -11,10 +12,18 @@ import (
 type Circuit struct{ mapped *dag.Circuit }
 
 // Params returns the set that the circuit was compiled for.
-func (c *Circuit) Params() Params { return Params{c.mapped.Params} }
+func (c *Circuit) Params() Params {
+	if c.made() != nil {
+		return Params{}
+	}
+	return Params{c.mapped.Params}
+}
 
 // Simulate runs the circuit in the clear, gate by gate, on each input set.
 func (c *Circuit) Simulate(v *Values) (*Result, error) {
+	if err := cmp.Or(c.made(), v.made()); err != nil {
+		return nil, err
+	}
 	inputs, sets, err := v.bits(c.mapped.Inputs)
 	if err != nil {
 		return nil, err
@@ -32,9 +41,18 @@ func (c *Circuit) Simulate(v *Values) (*Result, error) {
 }
 
 // WriteTemplate writes values of the right shape for the circuit, all zero.
+// Char arrays are empty strings, whatever f.Text says.
 func (c *Circuit) WriteTemplate(w io.Writer, f Format) error {
+	if err := c.made(); err != nil {
+		return err
+	}
 	return codec.WriteTemplate(w, c.mapped.Inputs, f.CSV)
 }
 
 // WriteBLIF writes the circuit's logic as a BLIF netlist, for equivalence checkers.
-func (c *Circuit) WriteBLIF(w io.Writer) error { return c.mapped.WriteBLIF(w) }
+func (c *Circuit) WriteBLIF(w io.Writer) error {
+	if err := c.made(); err != nil {
+		return err
+	}
+	return c.mapped.WriteBLIF(w)
+}

@@ -7,4 +7,9 @@
 //
 // Circuits, keys and ciphertexts are immutable and safe for concurrent use. Each
 // has a WriteTo method and a Read function, in the formats of the arctyrex command.
+//
+// The zero value of [Params] and of each struct of options is its default. Later
+// releases may add fields to any struct, so name the fields in your literals. Other
+// types without exported fields come from this package's functions; a nil or zero
+// one gives an error.
 package arctyrex

@@ -1,9 +1,9 @@
 package arctyrex
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
-	"errors"
 	"io"
 	"os"
 	"time"
@@ -49,7 +49,12 @@ func NewEngine(c Config) (*Engine, error) {
 }
 
 // Close ends running jobs with an error, and releases the devices and keys.
-func (e *Engine) Close() error { return e.runtime.Close() }
+func (e *Engine) Close() error {
+	if err := e.made(); err != nil {
+		return err
+	}
+	return e.runtime.Close()
+}
 
 // A Job is one evaluation.
 type Job struct {
@@ -67,7 +72,7 @@ type Job struct {
 	// Checkpoint names a file that is saved at intervals and on cancellation. The
 	// same job resumes from it, and removes it on success.
 	Checkpoint      string
-	CheckpointEvery time.Duration // zero picks a default
+	CheckpointEvery time.Duration // zero is a minute
 	// KeepCheckpoint saves the finished job instead of removing the file, so that
 	// no work is lost if the result cannot be stored. The caller then removes it.
 	KeepCheckpoint bool
@@ -94,8 +99,8 @@ type Binding struct {
 
 // Eval runs the job and returns its encrypted results. It needs no secret.
 func (e *Engine) Eval(ctx context.Context, job Job) (*Ciphertext, error) {
-	if job.Circuit == nil || job.Key == nil {
-		return nil, errors.New("a job needs a circuit and an evaluation key")
+	if err := cmp.Or(e.made(), job.Circuit.made(), job.Key.made()); err != nil {
+		return nil, err
 	}
 	feed, err := newFeed(job)
 	if err != nil {

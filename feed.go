@@ -76,8 +76,8 @@ func newFeed(job Job) (*feed, error) {
 
 // accept checks that a ciphertext can join the feed, and returns its digest.
 func (f *feed) accept(c *Ciphertext, key *EvalKey) ([]byte, error) {
-	if c == nil {
-		return nil, errors.New("the ciphertext is nil")
+	if err := c.made(); err != nil {
+		return nil, err
 	}
 	if err := c.belongsTo(key.key); err != nil {
 		return nil, err

@@ -45,26 +45,41 @@ func unlessFailed[T any](v *T, err error) (*T, error) {
 
 // WriteTo writes the circuit for ReadCircuit.
 func (c *Circuit) WriteTo(w io.Writer) (int64, error) {
+	if err := c.made(); err != nil {
+		return 0, err
+	}
 	return counted(w, codec.WriteCircuit, c.mapped)
 }
 
 // WriteTo writes the key, unprotected, for ReadSecretKey.
 func (k *SecretKey) WriteTo(w io.Writer) (int64, error) {
+	if err := k.made(); err != nil {
+		return 0, err
+	}
 	return counted(w, codec.WriteSecretKey, k.key)
 }
 
 // WriteTo writes the key for ReadEvalKey.
 func (k *EvalKey) WriteTo(w io.Writer) (int64, error) {
+	if err := k.made(); err != nil {
+		return 0, err
+	}
 	return counted(w, codec.WriteEvalKey, k.key)
 }
 
 // WriteTo writes the key for ReadPublicKey.
 func (k *PublicKey) WriteTo(w io.Writer) (int64, error) {
+	if err := k.made(); err != nil {
+		return 0, err
+	}
 	return counted(w, codec.WritePublicKey, k.key)
 }
 
 // WriteTo writes the ciphertext for ReadCiphertext.
 func (c *Ciphertext) WriteTo(w io.Writer) (int64, error) {
+	if err := c.made(); err != nil {
+		return 0, err
+	}
 	return counted(w, codec.WriteCiphertexts, c.file)
 }
 

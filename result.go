@@ -29,11 +29,14 @@ type Format struct {
 // Print writes the result. In JSON it is an object, or an array of objects if
 // the values came as an array or as rows.
 func (r *Result) Print(w io.Writer, f Format) error {
+	if err := r.made(); err != nil {
+		return err
+	}
 	return codec.WriteValues(w, r.ports, r.bits, r.sets, codec.Format{Table: r.table, Text: f.Text, CSV: f.CSV})
 }
 
 // MarshalJSON returns what Print writes by default.
-func (r *Result) MarshalJSON() ([]byte, error) {
+func (r Result) MarshalJSON() ([]byte, error) {
 	var out bytes.Buffer
 	err := r.Print(&out, Format{})
 	return out.Bytes(), err

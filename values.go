@@ -34,6 +34,9 @@ func (v *Values) fixed() (fixed dag.Fixed, leftover func() error) {
 	if v == nil {
 		return nil, func() error { return nil }
 	}
+	if v.made() != nil {
+		return nil, v.made
+	}
 	lookUp, unmatched := v.parsed.Fixed()
 	fixed = func(name string, t dag.Type) ([]bool, error) {
 		bits, err := lookUp(name, t)
