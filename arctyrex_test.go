@@ -273,3 +273,21 @@ func TestResultMarshalsByValueToo(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+// Each run takes the two results before it, so each check reaches it by many paths.
+func TestChainsInheritEachCheckOnce(t *testing.T) {
+	p := newParty(t, testkeys.Small())
+	step := p.compile("#include <assert.h>\nuint8_t step(uint8_t a, uint8_t b) { assert(a < 50); return a + b; }")
+	older := must(p.eval(step, nil, p.encrypt(step, `{"a": 0, "b": 1}`)))
+	newer := must(p.eval(step, nil, p.encrypt(step, `{"a": 1, "b": 0}`)))
+	bindings := []Binding{{Input: "a", Source: "return", From: "ciphertext 1"}, {Input: "b", Source: "return", From: "ciphertext 2"}}
+	for range 9 {
+		older, newer = newer, must(p.eval(step, bindings, older, newer))
+	}
+	if p.expect(newer, `{"return":89}`); len(newer.file.Checks) != 11 {
+		t.Errorf("11 runs leave %d checks", len(newer.file.Checks))
+	}
+	failed := must(p.eval(step, bindings, older, newer))
+	_, err := p.secret.Decrypt(must(p.eval(step, bindings, must(p.eval(step, nil, p.encrypt(step, `{"a": 0, "b": 1}`))), failed)))
+	wantError(t, err, "test.c")
+}

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/dag"
@@ -143,33 +142,4 @@ func (f *feed) noise() []dag.InputNoise {
 		}
 	}
 	return noise
-}
-
-// inheritChecks appends the inputs' checks to each set of the result. What is
-// computed from a meaningless output is meaningless too, and must say so.
-func (f *feed) inheritChecks(result *codec.Ciphertexts) {
-	var inherited []binding.Bit
-	own := bitsPerSet(result)
-	result.Checks = slices.Clone(result.Checks)
-	for i, file := range f.files {
-		first := dag.CountBits(file.Ports)
-		for j, message := range file.Checks {
-			inherited, result.Checks = append(inherited, binding.Bit{File: i, Index: first + j}), append(result.Checks, message)
-		}
-	}
-	if inherited == nil {
-		return
-	}
-	count, size := f.sets*bitsPerSet(result), result.Params.Words()
-	words, variance := make([]uint32, count*size), make([]float64, 0, count)
-	for set := range f.sets {
-		copy(words[len(variance)*size:], result.Bits.Words[set*own*size:][:own*size])
-		variance = append(variance, result.Variance[set*own:][:own]...)
-		for _, origin := range inherited {
-			file, bit := f.locate(origin, set)
-			copy(words[len(variance)*size:], file.Bits.Words[bit*size:][:size])
-			variance = append(variance, file.Variance[bit])
-		}
-	}
-	result.Bits, result.Variance = gates.Packed{Form: gates.Full, Count: count, Words: words}, variance
 }
