@@ -1,6 +1,8 @@
 package binding
 
 import (
+	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -53,6 +55,7 @@ func TestRefusals(t *testing.T) {
 	}{
 		"no ciphertext has v (other.ct has a)":               {[]File{other}, nil},
 		"both data.ct and other.ct have a":                   {[]File{data, other}, nil},
+		"needs a, and no ciphertext was given":               {nil, nil},
 		"no input b; it has a, v":                            {[]File{data}, []Rule{{"b", "a", AnyFile}}},
 		"v[0] is bound twice":                                {[]File{data}, []Rule{{"v", "v", 0}, {"v[0]", "a", 0}}},
 		"v[2]: the index must be from 0 to 1":                {[]File{data}, []Rule{{"v[2]", "a", 0}}},
@@ -63,5 +66,26 @@ func TestRefusals(t *testing.T) {
 		if _, err := Resolve(inputs, c.files, c.rules); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+// A netlist may have very many ports, and one name may be the start of another.
+func TestNetlistNames(t *testing.T) {
+	ports := []dag.Port{{Name: "a", Type: uint2}}
+	for i := range 100_000 {
+		ports = append(ports, dag.Port{Name: fmt.Sprint("a.", i), Type: uint2})
+	}
+	got, err := Resolve(ports, []File{other, {"rest.ct", ports[1:]}}, nil)
+	if err != nil || got[1] != (Bit{0, 1}) || got[2] != (Bit{1, 0}) || got[len(got)-1] != (Bit{1, 199_999}) {
+		t.Errorf("wrong origins, or %v", err)
+	}
+}
+
+func TestClaimedInputsAreNotAllocated(t *testing.T) {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := Resolve([]dag.Port{{Name: "a", Type: dag.Type{Kind: dag.Unsigned, Width: 1 << 24}}}, []File{other}, nil)
+	if runtime.ReadMemStats(&after); err == nil || after.TotalAlloc-before.TotalAlloc > 1<<20 {
+		t.Errorf("got %v after allocating %d bytes", err, after.TotalAlloc-before.TotalAlloc)
 	}
 }

@@ -11,24 +11,31 @@ import (
 
 // A span is the part of one input set that a path such as book[1].id names.
 type span struct {
+	port   string
 	start  int // in bits
 	typ    dag.Type
 	unused bool
 }
 
-// find returns the span of path among ports; ok is false if no port starts it.
-// Netlists may have dots and brackets in a port's own name, so the longest name wins.
-func find(ports []dag.Port, path string) (s span, ok bool, err error) {
-	var name string
-	start := 0
+// An index has the span of each port, by name.
+type index map[string]span
+
+func newIndex(ports []dag.Port) index {
+	spans, start := make(index, len(ports)), 0
 	for _, p := range ports {
-		rest, starts := strings.CutPrefix(path, p.Name)
-		if starts && (rest == "" || rest[0] == '[' || rest[0] == '.') && len(p.Name) >= len(name) {
-			s, name, ok = span{start, p.Type, p.Unused}, p.Name, true
-		}
+		spans[p.Name] = span{p.Name, start, p.Type, p.Unused}
 		start += p.Bits()
 	}
-	for rest := path[len(name):]; ok && rest != "" && err == nil; {
+	return spans
+}
+
+// find returns the span of path; ok is false if no port starts it. Netlists may
+// have dots and brackets in a port's own name, so the longest name wins.
+func (x index) find(path string) (s span, ok bool, err error) {
+	for end := len(path); end >= 0 && !ok; end = strings.LastIndexAny(path[:end], ".[") {
+		s, ok = x[path[:end]]
+	}
+	for rest := path[len(s.port):]; ok && rest != "" && err == nil; {
 		rest, err = s.descend(rest)
 	}
 	if err != nil {
