@@ -12,10 +12,12 @@ import (
 )
 
 // Write creates or replaces the file at path with what fill writes. If anything
-// fails, the old file stays as it was. A symbolic link is followed, and a device
-// or a pipe is written directly, since it cannot be replaced.
+// fails, the old file stays as it was. A private file stays private. A symbolic link
+// is followed, and a device or a pipe is written directly, since it cannot be replaced.
 func Write(path string, perm fs.FileMode, fill func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		perm &= info.Mode().Perm() | 0o600
+	} else if err == nil {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
 			return failure(path, err)

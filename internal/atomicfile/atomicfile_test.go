@@ -44,6 +44,16 @@ func TestWriteReplacesOnlyOnSuccess(t *testing.T) {
 	expect(t, path, "second", 1)
 }
 
+func TestAPrivateFileStaysPrivate(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out")
+	if err := errors.Join(Write(path, 0o600, writing("old", nil)), Write(path, 0o666, writing("new", nil))); err != nil {
+		t.Fatal(err)
+	}
+	if info, _ := os.Stat(path); runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
+		t.Errorf("mode %v", info.Mode())
+	}
+}
+
 func TestCreateNeverOverwrites(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "key")
 	// The rival appears while the first file is still being written.
