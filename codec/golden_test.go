@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/arctyrex/arctyrex/gates"
@@ -70,6 +71,15 @@ func TestGoldenFilesKeepTheirMeaning(t *testing.T) {
 	for name, file := range files {
 		if !bytes.Equal(rewritten[name], file) {
 			t.Errorf("%s is now written differently; that takes a new version", name)
+		}
+	}
+}
+
+// The golden circuit has few of the opcodes, whose numbers files hold.
+func TestOpcodesKeepTheirNumbers(t *testing.T) {
+	for number, name := range strings.Fields("constant copy not linear mux and nand or nor xor xnor majority parity refresh") {
+		if op := gates.Opcode(number); op.String() != name {
+			t.Errorf("opcode %d is now %s, not %s", number, op, name)
 		}
 	}
 }
