@@ -13,11 +13,14 @@ import (
 	"time"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 // cpuBatch is how many bootstraps a thread takes at once. By then the cost of
 // streaming the key is spread so thin that a larger batch only adds latency.
 const cpuBatch = 32
+
+const instructionSetVariable = "ARCTYREX_ISA"
 
 var errAbandoned = errors.New("the batch was abandoned")
 
@@ -39,16 +42,18 @@ type cpuTask struct {
 	done    func(Result)
 }
 
-func openCPU(threads int, o Options) ([]Device, error) {
-	if sets := gates.InstructionSets(); o.InstructionSet != "" && !slices.Contains(sets, o.InstructionSet) {
-		return nil, fmt.Errorf("this processor has no instruction set %q; it has %s", o.InstructionSet, strings.Join(sets, ", "))
+func openCPU(threads int) ([]Device, error) {
+	sets := gates.InstructionSets()
+	set := cmp.Or(os.Getenv(instructionSetVariable), sets[0])
+	if !slices.Contains(sets, set) {
+		return nil, fmt.Errorf("%s is %s; on this processor, set it to one of %s, or leave it unset",
+			instructionSetVariable, text.Quote(set), strings.Join(sets, ", "))
 	}
-	return []Device{&cpu{threads: threads, idle: threads, keys: evaluatorCache{instructionSet: o.InstructionSet}}}, nil
+	return []Device{&cpu{threads: threads, idle: threads, keys: evaluatorCache{instructionSet: set}}}, nil
 }
 
 func (c *cpu) Info() Info {
-	set := cmp.Or(c.keys.instructionSet, os.Getenv("ARCTYREX_ISA"), gates.InstructionSets()[0])
-	return Info{Name: "cpu", Model: runtime.GOARCH + " " + set, Lanes: c.threads, Batch: cpuBatch, Window: c.threads}
+	return Info{Name: "cpu", Model: runtime.GOARCH + " " + c.keys.instructionSet, Lanes: c.threads, Batch: cpuBatch, Window: c.threads}
 }
 
 func (c *cpu) Open(_ context.Context, key *gates.EvalKey, arena *Arena) (Session, error) {

@@ -3,6 +3,7 @@ package devices
 import (
 	"errors"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -34,7 +35,17 @@ func TestListsOfDevices(t *testing.T) {
 			t.Errorf("%q gives %v", spec, err)
 		}
 	}
-	if _, err := Open("cpu", Options{InstructionSet: "mmx"}); err == nil || errors.Is(err, ErrSpec) {
+}
+
+func TestTheEnvironmentNamesAnInstructionSet(t *testing.T) {
+	for value, want := range map[string]string{"": gates.InstructionSets()[0], "portable": "portable"} {
+		t.Setenv(instructionSetVariable, value)
+		if model := openTestCPU(t, "cpu").Info().Model; !strings.HasSuffix(model, " "+want) {
+			t.Errorf("%q gives %s, want %s", value, model, want)
+		}
+	}
+	t.Setenv(instructionSetVariable, "mmx")
+	if _, err := Open("cpu", Options{}); err == nil || errors.Is(err, ErrSpec) || !strings.HasPrefix(err.Error(), `ARCTYREX_ISA is "mmx"`) {
 		t.Errorf("an unknown instruction set gives %v", err)
 	}
 }
@@ -68,7 +79,7 @@ func TestTheCPURunsEachGroupOfABatch(t *testing.T) {
 		if _, err := session.Submit(batch, func(r Result) { ended <- r }); errors.Join(err, (<-ended).Err, session.Close()) != nil {
 			t.Fatal("the batch failed")
 		}
-		if got, err := secret.Decrypt(gates.Packed{Form: gates.Full, Count: len(want), Words: arena.Memory()}); !slices.Equal(got, want) {
+		if got, err := secret.Decrypt(gates.Packed{Form: gates.Full, Count: len(want), Words: arena.memory}); !slices.Equal(got, want) {
 			t.Errorf("on %d lanes: got %v (%v), want %v", lanes, got, err, want)
 		}
 	}

@@ -20,13 +20,12 @@ var ErrSpec = errors.New("bad list of devices")
 type Options struct {
 	// ManagedMemory keeps a GPU job's ciphertexts in managed memory, not pinned memory.
 	ManagedMemory bool
-	// InstructionSet picks the CPU's kernel; "" is the best one available.
-	InstructionSet string
 }
 
 // Open returns the devices of a comma-separated list: "cpu" for all cores,
 // "cpu:N" for N threads, "cuda" for all GPUs and "cuda:N" for one of them.
 // "auto", or an empty list, is all that the host has; "none" is no device.
+// The CPU uses its best instruction set, or the one that ARCTYREX_ISA names.
 func Open(spec string, o Options) ([]Device, error) {
 	var all []Device
 	named := map[string]bool{}
@@ -67,14 +66,14 @@ func openItem(item string, o Options) ([]Device, error) {
 		cpu, err := openItem("cpu", o)
 		return append(cpu, gpus...), err
 	case item == "cpu":
-		return openCPU(runtime.GOMAXPROCS(0), o)
+		return openCPU(runtime.GOMAXPROCS(0))
 	case item == "cuda":
 		return openCUDA(-1, o)
 	case kind == "cpu" && numbered:
 		if err != nil || n < 1 || n > maxThreads {
 			return nil, fmt.Errorf("%w: the number of threads in %s must be from 1 to %d", ErrSpec, text.Quote(item), maxThreads)
 		}
-		return openCPU(n, o)
+		return openCPU(n)
 	case kind == "cuda" && err == nil && n >= 0:
 		return openCUDA(n, o)
 	}

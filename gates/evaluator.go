@@ -2,8 +2,6 @@ package gates
 
 import (
 	"cmp"
-	"fmt"
-	"os"
 
 	"github.com/arctyrex/arctyrex/gates/internal/kernel"
 )
@@ -16,16 +14,11 @@ type Evaluator struct{ kernel *kernel.Kernel }
 // some of "avx512", "avx2" and "neon", then "portable".
 func InstructionSets() []string { return kernel.InstructionSets() }
 
-// NewEvaluator expands the key on all cores. An empty instruction set stands for
-// the one that the environment variable ARCTYREX_ISA names, or else the best. The
-// set is first tested against the portable one, and refused if they disagree.
+// NewEvaluator expands the key on all cores. An empty instruction set stands for the
+// best. The set is first tested against the portable one, and refused if they disagree.
 func NewEvaluator(key *EvalKey, instructionSet string) (*Evaluator, error) {
-	override := os.Getenv("ARCTYREX_ISA")
-	k, err := kernel.New(key.Params().shape(), key, cmp.Or(instructionSet, override, InstructionSets()[0]))
+	k, err := kernel.New(key.Params().shape(), key, cmp.Or(instructionSet, InstructionSets()[0]))
 	if err != nil {
-		if instructionSet == "" && override != "" {
-			return nil, fmt.Errorf("ARCTYREX_ISA: %w", err)
-		}
 		return nil, err
 	}
 	return &Evaluator{k}, nil
