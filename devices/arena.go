@@ -13,9 +13,6 @@ func NewArena(p gates.Params, memory []uint32) *Arena {
 	return &Arena{memory: memory, words: p.Words()}
 }
 
-// Memory returns the whole block. Slot i starts at word i·Params.Words().
-func (a *Arena) Memory() []uint32 { return a.memory }
-
 // Slot returns the ciphertext in slot i, without copying it.
 func (a *Arena) Slot(i uint32) gates.Ciphertext {
 	start := int(i) * a.words

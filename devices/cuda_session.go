@@ -28,7 +28,7 @@ type cudaSession struct {
 }
 
 func (d *cudaDevice) Open(ctx context.Context, key *gates.EvalKey, arena *Arena) (_ Session, err error) {
-	if !reachable(arena.Memory()) {
+	if !reachable(arena.memory) {
 		return nil, fmt.Errorf("%s: the arena is not in memory that a GPU allocated", d.info.Name)
 	}
 	if d.context == nil {
@@ -62,7 +62,7 @@ func (d *cudaDevice) newSession(ctx context.Context, key *gates.EvalKey, k cudaK
 		return nil, err
 	}
 	replica.sessions++
-	return &cudaSession{device: d, replica: replica, arena: arena.Memory()}, nil
+	return &cudaSession{device: d, replica: replica, arena: arena.memory}, nil
 }
 
 // HostBytes counts the pinned buffers, and not what the driver keeps for itself.

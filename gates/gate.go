@@ -39,6 +39,7 @@ var opcodeNames = [opcodeCount]string{
 // Valid reports whether o is a known opcode.
 func (o Opcode) Valid() bool { return o < opcodeCount }
 
+// String returns the opcode's name as traces give it, such as "nand".
 func (o Opcode) String() string {
 	if !o.Valid() {
 		return "invalid"

@@ -15,6 +15,7 @@ import (
 // A KeyID is a random name that a secret key shares with the keys made from it.
 type KeyID [16]byte
 
+// String returns the name in hexadecimal.
 func (id KeyID) String() string { return hex.EncodeToString(id[:]) }
 
 // identity is what every kind of key says of itself.
@@ -54,6 +55,7 @@ func newSecretKey(who identity, bits []uint32) *SecretKey {
 func (k *SecretKey) small() []uint32 { return k.bits()[:k.params.lit.LWEDimension] }
 func (k *SecretKey) big() []uint32   { return k.bits()[k.params.lit.LWEDimension:] }
 
+// String names the key, and shows none of its bits.
 func (k *SecretKey) String() string { return "secret key " + k.id.String() }
 
 // Bytes returns the n bits of the small key and the kN of the big one, a byte each.

@@ -30,10 +30,10 @@ func (p Params) BootstrapVariance() float64 {
 	return keyNoise + rounding + fft
 }
 
-// SwitchVariance bounds the noise that the key switch and the modulus switch add
+// switchVariance bounds the noise that the key switch and the modulus switch add
 // to a gate's linear step. Both are centred, so each rounding error is multiplied
 // by ±1/2, whatever the key.
-func (p Params) SwitchVariance() float64 {
+func (p Params) switchVariance() float64 {
 	gadget := p.keySwitchGadget()
 	rows := p.bigDimension() * gadget.levels
 	keyNoise := float64(rows) * gadget.digitMeanSquare() * loudVariance(p.lit.LWEStdDev, rows)
@@ -52,7 +52,7 @@ func (p Params) FreshVariance(form Form) float64 {
 		// e·r - e1·s + e2, where r and s are binary and at worst all ones.
 		return float64(2*p.bigDimension()+1) * loudVariance(p.lit.GLWEStdDev, p.bigDimension())
 	case Shrunk:
-		return p.FreshVariance(Full) + p.SwitchVariance()
+		return p.FreshVariance(Full) + p.switchVariance()
 	default:
 		return p.Budget(1.0/8) * p.BootstrapVariance()
 	}
@@ -61,7 +61,7 @@ func (p Params) FreshVariance(form Form) float64 {
 // FailureLog2 returns log2 of the chance that a bootstrap gives the wrong bit, when
 // its linear step has the given variance and lies margin away from a change of sign.
 func (p Params) FailureLog2(margin, inputVariance float64) float64 {
-	return tailLog2(margin / math.Sqrt(inputVariance+p.SwitchVariance()))
+	return tailLog2(margin / math.Sqrt(inputVariance+p.switchVariance()))
 }
 
 // Budget returns the largest sum of squared weights, over independent bootstrap
@@ -74,7 +74,7 @@ func (p Params) Budget(margin float64) float64 {
 // tolerableVariance is the noise of a linear step that just meets the failure bound.
 func (p Params) tolerableVariance(margin float64) float64 {
 	deviation := margin / p.safeDeviations()
-	return max(0, deviation*deviation-p.SwitchVariance())
+	return max(0, deviation*deviation-p.switchVariance())
 }
 
 // safeDeviations solves tailLog2(z) = FailureLog2 by Newton's method. The tail is

@@ -24,6 +24,7 @@ const (
 // Valid reports whether f is a known form.
 func (f Form) Valid() bool { return f < formCount }
 
+// String returns the form's name, such as "seeded".
 func (f Form) String() string {
 	if !f.Valid() {
 		return "invalid"

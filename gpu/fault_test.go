@@ -162,14 +162,14 @@ func TestALostDeviceDoesNotTakeOthersWithIt(t *testing.T) {
 func TestClosingASessionWithdrawsQueuedLaunches(t *testing.T) {
 	standInOnly(t, nil)
 	r := newRig(t, 1, devices.Options{}, tiny(), 3)
-	before := slices.Clone(r.arena.Memory())
+	before := slices.Clone(r.memory)
 	hold(true)
 	_, err := r.submit(0, nil, group(gates.And, 1, 1, 0), group(gates.Not, 2, 1, 0))
 	must(t, err)
 	time.AfterFunc(time.Second, func() { hold(false) })
 	must(t, r.sessions[0].Close())
 	wantError(t, r.finish(), "cuda:0", "abandoned")
-	if !slices.Equal(r.arena.Memory(), before) {
+	if !slices.Equal(r.memory, before) {
 		t.Error("a withdrawn launch wrote to the arena")
 	}
 }

@@ -116,13 +116,14 @@ func tiny() gates.Params { return shaped(8, 1, 256, 13, 1, 8, 2) }
 
 // A rig drives sessions directly, and keeps a second arena with what the exact reference makes of the same gates.
 type rig struct {
-	key         *gates.EvalKey
-	devices     []devices.Device
-	sessions    []devices.Session
-	arena, want *devices.Arena
-	free        func() error
-	pending     []chan devices.Result
-	signs       map[string]gates.Ciphertext // the reference's, by gate
+	key                *gates.EvalKey
+	devices            []devices.Device
+	sessions           []devices.Session
+	arena, want        *devices.Arena
+	memory, wantMemory []uint32 // of the two arenas
+	free               func() error
+	pending            []chan devices.Result
+	signs              map[string]gates.Ciphertext // the reference's, by gate
 }
 
 // openRig fills the slots with random words, which are as good as ciphertexts to a kernel.
@@ -141,7 +142,8 @@ func openRig(t *testing.T, spec string, o devices.Options, p gates.Params, slots
 	for i := range memory {
 		memory[i] = random.Uint32()
 	}
-	r.free, r.arena, r.want = free, devices.NewArena(p, memory), devices.NewArena(p, slices.Clone(memory))
+	r.free, r.memory, r.wantMemory = free, memory, slices.Clone(memory)
+	r.arena, r.want = devices.NewArena(p, r.memory), devices.NewArena(p, r.wantMemory)
 	for _, device := range r.devices {
 		session, err := device.Open(t.Context(), r.key, r.arena)
 		if err != nil {
@@ -220,8 +222,8 @@ func (r *rig) finish() (err error) {
 		return err
 	}
 	words := r.key.Params().Words()
-	for i, word := range r.arena.Memory() {
-		if word != r.want.Memory()[i] {
+	for i, word := range r.memory {
+		if word != r.wantMemory[i] {
 			return fmt.Errorf("%w, first at word %d of slot %d", errDiffers, i%words, i/words)
 		}
 	}

@@ -66,8 +66,8 @@ func TestRemovingAnyFenceIsCaught(t *testing.T) {
 	standInOnly(t, nil)
 	r := newRig(t, 2, devices.Options{}, tiny(), 5)
 	chain := func(seed, removed int) error {
-		for _, arena := range []*devices.Arena{r.arena, r.want} {
-			clear(arena.Memory()[len(arena.Slot(0)):])
+		for _, memory := range [][]uint32{r.memory, r.wantMemory} {
+			clear(memory[len(r.arena.Slot(0)):])
 		}
 		hold(true)
 		standin.Seed.Set(seed)

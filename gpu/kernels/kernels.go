@@ -15,6 +15,7 @@ import _ "embed"
 // A Transform is the way that a kernel multiplies polynomials.
 type Transform string
 
+// The transforms, as ARCTYREX_GPU_TRANSFORM names them.
 const (
 	NTT Transform = "ntt" // modulo 2^64-2^32+1
 	FFT Transform = "fft" // in double precision
