@@ -1,4 +1,5 @@
-// Package plot draws circuits and benchmark results as SVG.
+// Package plot draws circuits and benchmark results as SVG. Names stay text: markup is
+// escaped, and control characters, which XML cannot hold, become spaces.
 package plot
 
 import (
@@ -13,6 +14,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 const width, height = 14 * vg.Centimeter, 8 * vg.Centimeter
@@ -24,7 +27,7 @@ var (
 
 func newPlot(title, x, y string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = text.Printable(title), text.Printable(x), text.Printable(y)
 	for _, f := range []*font.Font{
 		&p.Title.TextStyle.Font, &p.Legend.TextStyle.Font,
 		&p.X.Label.TextStyle.Font, &p.Y.Label.TextStyle.Font, &p.X.Tick.Label.Font, &p.Y.Tick.Label.Font,
@@ -94,7 +97,7 @@ func Bars(w io.Writer, title, unit string, bars []Bar) error {
 	p := newPlot(title, unit, "")
 	values, labels := make(plotter.Values, len(bars)), make([]string, len(bars))
 	for i, b := range bars {
-		values[len(bars)-1-i], labels[len(bars)-1-i] = b.Value, b.Label
+		values[len(bars)-1-i], labels[len(bars)-1-i] = b.Value, text.Printable(b.Label)
 	}
 	chart, err := plotter.NewBarChart(values, 11)
 	if err != nil {
@@ -128,7 +131,7 @@ func Lines(w io.Writer, title, x, y string, series []Series) error {
 		line.Color = plotutil.DarkColors[i%len(plotutil.DarkColors)]
 		marks.Color, marks.Shape = line.Color, plotutil.Shape(i)
 		p.Add(line, marks)
-		p.Legend.Add(s.Name, line, marks)
+		p.Legend.Add(text.Printable(s.Name), line, marks)
 	}
 	p.Legend.Top, p.Legend.Left = true, true
 	p.X.Tick.Marker, p.Y.Min, p.Y.Max = plot.TickerFunc(wholeTicks), 0, p.Y.Max*1.05

@@ -26,20 +26,22 @@ func texts(t *testing.T, svg []byte) (shown []string) {
 }
 
 func TestNamesStayText(t *testing.T) {
-	const name = `</text><script>alert("&")</script>`
+	// XML has no way to write an escape character, or a byte that is not UTF-8.
+	const markup = `</text><script>alert("&")</script>`
+	const name, shown = markup + "\x1b[2J\n\xff", markup + " [2J \ufffd"
 	for kind, draw := range map[string]func(io.Writer) error{
 		"widths":    func(w io.Writer) error { return Widths(w, name, []int{3, 70000, 1}) },
 		"no levels": func(w io.Writer) error { return Widths(w, name, nil) },
-		"bars":      func(w io.Writer) error { return Bars(w, "times", "s", []Bar{{name, 2}}) },
+		"bars":      func(w io.Writer) error { return Bars(w, "times", name, []Bar{{name, 2}}) },
 		"lines": func(w io.Writer) error {
-			return Lines(w, "scaling", "x", "y", []Series{{name, []float64{1, 2}, []float64{1, 2}}})
+			return Lines(w, "scaling", name, name, []Series{{name, []float64{1, 2}, []float64{1, 2}}})
 		},
 	} {
 		var svg bytes.Buffer
 		if err := draw(&svg); err != nil {
 			t.Fatal(err)
 		}
-		if !slices.Contains(texts(t, svg.Bytes()), name) {
+		if !slices.Contains(texts(t, svg.Bytes()), shown) {
 			t.Errorf("%s: the name is not shown as it was written", kind)
 		}
 	}
