@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -89,6 +90,34 @@ func TestModelDeviceFillsLanesAndWaitsForFences(t *testing.T) {
 	fence, err := session.Submit(batch, func(devices.Result) {})
 	if took := fence.(time.Time).Sub(after); err != nil || took != 3*time.Second {
 		t.Errorf("9 bootstraps on 4 lanes end %v after their fence (error %v), want 3s", took, err)
+	}
+}
+
+func TestOnlyAFirstRowWithoutNumbersIsAHeader(t *testing.T) {
+	const row = "5.1,3.5,1.4,0.2,setosa\n"
+	for first, want := range map[string]string{"a,b,c,d,e\n": "1 <nil>", row: "2 <nil>", "5.1,x,1.4,0.2,setosa\n": `row 1: "x"`, "x,3.5,1.4,0.2,setosa\n": `row 1: "x"`} {
+		dir := t.TempDir()
+		if err := os.WriteFile(filepath.Join(dir, "iris.csv"), []byte(first+row), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		flowers, _, err := loadFlowers(&harness{data: dir})
+		if got := fmt.Sprint(len(flowers), err); !strings.Contains(got, want) {
+			t.Errorf("%q gives %s, want %s", first, got, want)
+		}
+	}
+}
+
+func TestNamesStayTextInTheReport(t *testing.T) {
+	const name = "</svg></td><script>"
+	dir, r := t.TempDir(), results{Hardware: name, Notes: []string{name}, Rows: []row{
+		{Suite: "gates", Name: name, Method: measured, Seconds: 1, Depth: 2, Widths: []int{1, 2}, Baseline: name, Speedup: 1},
+		{Suite: "gates", Name: name, Method: measured, Seconds: 1, Series: name, Count: 1, Speedup: 1},
+	}}
+	if err := r.writeReport(dir); err != nil {
+		t.Fatal(err)
+	}
+	if page, err := os.ReadFile(filepath.Join(dir, "index.html")); strings.Contains(string(page), "<script") || strings.Count(string(page), "<svg") != 4 {
+		t.Errorf("a name became markup, or a picture is missing (error %v)", err)
 	}
 }
 

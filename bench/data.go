@@ -33,7 +33,7 @@ func readText(path string) ([]byte, error) {
 	return data, nil
 }
 
-// loadFlowers reads iris.csv: a header, then four lengths in centimetres and the species.
+// loadFlowers reads iris.csv: an optional header, then four lengths in centimetres and the species.
 func loadFlowers(h *harness) (flowers []flower, source string, err error) {
 	if h.data == "" {
 		return list(150, func(i int) flower {
@@ -55,18 +55,24 @@ func loadFlowers(h *harness) (flowers []flower, source string, err error) {
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", path, err)
 	}
+	length := func(field string) (float64, error) { return strconv.ParseFloat(strings.TrimSpace(field), 64) }
+	isNumber := func(field string) bool {
+		_, err := length(field)
+		return err == nil
+	}
 	for i, record := range records {
+		if i == 0 && !slices.ContainsFunc(record, isNumber) {
+			continue
+		}
 		f := flower{virginica: strings.Contains(strings.ToLower(record[4]), "virginica")}
 		for j := range f.features {
-			cm, err := strconv.ParseFloat(strings.TrimSpace(record[j]), 64)
-			if (err != nil || !(cm >= 0 && cm <= 100)) && i > 0 {
-				return nil, "", fmt.Errorf("%s: row %d: %q is not a length in centimetres", path, i+1, record[j])
+			cm, err := length(record[j])
+			if err != nil || !(cm >= 0 && cm <= 100) {
+				return nil, "", fmt.Errorf("%s: row %d: %s is not a length in centimetres", path, i+1, text.Quote(record[j]))
 			}
 			f.features[j] = int64(math.Round(cm * 10))
 		}
-		if _, err := strconv.ParseFloat(strings.TrimSpace(record[0]), 64); err == nil {
-			flowers = append(flowers, f)
-		}
+		flowers = append(flowers, f)
 	}
 	if flowers == nil {
 		return nil, "", fmt.Errorf("%s has no rows", path)
