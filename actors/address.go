@@ -23,12 +23,6 @@ type address struct {
 	closing bool
 }
 
-// A letter carries a message, and tells the supervisor whose it was.
-type letter struct {
-	to      *address
-	message any
-}
-
 // crashed tells an actor that it panicked while handling a message.
 type crashed struct {
 	message any
@@ -38,7 +32,7 @@ type crashed struct {
 // spawn starts an actor that passes each message to receive.
 func spawn(system *actor.ActorSystem, lockThread bool, receive func(message any)) *address {
 	a := &address{system: system, stopped: make(chan struct{})}
-	options := []actor.PropsOption{actor.WithGuardian(resumeAndTell{})}
+	var options []actor.PropsOption
 	if lockThread {
 		options = append(options, actor.WithDispatcher(newLockedThread(a.stopped)))
 	}
@@ -46,13 +40,11 @@ func spawn(system *actor.ActorSystem, lockThread bool, receive func(message any)
 	defer a.mu.Unlock()
 	a.pid = system.Root.Spawn(actor.PropsFromFunc(func(c actor.Context) {
 		switch m := c.Message().(type) {
-		case letter:
-			receive(m.message)
 		case *actor.Stopped:
 			close(a.stopped)
 		case *actor.Started, *actor.Stopping:
 		default:
-			a.send(m) // from another host; as a letter, it is supervised like any other
+			supervise(receive, m)
 		}
 	}, options...))
 	return a
@@ -63,7 +55,7 @@ func (a *address) send(message any) bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if !a.closing {
-		a.system.Root.Send(a.pid, letter{a, message})
+		a.system.Root.Send(a.pid, message)
 	}
 	return !a.closing
 }
@@ -78,17 +70,17 @@ func (a *address) stop() {
 	}
 }
 
-// resumeAndTell is our supervision strategy. The default one would restart the
-// actor and drop the message, and its sender would wait for ever.
-type resumeAndTell struct{}
-
-func (resumeAndTell) HandleFailure(_ *actor.ActorSystem, s actor.Supervisor, child *actor.PID, _ *actor.RestartStatistics, reason, message any) {
-	if l, ok := actor.UnwrapEnvelopeMessage(message).(letter); ok {
-		if _, again := l.message.(crashed); !again {
-			l.to.send(crashed{l.message, fmt.Errorf("internal error: %v", reason)})
+// supervise is our supervision strategy: an actor that panics is told so, before any
+// other message meets the state that the panic left. The library's own would restart
+// the actor and drop the message, and its sender would wait for ever.
+func supervise(receive func(message any), message any) {
+	defer func() {
+		reason := recover()
+		if _, again := message.(crashed); reason != nil && !again {
+			supervise(receive, crashed{message, fmt.Errorf("internal error: %v", reason)})
 		}
-	}
-	s.ResumeChildren(child)
+	}()
+	receive(message)
 }
 
 // A lockedThread runs one actor on one OS thread, as a GPU's context needs.

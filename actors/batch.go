@@ -27,6 +27,7 @@ type batch struct {
 	fence        devices.Fence
 	acknowledged bool
 	blockers     int
+	awaited      int // the blockers that are still running
 	dependents   []*batch
 	doomed       bool // a blocker was lost
 }
@@ -85,7 +86,9 @@ func (d *dispatcher) chain(b *batch, groups []devices.Group) (after []devices.Fe
 				w := d.writer[t.Wire]
 				if w != nil && (len(w.dependents) == 0 || w.dependents[len(w.dependents)-1] != b) {
 					w.dependents = append(w.dependents, b)
-					b.blockers++
+					if b.blockers++; w.running {
+						b.awaited++
+					}
 					after = append(after, w.fence)
 				}
 			}
@@ -118,7 +121,8 @@ func (d *dispatcher) finish(b *batch, result devices.Result) {
 		return
 	}
 	b.result = result
-	b.unit.link.waited, b.unit.link.owed = 0, 0
+	l := b.unit.link
+	l.waited, l.owed, l.stalls = 0, 0, 0
 	b.unit.measure(b)
 	b.unit.retire(b)
 	switch {
@@ -192,6 +196,9 @@ func (d *dispatcher) rollBack(b *batch) {
 // retire takes a batch off its unit, which lets the next in the queue begin.
 func (u *unit) retire(b *batch) {
 	b.running = false
+	for _, next := range b.dependents {
+		next.awaited--
+	}
 	u.inFlight = slices.DeleteFunc(u.inFlight, func(other *batch) bool { return other == b })
 	if len(u.inFlight) >= u.parallel {
 		u.inFlight[u.parallel-1].began = time.Now()

@@ -25,10 +25,10 @@ type host struct {
 	patience patience
 	devices  []*deviceActor
 
-	fenced    bool // some device is
-	appetite  int  // about the most gates that the devices keep in flight
-	allocator devices.Allocator
-	budgeters []devices.Budgeter
+	fenced     bool // some device is
+	appetite   int  // about the most gates that the devices keep in flight
+	allocators []devices.Allocator
+	budgeters  []devices.Budgeter
 }
 
 func newHost(system *actor.ActorSystem, log zerolog.Logger, p patience) *host {
@@ -55,8 +55,8 @@ func (h *host) adopt(list []devices.Device) {
 		a := &deviceActor{name: info.Name, shape: part{info: info, parallel: parallel}, close: device.Close}
 		h.fenced = h.fenced || info.Fenced
 		h.appetite += info.Window * max(info.Batch, info.Lanes)
-		if allocator, ok := device.(devices.Allocator); ok && h.allocator == nil {
-			h.allocator = allocator
+		if allocator, ok := device.(devices.Allocator); ok {
+			h.allocators = append(h.allocators, allocator)
 		}
 		if budgeter, ok := device.(devices.Budgeter); ok {
 			h.budgeters = append(h.budgeters, budgeter)

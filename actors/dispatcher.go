@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -28,6 +29,10 @@ type dispatcher struct {
 	// still running though one that they waited for was lost.
 	unacknowledged, doomed int
 	batches                int // ever made
+
+	// ticking is set while a tick is in the mailbox. Ticks that piled up behind a slow
+	// checkpoint or callback would all count against the next batch.
+	ticking atomic.Bool
 
 	reported int // the progress last told
 	orphaned int // ticks without a device since the last result
@@ -66,7 +71,9 @@ func (d *dispatcher) run() error {
 	for done := d.ctx.Done(); ; {
 		select {
 		case <-ticker.C:
-			d.self.send(tick{})
+			if !d.ticking.Swap(true) {
+				d.self.send(tick{})
+			}
 		case <-done:
 			done = nil
 			d.self.send(cancelled{})
@@ -96,6 +103,7 @@ func (d *dispatcher) receive(message any) {
 	case closed:
 		d.part(m.tag.(*link), m.err)
 	case tick:
+		d.ticking.Store(false)
 		d.watch()
 	case cancelled:
 		d.end(cancellation(d.ctx))
@@ -206,10 +214,8 @@ func (d *dispatcher) conclude() error {
 		}
 	}
 	// A device that never closed may yet write to the arena.
-	if !d.anyLink(func(l *link) bool { return l.phase != down && !l.remote }) {
-		if err := d.free(); err != nil {
-			d.log.Warn().Err(err).Msg("the arena was not freed")
-		}
+	if !d.anyLink(func(l *link) bool { return l.phase != down }) {
+		d.arena.release()
 	}
 	if d.err == nil && d.checkpoint != nil && !d.job.KeepCheckpoint {
 		if err := d.checkpoint.remove(); err != nil {

@@ -46,7 +46,7 @@ type fakeDevice struct {
 	counts                 map[gates.Opcode]int
 	inFlight, mostInFlight int
 	early                  int // batches that came before their operands
-	sessions               int
+	sessions, opened       int // open now, and ever
 	closed                 bool
 	log                    func(devices.Batch)
 }
@@ -64,6 +64,7 @@ func (d *fakeDevice) Info() devices.Info { return d.info }
 func (d *fakeDevice) Open(_ context.Context, _ *gates.EvalKey, arena *devices.Arena) (devices.Session, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.opened++
 	if d.sessions++; d.counts == nil {
 		d.counts = map[gates.Opcode]int{}
 	}

@@ -28,8 +28,7 @@ type guest struct {
 
 	hello   *codec.Hello
 	keyData []byte // so far
-	arena   *devices.Arena
-	free    func() error
+	arena   *arena
 
 	desks    []*desk
 	asked    int // opens and closes that devices have yet to answer
@@ -165,11 +164,11 @@ func (g *guest) open(key *gates.EvalKey) (err error) {
 	if err := affordable(g.worker.keyBytes(key) + 4*int64(slots*words)); err != nil {
 		return err
 	}
-	if g.arena, g.free, err = g.worker.newArena(key.Params(), slots); err != nil {
+	if g.arena, err = g.worker.newArena(key.Params(), slots, 0); err != nil {
 		return err
 	}
 	for _, d := range g.desks {
-		if d.actor.send(openSessions{g.self, d, g.ctx, key, g.arena}) {
+		if d.actor.send(openSessions{g.self, d, g.ctx, key, g.arena.Arena}) {
 			g.asked++
 		}
 	}
@@ -268,11 +267,9 @@ func (g *guest) leave() {
 	if g.asked > 0 {
 		return
 	}
-	if g.free != nil {
-		if err := g.free(); err != nil {
-			g.log.Warn().Err(err).Msg("the arena was not freed")
-		}
-		g.free = nil
+	if g.arena != nil {
+		g.arena.release()
+		g.arena = nil
 	}
 	g.self.stop()
 }

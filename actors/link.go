@@ -30,6 +30,7 @@ type link struct {
 
 	served bool  // it has been up
 	err    error // why it was last lost
+	stalls int   // since its last result
 	// waited counts ticks without an answer, and owed is the most that its backlog excused meanwhile.
 	waited, owed int
 	// giveBack returns the slots that it might have written to until it closed.
@@ -37,7 +38,11 @@ type link struct {
 }
 
 // hopeful reports whether the link may yet come up.
-func (l *link) hopeful() bool { return l.phase == opening && l.err == nil || l.remote && l.served }
+func (l *link) hopeful() bool { return l.phase == opening && l.err == nil || l.served && l.redials() }
+
+// redials reports whether the link is opened again once it is down. A worker that
+// returns only to stall is not, or it would hold the job for ever.
+func (l *link) redials() bool { return l.remote && l.stalls < 2 }
 
 // awaited reports whether the job should wait for the link before it returns.
 func (l *link) awaited() bool {
@@ -60,7 +65,7 @@ func (d *dispatcher) open(l *link) {
 	var ctx context.Context
 	ctx, l.cancel = context.WithCancel(d.ctx)
 	l.phase, l.waited, l.owed = opening, 0, 0
-	if !l.actor.send(openSessions{d.self, l, ctx, d.job.Key, d.arena}) {
+	if !l.actor.send(openSessions{d.self, l, ctx, d.job.Key, d.arena.Arena}) {
 		d.join(l, nil, errClosed)
 	}
 }
@@ -148,7 +153,7 @@ func (d *dispatcher) watchLink(l *link) {
 	l.waited++
 	switch p := d.config.patience; l.phase {
 	case down:
-		if l.remote && l.waited >= redial {
+		if l.redials() && l.waited >= redial {
 			d.open(l)
 		}
 	case opening:
@@ -159,13 +164,14 @@ func (d *dispatcher) watchLink(l *link) {
 		lanes, running := 0, false
 		for _, u := range l.units {
 			lanes += u.info.Lanes
-			running = running || slices.ContainsFunc(u.inFlight, func(b *batch) bool { return b.blockers == 0 || b.doomed })
+			// While its oldest batch waits for another device, the rest may be queued behind that one.
+			running = running || len(u.inFlight) > 0 && u.inFlight[0].awaited == 0
 		}
 		l.owed = max(l.owed, 2*int(l.actor.backlog.Load())/lanes)
 		if !running {
 			l.waited, l.owed = 0, 0
 		} else if l.waited > p.stall+l.owed {
-			d.orphaned += p.orphan / 2 // or a worker that returns only to stall would hold the job for hours
+			l.stalls++
 			d.fail(l, errStalled)
 		}
 	}

@@ -10,7 +10,6 @@ import (
 	"sync"
 
 	"github.com/arctyrex/arctyrex/dag"
-	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -123,10 +122,6 @@ func (s *state) tryToFit(h *host, workers int) (wait <-chan struct{}, err error)
 	}
 	s.capacity = max(min(s.plan.Peak+slack, room), s.plan.Peak, 1)
 	s.budget.bytes = fixed + slot*int64(s.capacity)
-	if h.allocator != nil {
-		s.budget.heapLimit -= ciphertext * int64(s.capacity)
-		applyHeapLimit()
-	}
 	return nil, nil
 }
 
@@ -150,18 +145,6 @@ func (h *host) keyBytes(key *gates.EvalKey) (bytes int64) {
 		bytes += b.HostBytes(key)
 	}
 	return bytes
-}
-
-// newArena returns an arena that all the devices can reach, and the way to free it.
-func (h *host) newArena(p gates.Params, slots int) (*devices.Arena, func() error, error) {
-	if h.allocator == nil {
-		return devices.NewArena(p, make([]uint32, slots*p.Words())), func() error { return nil }, nil
-	}
-	memory, free, err := h.allocator.Allocate(slots * p.Words())
-	if err != nil {
-		return nil, nil, err
-	}
-	return devices.NewArena(p, memory), free, nil
 }
 
 func bookkeeping(c *dag.Circuit) int64 {
@@ -194,6 +177,14 @@ func applyHeapLimit() {
 		limit = min(limit, max(b.heapLimit, bytesReserved))
 	}
 	debug.SetMemoryLimit(limit)
+}
+
+// setAside takes memory that lies outside Go's heap off the collector's limit.
+func (b *budget) setAside(bytes int64) {
+	ledger.Lock()
+	defer ledger.Unlock()
+	b.heapLimit -= bytes
+	applyHeapLimit()
 }
 
 func (b *budget) release() {

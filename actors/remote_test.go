@@ -78,6 +78,14 @@ func TestAWorkerThatIsAliveButSitsOnABatch(t *testing.T) {
 	}
 }
 
+func TestWorkersThatReturnOnlyToStallEndTheJob(t *testing.T) {
+	hasty := patient
+	hasty.stall = 25
+	sit := func(*codec.Work) []codec.Message { return nil }
+	r := start(t, Config{Workers: []string{startMock(t, sit), startMock(t, sit)}, patience: hasty})
+	wantError(t, runClear(r, chainBeside(0, 1)), "no device is left", "it has stalled")
+}
+
 func TestARepeatedReplyTouchesNoSlot(t *testing.T) {
 	job := smallJob()
 	job.mostSlots = job.Circuit.Plan(nil, 0, 0).Peak + 8

@@ -108,6 +108,21 @@ func TestAStalledDeviceThatNeverLetsGo(t *testing.T) {
 	}
 }
 
+func TestASoundDeviceOutlastsAnyNumberThatStall(t *testing.T) {
+	list := []devices.Device{threads("sound", 1)}
+	for i := range 4 {
+		d := threads(fmt.Sprint("stuck", i), 1)
+		d.fault, d.closing, list = stalls, time.Millisecond, append(list, d)
+	}
+	elapsed(t, Config{}, chainBeside(5, 0), list...)
+}
+
+func TestADeviceThatWaitsOnAStalledOneIsNotBlamed(t *testing.T) {
+	failing, stuck := card("failing"), card("stuck")
+	failing.fault, stuck.fault, stuck.faultAt = fails, stalls, 1
+	elapsed(t, Config{}, clearJob(lattice(testkeys.Small(), 30, 10)), card("sound"), failing, stuck)
+}
+
 func TestCancellation(t *testing.T) {
 	for _, d := range []*fakeDevice{threads("cpu", 2), card("gpu")} {
 		for _, after := range []time.Duration{0, 30 * time.Millisecond} {
@@ -148,6 +163,73 @@ func TestAPanicInTheHostsFunctionsIsAnError(t *testing.T) {
 			wantError(t, err, "boom")
 		}
 		checkClear(t, r, smallJob())
+	})
+}
+
+// The tick that queues up behind the panic must not find a slot that was never loaded, and use it.
+func TestNothingRunsOnTheStateThatAPanicLeft(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newSketch(testkeys.Small(), 1)
+		s.Results = append(s.Results, s.add(gates.Not, 0))
+		job := clearJob(s.Circuit)
+		job.Input = func(int, gates.Ciphertext) {
+			time.Sleep(time.Second)
+			panic("boom")
+		}
+		wantError(t, runClear(start(t, Config{}, threads("cpu", 1)), job), "boom")
+	})
+}
+
+// A slow disk, or a terminal that is paused, holds the dispatcher up as this Progress does.
+func TestNoDeviceIsBlamedForTheDispatchersOwnDelay(t *testing.T) {
+	for _, d := range []*fakeDevice{threads("cpu", 2), card("gpu")} {
+		synctest.Test(t, func(t *testing.T) {
+			job := clearJob(lattice(testkeys.Small(), 10, 10))
+			job.Progress = func(int, int) { time.Sleep(10 * time.Minute) }
+			d.closing = time.Second
+			if checkClear(t, start(t, Config{}, d), job); d.sessions > 0 {
+				t.Error("the job returned before its device had let go")
+			}
+		})
+	}
+}
+
+// An allocating device reaches only memory of its own kind, as a GPU does. A broken one has none to give.
+type allocating struct {
+	*fakeDevice
+	broken bool
+}
+
+// allocated marks the first word of that memory.
+const allocated = 0xa110c
+
+func (d allocating) Allocate(words int) ([]uint32, func() error, error) {
+	if d.broken {
+		return nil, nil, named(d.info.Name, errInjected)
+	}
+	memory := make([]uint32, words)
+	memory[0] = allocated
+	return memory, func() error { return nil }, nil
+}
+
+func (d allocating) Open(ctx context.Context, key *gates.EvalKey, arena *devices.Arena) (devices.Session, error) {
+	if d.broken || arena.Slot(0)[0] != allocated {
+		return nil, errors.New("cannot reach the arena")
+	}
+	return d.fakeDevice.Open(ctx, key, arena)
+}
+
+func TestADeviceThatCannotAllocateEndsAJobOnlyIfNoOtherIsLeft(t *testing.T) {
+	broken := func(name string) devices.Device { return allocating{card(name), true} }
+	elapsed(t, Config{}, smallJob(), broken("a"), allocating{card("b"), false})
+
+	log := &journal{}
+	elapsed(t, Config{Logger: zerolog.New(log)}, smallJob(), broken("a"), threads("cpu", 2))
+	if !strings.Contains(log.String(), "a: injected") {
+		t.Errorf("the log does not say why: %s", log)
+	}
+	synctest.Test(t, func(t *testing.T) {
+		wantError(t, runClear(start(t, Config{}, broken("a"), broken("b")), smallJob()), "a: injected", "b: injected", "--max-memory")
 	})
 }
 

@@ -101,12 +101,12 @@ func TestWavesAreSubmittedAheadWithinTheWindow(t *testing.T) {
 			if hostWaits {
 				want = 1
 			}
-			most := 0
+			most, early := 0, 0
 			for _, d := range cards {
-				most = max(most, d.mostInFlight)
+				most, early = max(most, d.mostInFlight), early+d.early
 			}
-			if most != want || (cards[0].early == 0) != hostWaits {
-				t.Errorf("width %d, host waits %v: %d batches in flight, want %d; %d had fences", width, hostWaits, most, want, cards[0].early)
+			if most != want || (early == 0) != hostWaits {
+				t.Errorf("width %d, host waits %v: %d batches in flight, want %d; %d had fences", width, hostWaits, most, want, early)
 			}
 		}
 	}

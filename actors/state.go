@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag"
-	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -20,8 +19,7 @@ type state struct {
 	capacity int
 	slots    *dag.Slots
 	frontier *frontier
-	arena    *devices.Arena
-	free     func() error // gives back the arena's memory
+	arena    *arena
 
 	done      []bool          // by gate
 	remaining int             // gates
@@ -73,12 +71,15 @@ func prepare(ctx context.Context, job Job, h *host, workers int) (_ *state, err 
 		s.firstResult[wire] = i
 	}
 
-	if s.arena, s.free, err = h.newArena(params, s.capacity); err != nil {
+	if s.arena, err = h.newArena(params, s.capacity, workers); err != nil {
 		return nil, fmt.Errorf("%w; a lower --max-memory asks for less", err)
+	}
+	if !s.arena.onHeap {
+		s.budget.setAside(4 * int64(s.capacity) * int64(params.Words()))
 	}
 	if s.checkpoint != nil {
 		if err := s.checkpoint.restore(); err != nil {
-			_ = s.free() // the first error is the one to tell
+			s.arena.release()
 			return nil, err
 		}
 	}

@@ -109,10 +109,6 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 	}
 	type script []*remote.RemoteMessage
 	var welcomed *remote.RemoteMessage // stands for a wait until the worker has said so
-	flood := script{frame(known), welcomed}
-	for range 1000 {
-		flood = append(flood, work(0, 32*4*params.Words()))
-	}
 	for i, c := range []struct {
 		script
 		want string
@@ -138,7 +134,6 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 		{script{frame(known), welcomed, work(1, 4*params.Words())}, "out of turn"},
 		{script{frame(known), welcomed, work(0, 7)}, "not a batch"},
 		{script{frame(known), welcomed, work(0, 1000*4*params.Words())}, "not a batch"},
-		{flood, "sent ahead"},
 	} {
 		stream, err := client.Receive(t.Context())
 		if err != nil {
@@ -163,6 +158,29 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 		t.Errorf("another call gave %v", err)
 	}
 	job.check(t, r)
+}
+
+func TestAWorkerRefusesWorkBeyondItsWindow(t *testing.T) {
+	_, key := testkeys.Pair(testkeys.Small())
+	stream, err := dial(t, startWorker(t, workerRole{Hold: 1}).address).Receive(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	peer := connection{line: newLine(t.Context()), stream: stream}
+	for _, m := range []codec.Message{
+		&codec.Hello{Params: key.Params(), Digest: sha256.Sum256(key.Bytes()), Size: len(key.Bytes())}, &codec.KeyChunk{Data: key.Bytes()},
+	} {
+		if err = stream.Send(frame(m)); err == nil {
+			_, err = peer.receive()
+		}
+	}
+	for i := 0; i <= pipelineDepth && err == nil; i++ {
+		err = stream.Send(frame(&codec.Work{Lanes: 1, Data: make([]byte, 4*key.Params().Words())}))
+	}
+	if err == nil {
+		_, err = peer.receive()
+	}
+	wantError(t, err, "more than 3 batches were sent ahead")
 }
 
 func TestServeRefusesUnsafeSettings(t *testing.T) {
@@ -198,7 +216,7 @@ type servingRole struct{}
 func (servingRole) play() error {
 	before := goleak.IgnoreCurrent()
 	gpu, cpu := card("gpu"), threads("cpu", 2)
-	gpu.fault, gpu.faultAt = fails, 3
+	gpu.fault = fails // on its first batch, which it gets before any rate is measured
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	var ran error
@@ -209,8 +227,8 @@ func (servingRole) play() error {
 			ran = errors.Join(runClear(r, clearJob(lattice(testkeys.Small(), 400, 3))), r.Close())
 		}
 	}})
-	if gpu.batches <= gpu.faultAt || gpu.batches > gpu.faultAt+pipelineDepth || !gpu.closed {
-		ran = errors.Join(ran, fmt.Errorf("the device that failed got %d batches, and closed is %v", gpu.batches, gpu.closed))
+	if gpu.batches == 0 || gpu.opened != 1 || !gpu.closed {
+		ran = errors.Join(ran, fmt.Errorf("the device that failed got %d batches in %d sessions, and closed is %v", gpu.batches, gpu.opened, gpu.closed))
 	}
 	return errors.Join(ran, err, goleak.Find(before))
 }

@@ -73,7 +73,7 @@ type Result struct {
 }
 
 // An Allocator is a Device that can only reach an arena in memory of its own
-// making. The first Allocator among a job's devices provides the arena.
+// making. The first of a job's Allocators that succeeds provides the arena.
 type Allocator interface {
 	// Allocate returns that many words, and the function that gives them back.
 	// Unlike other methods, both may be called from any goroutine.

@@ -145,6 +145,22 @@ func TestALostGPUEndsAJobOnlyIfItWasTheLast(t *testing.T) {
 	}
 }
 
+func TestJobsGoOnAfterTheGPUThatAllocatesIsLost(t *testing.T) {
+	for _, spec := range []string{"cuda", "cpu:1,cuda:0"} {
+		t.Run(spec, func(t *testing.T) {
+			standInOnly(t, nil)
+			r := newRig(t, 2, devices.Options{}, tiny(), 2) // it holds the context, and so the fault
+			standin.LostDevice.Set(0)
+			wantError(t, r.run(group(gates.And, 1, 1, 0)), "CUDA_ERROR_ECC_UNCORRECTABLE")
+			var h handMade
+			h.Results = []uint32{h.add(t, gates.Xor, 0, 1)}
+			if out := h.run(t, spec, []bool{true}); out.bootstraps["cuda:0"] > 0 {
+				t.Errorf("the lost GPU worked: %+v", out)
+			}
+		})
+	}
+}
+
 // handMade is a circuit of two input bits, 0 and 1, that are true and false.
 type handMade struct{ dag.Circuit }
 
