@@ -121,15 +121,19 @@ func (b *Builder) Level(bit Bit) int {
 }
 
 // Evaluate computes the logic in the clear. It takes the bits of all declared
-// inputs, and returns the output bits followed by the checks.
+// inputs, and returns the output bits followed by the checks. It panics if they
+// depend on a broken promise to Exclusive, which no mapped circuit would survive.
 func (b *Builder) Evaluate(inputs []bool) []bool {
 	values := b.graph.Simulate(func(i int) uint64 {
 		if inputs[i] {
-			return 1
+			return ^uint64(0)
 		}
 		return 0
 	})
 	roots := b.roots()
+	if b.graph.BreaksJoin(values, roots) {
+		panic("dag: two of the bits given to Exclusive are true")
+	}
 	results := make([]bool, len(roots))
 	for i, root := range roots {
 		results[i] = root.In(values)&1 != 0

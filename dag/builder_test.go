@@ -44,6 +44,22 @@ func TestBuilderFoldsSoundly(t *testing.T) {
 	}
 }
 
+func TestEvaluateHoldsExclusiveToItsPromise(t *testing.T) {
+	b := NewBuilder()
+	x := b.Input("x", unsigned(3))
+	b.Exclusive(x[0], x[2]) // nothing reads it
+	b.Output("y", unsigned(1), []Bit{b.Exclusive(x[0], x[1].Not())})
+	if got := b.Evaluate([]bool{true, true, true}); !got[0] {
+		t.Errorf("got %v", got)
+	}
+	defer func() {
+		if recover() == nil {
+			t.Error("two true bits passed as exclusive")
+		}
+	}()
+	b.Evaluate([]bool{true, false, false})
+}
+
 func TestBuilderReusesEqualNodes(t *testing.T) {
 	b := NewBuilder()
 	x := b.Input("x", unsigned(3))

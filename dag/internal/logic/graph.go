@@ -2,6 +2,8 @@
 // build and what the mapper reads. It knows nothing of encryption.
 package logic
 
+import "sync"
+
 // A Lit is a node's index, times two, plus one if it is complemented.
 type Lit uint32
 
@@ -156,6 +158,18 @@ func (g *Graph) Simulate(input func(i int) uint64) []uint64 {
 		}
 	}
 	return values
+}
+
+// BreaksJoin reports whether, given the values of the nodes, the roots depend on a
+// Join whose operands are both true.
+func (g *Graph) BreaksJoin(values []uint64, roots []Lit) bool {
+	live := sync.OnceValue(func() []bool { return g.Live(roots) })
+	for i, n := range g.Nodes {
+		if n.Op == Join && n.In[0].In(values)&n.In[1].In(values) != 0 && live()[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // In returns the literal's value, given those of the nodes.
