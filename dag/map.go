@@ -65,7 +65,7 @@ func Map(ctx context.Context, b *Builder, o MapOptions) (*Circuit, error) {
 		return nil, err
 	}
 	kept := markUnused(c.Inputs, net)
-	c.Gates, c.Results = net.Emit(kept, o.Classic)
+	c.Gates, c.Results = net.Emit(kept, fit.Budget, o.Classic)
 	if err := c.Verify(); err != nil {
 		return nil, fmt.Errorf("internal error: the mapped circuit is unsafe: %w", err)
 	}

@@ -90,6 +90,24 @@ func TestAdmitMakesAnyInputsSafe(t *testing.T) {
 	}
 }
 
+// This heap has a long sum whose terms fit the budget only because they cancel.
+func TestAdmitCuresASumThatCancels(t *testing.T) {
+	p := gates.Paper()
+	c := mustMap(t, randomHeap(101278, 4, 48), MapOptions{Params: p, Goal: Depth, Effort: Quick})
+	rng := rand.New(rand.NewPCG(1, 7))
+	for range 40 {
+		noise := make([]InputNoise, 4)
+		for i := range noise {
+			noise[i] = InputNoise{Variance: p.FreshVariance(gates.Full) * rng.Float64() * rng.Float64(), Correlated: true}
+		}
+		safe, reported, err := c.Admit(p, noise)
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkAdmission(t, safe, noise, reported)
+	}
+}
+
 func TestAdmitRefuses(t *testing.T) {
 	parity := sample{inputs: 100, build: func(p plain, x []Bit) []Bit { return p.fold(p.xor, False, x) }}
 	c, quiet := mustMap(t, parity.logic(), MapOptions{}), make([]InputNoise, 100)

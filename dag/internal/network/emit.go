@@ -24,7 +24,7 @@ type emitter struct {
 // Emit turns a tidy network into gates, with the same noise, and returns them with
 // the wire of each root. Only the inputs marked as kept get a wire. A classic
 // circuit spells every negation as a gate, and keeps sums apart.
-func (n *Network) Emit(kept []bool, classic bool) ([]gates.Gate, []uint32) {
+func (n *Network) Emit(kept []bool, budget Budget, classic bool) ([]gates.Gate, []uint32) {
 	e := emitter{net: n, classic: classic, wires: make([]uint32, 2*len(n.Nodes))}
 	for i, keep := range kept {
 		if keep {
@@ -37,7 +37,7 @@ func (n *Network) Emit(kept []bool, classic bool) ([]gates.Gate, []uint32) {
 		wanted[root] = true
 	}
 	if !classic {
-		n.mergeSums(readers, wanted)
+		n.mergeSums(readers, wanted, budget)
 	}
 	e.gates = make([]gates.Gate, 0, len(n.Nodes)-n.Inputs)
 	for i := 1 + n.Inputs; i < len(n.Nodes); i++ {
@@ -57,7 +57,8 @@ func (n *Network) Emit(kept []bool, classic bool) ([]gates.Gate, []uint32) {
 
 // mergeSums folds sums into their only readers, and clears their reader counts.
 // Terms that would merge or need reducing are left alone: that changes the noise.
-func (n *Network) mergeSums(readers []int32, wanted []bool) {
+// So are those that fit the budget only by cancelling, which refreshed operands do not.
+func (n *Network) mergeSums(readers []int32, wanted []bool, budget Budget) {
 	var f Form
 	for i := range n.Nodes {
 		for _, t := range n.Nodes[i].Terms {
@@ -71,7 +72,7 @@ func (n *Network) mergeSums(readers []int32, wanted []bool) {
 			f.AddForm(reader.Form, 1)
 			f.Add(lit, -t.Weight)
 			f.AddForm(sum.Form, t.Weight)
-			if f.Normalize(); len(f.Terms) == size {
+			if f.Normalize(); len(f.Terms) == size && f.Noise() <= budget.Allows(reader) {
 				n.Set(uint32(i), reader.Kind, f)
 				readers[t.Node] = 0
 			}
