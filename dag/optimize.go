@@ -2,6 +2,7 @@ package dag
 
 import (
 	"context"
+	"runtime"
 
 	"github.com/arctyrex/arctyrex/dag/internal/cover"
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
@@ -33,6 +34,9 @@ const (
 	minStepLimit, maxStepLimit = 350_000_000, 1_600_000_000
 )
 
+// largeGraph is the number of nodes from which the cover takes hundreds of megabytes.
+const largeGraph = 500_000
+
 // optimize runs the passes, and returns a tidy network that is within budget,
 // unless ctx has ended.
 func optimize(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) *network.Network {
@@ -43,6 +47,11 @@ func optimize(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refres
 	})
 	if err != nil {
 		return nil
+	}
+	// The cover has just dropped most of the heap. Left to itself, the collector
+	// would let the later passes take as much again before it looked.
+	if len(g.Nodes) >= largeGraph {
+		runtime.GC()
 	}
 	refresh.Fit(ctx, net, fit)
 	if fit.KeepDepth {

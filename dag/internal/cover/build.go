@@ -18,9 +18,15 @@ type builder struct {
 }
 
 func (c *coverer) build(inputs int) *network.Network {
+	size := 0
+	for _, g := range c.goals {
+		if (g.kind == bit || g.kind == core) && g.choice != unchosen {
+			size++
+		}
+	}
 	b := builder{
 		coverer:  c,
-		net:      network.New(inputs, len(c.goals)/2),
+		net:      network.New(inputs, size),
 		lits:     make([]logic.Lit, len(c.goals)),
 		variants: c.electVariants(),
 		forms:    map[uint32]network.Form{},
@@ -30,7 +36,7 @@ func (c *coverer) build(inputs int) *network.Network {
 			b.lits[i] = logic.Of(uint32(i))
 		} else if g.choice != unchosen {
 			b.form.Reset()
-			b.goal(uint32(i), &c.options[g.choice])
+			b.goal(uint32(i), c.options.at(g.choice))
 		}
 	}
 	b.net.Roots = allThrough(b.lits, c.roots)
@@ -40,20 +46,30 @@ func (c *coverer) build(inputs int) *network.Network {
 
 // electVariants gives each core the variant that is quietest for its users.
 func (c *coverer) electVariants() []uint8 {
-	votes := make([][4]float32, len(c.goals))
+	// Few cores are chosen, so only those get a ballot.
+	ballots, count := make([]uint32, len(c.goals)), uint32(1)
+	for i, g := range c.goals {
+		if g.kind == core && g.choice != unchosen {
+			ballots[i] = count
+			count++
+		}
+	}
+	votes := make([][4]float32, count)
 	for _, g := range c.goals {
 		if g.kind == bit && g.choice != unchosen {
-			o := &c.options[g.choice]
+			o := c.options.at(g.choice)
 			for i, use := range c.book.recipes[o.recipe].cores {
 				for v, noise := range use.noise {
-					votes[o.needs[3+i]][v] += float32(noise)
+					votes[ballots[o.needs[3+i]]][v] += float32(noise)
 				}
 			}
 		}
 	}
 	variants := make([]uint8, len(c.goals))
-	for i := range votes {
-		variants[i] = uint8(slices.Index(votes[i][:], slices.Min(votes[i][:])))
+	for i, ballot := range ballots {
+		if noise := votes[ballot][:]; ballot != 0 {
+			variants[i] = uint8(slices.Index(noise, slices.Min(noise)))
+		}
 	}
 	return variants
 }

@@ -13,14 +13,13 @@ const maxTrial = 48
 type chooser struct {
 	*coverer
 	flow                []float64 // a goal's cost, shared out among its readers
-	readers             []int32   // in the current choice
 	arrivals, deadlines []int32
 	stack, touched      []uint32
 }
 
 func newChooser(c *coverer) *chooser {
 	n := len(c.goals)
-	return &chooser{coverer: c, flow: make([]float64, n), readers: make([]int32, n), arrivals: make([]int32, n), deadlines: make([]int32, n)}
+	return &chooser{coverer: c, flow: make([]float64, n), arrivals: make([]int32, n), deadlines: make([]int32, n)}
 }
 
 func (c *chooser) choose(ctx context.Context) error {
@@ -31,10 +30,11 @@ func (c *chooser) choose(ctx context.Context) error {
 	}
 	c.byFlow() // with deadlines of zero, this finds the least depth
 	c.recount()
-	for g, readers := range c.readers {
-		c.demand[g] = (c.demand[g] + 2*max(float64(readers), 1)) / 3
+	for g, goal := range c.goals {
+		c.demand[g] = (c.demand[g] + 2*max(float64(goal.readers), 1)) / 3
 	}
 	c.byFlow()
+	c.demand, c.flow = nil, nil
 	for range 2 {
 		c.recount()
 		if err := c.byExactArea(ctx); err != nil {
@@ -43,7 +43,7 @@ func (c *chooser) choose(ctx context.Context) error {
 	}
 	c.recount()
 	for g := range c.goals {
-		if c.readers[g] == 0 {
+		if c.goals[g].readers == 0 {
 			c.goals[g].choice = unchosen
 		}
 	}
@@ -53,7 +53,7 @@ func (c *chooser) choose(ctx context.Context) error {
 // unchosen marks a goal that the final choice does without.
 const unchosen = math.MaxUint32
 
-func (c *chooser) chosen(g uint32) *option { return &c.options[c.goals[g].choice] }
+func (c *chooser) chosen(g uint32) *option { return c.options.at(c.goals[g].choice) }
 
 // price is an option's own cost: its bootstrap, or the noise that it passes on.
 func (c *chooser) price(g uint32, o *option) float64 {
@@ -102,7 +102,7 @@ func (c *chooser) byFlow() {
 		var best merit
 		start, end := c.optionsOf(g)
 		for i := start; i < end; i++ {
-			o := &c.options[i]
+			o := c.options.at(i)
 			cost := c.price(g, o)
 			for _, need := range o.needs {
 				cost += c.flow[need]
@@ -125,10 +125,12 @@ func (c *chooser) byFlow() {
 
 // recount finds the readers and deadlines under the current choice.
 func (c *chooser) recount() {
-	clear(c.readers)
+	for g := range c.goals {
+		c.goals[g].readers = 0
+	}
 	var depth int32
 	for _, root := range c.roots {
-		c.readers[root.Node()]++
+		c.goals[root.Node()].readers++
 		depth = max(depth, c.arrivals[root.Node()])
 	}
 	if !c.KeepDepth {
@@ -138,9 +140,9 @@ func (c *chooser) recount() {
 		c.deadlines[g] = depth
 	}
 	for g := uint32(len(c.goals) - 1); c.goals[g].kind != given; g-- {
-		if o := c.chosen(g); c.readers[g] > 0 {
+		if o := c.chosen(g); c.goals[g].readers > 0 {
 			for _, need := range o.needs {
-				c.readers[need]++
+				c.goals[need].readers++
 				c.deadlines[need] = min(c.deadlines[need], c.deadlines[g]-int32(o.cost))
 			}
 		}
@@ -158,10 +160,10 @@ func (c *chooser) byExactArea(ctx context.Context) error {
 			return err
 		}
 		current := c.goals[g].choice
-		best, choice := c.merit(g, &c.options[current], c.price(g, &c.options[current])), current
-		used := c.readers[g] > 0
+		best, choice := c.merit(g, c.options.at(current), c.price(g, c.options.at(current))), current
+		used := c.goals[g].readers > 0
 		if end-start > 1 && !used {
-			best.cost += c.trial(&c.options[current], nil)
+			best.cost += c.trial(c.options.at(current), nil)
 		}
 		for i := start; i < end; i++ {
 			if i == current {
@@ -169,15 +171,15 @@ func (c *chooser) byExactArea(ctx context.Context) error {
 			}
 			var dropped *option
 			if used {
-				dropped = &c.options[current]
+				dropped = c.options.at(current)
 			}
-			if m := c.merit(g, &c.options[i], c.price(g, &c.options[i])+c.trial(&c.options[i], dropped)); m.beats(best) && m.cost < maxTrial {
+			if m := c.merit(g, c.options.at(i), c.price(g, c.options.at(i))+c.trial(c.options.at(i), dropped)); m.beats(best) && m.cost < maxTrial {
 				best, choice = m, i
 			}
 		}
 		if used && choice != current {
-			c.spread(&c.options[choice], 1, math.MaxInt)
-			c.spread(&c.options[current], -1, math.MaxInt)
+			c.spread(c.options.at(choice), 1, math.MaxInt)
+			c.spread(c.options.at(current), -1, math.MaxInt)
 		}
 		c.goals[g].choice, c.arrivals[g] = choice, best.arrival
 	}
@@ -197,10 +199,10 @@ func (c *chooser) trial(added, dropped *option) float64 {
 		cost -= saved
 	}
 	for _, g := range c.touched[:raised] {
-		c.readers[g]--
+		c.goals[g].readers--
 	}
 	for _, g := range c.touched[raised:] {
-		c.readers[g]++
+		c.goals[g].readers++
 	}
 	return cost
 }
@@ -215,7 +217,7 @@ func (c *chooser) spread(o *option, step int32, limit int) (cost float64, whole 
 				continue
 			}
 			c.touched = append(c.touched, need)
-			if c.readers[need] += step; c.readers[need] == max(step, 0) {
+			if c.goals[need].readers += step; c.goals[need].readers == max(step, 0) {
 				c.stack = append(c.stack, need)
 			}
 		}

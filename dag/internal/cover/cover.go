@@ -39,9 +39,10 @@ const (
 
 // A goal comes after all that its options need. Goal 0 stands for no need.
 type goal struct {
-	kind   goalKind
-	end    uint32 // of its options, which follow those of the goal before
-	choice uint32
+	kind    goalKind
+	end     uint32 // of its options, which follow those of the goal before
+	choice  uint32
+	readers int32 // in the current choice
 }
 
 // An option needs up to three leaves, in the order of its cut, and up to two cores.
@@ -53,11 +54,30 @@ type option struct {
 	cost  uint8 // its own bootstraps
 }
 
+// chunkSize is the number of options that are allocated at once.
+const chunkSize = 1 << 12
+
+// An optionList holds most of the mapper's memory, so it grows without copying.
+type optionList struct {
+	chunks []*[chunkSize]option
+	count  uint32
+}
+
+func (l *optionList) at(i uint32) *option { return &l.chunks[i/chunkSize][i%chunkSize] }
+
+func (l *optionList) add(o option) {
+	if l.count%chunkSize == 0 {
+		l.chunks = append(l.chunks, new([chunkSize]option))
+	}
+	*l.at(l.count) = o
+	l.count++
+}
+
 type coverer struct {
 	Options
 	book    *cookbook
 	goals   []goal
-	options []option
+	options optionList
 	roots   []logic.Lit // over goals
 	// bits and doubles give each logic node's goals. They are one unless it is an XOR.
 	bits, doubles []uint32
@@ -84,9 +104,11 @@ func Map(ctx context.Context, g *logic.Graph, roots []logic.Lit, o Options) (*ne
 func (c *coverer) optionsOf(g uint32) (start, end uint32) { return c.goals[g-1].end, c.goals[g].end }
 
 func (c *coverer) addGoal(kind goalKind, options ...option) uint32 {
-	first := uint32(len(c.options))
-	c.options = append(c.options, options...)
-	c.goals = append(c.goals, goal{kind: kind, end: uint32(len(c.options)), choice: first})
+	first := c.options.count
+	for _, o := range options {
+		c.options.add(o)
+	}
+	c.goals = append(c.goals, goal{kind: kind, end: c.options.count, choice: first})
 	c.demand = append(c.demand, 0)
 	return uint32(len(c.goals) - 1)
 }
@@ -99,9 +121,9 @@ func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit
 			size++
 		}
 	}
-	c.goals, c.demand, c.options = make([]goal, 0, 3*size), make([]float64, 0, 3*size), make([]option, 0, 5*size)
+	c.goals, c.demand = make([]goal, 0, 4*size), make([]float64, 0, 4*size)
 	c.bits, c.doubles = make([]uint32, len(g.Nodes)), make([]uint32, len(g.Nodes))
-	c.cores = make(map[[3]uint32]uint32, size)
+	c.cores = make(map[[3]uint32]uint32, 2*size)
 	c.opens, c.xored = make([]opening, len(g.Nodes)), onlyXored(g, live, roots)
 	c.addGoal(given)
 	for _, node := range g.Inputs {
@@ -137,7 +159,7 @@ func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit
 		c.roots = append(c.roots, logic.Of(c.bits[root.Node()]).NotIf(root.Negated()))
 		c.demand[c.bits[root.Node()]]++
 	}
-	c.cores, c.opens, c.xored = nil, nil, nil
+	c.bits, c.doubles, c.cores, c.opens, c.xored = nil, nil, nil, nil, nil
 	return nil
 }
 
