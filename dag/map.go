@@ -61,8 +61,8 @@ func Map(ctx context.Context, b *Builder, o MapOptions) (*Circuit, error) {
 		net = optimize(ctx, b.graph, roots, fit, o.Effort)
 	}
 	// A pass that ctx cuts short leaves a network that is fit only to be dropped.
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
 	}
 	kept := markUnused(c.Inputs, net)
 	c.Gates, c.Results = net.Emit(kept, fit.Budget, o.Classic)

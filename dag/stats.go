@@ -17,22 +17,15 @@ type Stats struct {
 // Stats measures a valid circuit.
 func (c *Circuit) Stats() Stats {
 	s := Stats{Gates: len(c.Gates), Widths: []int{}, Opcodes: map[string]int{}}
-	inputs := CountBits(c.Inputs)
-	depths := make([]int32, len(c.Gates))
-	for i, g := range c.Gates {
-		s.Opcodes[g.Op.String()]++
-		for _, t := range g.Terms {
-			if int(t.Wire) >= inputs {
-				depths[i] = max(depths[i], depths[int(t.Wire)-inputs])
-			}
-		}
-		if g.Op.Bootstrapped() {
-			if int(depths[i]) == len(s.Widths) {
+	for i, wave := range c.Waves() {
+		op := c.Gates[i].Op
+		s.Opcodes[op.String()]++
+		if op.Bootstrapped() {
+			if int(wave) > len(s.Widths) {
 				s.Widths = append(s.Widths, 0)
 			}
-			s.Widths[depths[i]]++
+			s.Widths[wave-1]++
 			s.Bootstraps++
-			depths[i]++
 		}
 	}
 	s.Depth = len(s.Widths)
