@@ -169,6 +169,9 @@ func TestTransciphering(t *testing.T) {
 	add := p.compile(adder)
 	for _, cipher := range []string{"simon", "speck"} {
 		sealed := must(p.secret.Encrypt(add, values("a,b\n1000,234\n65535,3"), EncryptOptions{Cipher: cipher}))
+		if info := sealed.Info(); info.Form != cipher || info.Sets != 2 {
+			t.Errorf("the %s file is described as %+v", cipher, info)
+		}
 		p.expect(sealed, `[{"a":1000,"b":234},{"a":65535,"b":3}]`)
 		p.expect(must(p.eval(add, nil, sealed)), `[{"return":1234},{"return":2}]`)
 	}
@@ -260,7 +263,7 @@ func TestNilAndZeroValuesGiveErrors(t *testing.T) {
 			wantError(t, err, "is nil or a zero value")
 		}
 		for _, params := range []Params{bad.circuit.Params(), bad.secret.Params(), bad.eval.Params(), bad.public.Params()} {
-			if params != (Params{}) || bad.circuit.Info().Gates != 0 {
+			if params != (Params{}) || bad.circuit.Info().Gates+bad.ciphertext.Info().Sets != 0 {
 				t.Errorf("nothing has the parameters %s, or has gates", params.Name())
 			}
 		}

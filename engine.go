@@ -70,7 +70,8 @@ type Job struct {
 	// MaxMemory caps the memory of the process, in bytes. Zero picks a share of the machine's.
 	MaxMemory int64
 	// Checkpoint names a file that is saved at intervals and on cancellation. The
-	// same job resumes from it, and removes it on success.
+	// same job resumes from it, and removes it on success. Transciphering an
+	// input keeps a file of its own, with ".cipherN" after this name.
 	Checkpoint      string
 	CheckpointEvery time.Duration // zero is a minute
 	// KeepCheckpoint saves the finished job instead of removing the file, so that

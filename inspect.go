@@ -75,6 +75,19 @@ func (c *Circuit) Info() *CircuitInfo {
 	}
 }
 
+// Info says what c holds. The work of a job grows with its number of sets, and a
+// block cipher adds much to it, so a server may want to look before it evaluates.
+func (c *Ciphertext) Info() *CiphertextInfo {
+	if c.made() != nil {
+		return &CiphertextInfo{}
+	}
+	info := &CiphertextInfo{Form: c.file.Bits.Form.String(), Sets: c.file.Sets, Values: describePorts(c.file.Ports)}
+	if c.file.Cipher != nil {
+		info.Form = c.file.Cipher.Name
+	}
+	return info
+}
+
 func describePorts(ports []dag.Port) []PortInfo {
 	described := make([]PortInfo, len(ports))
 	for i, p := range ports {
@@ -126,16 +139,11 @@ func describeKey[K identified](info *Info, read func(io.Reader) (K, error), r io
 }
 
 func describeCiphertext(info *Info, r io.Reader) error {
-	f, err := codec.ReadCiphertexts(r)
-	if err != nil {
-		return err
+	c, err := ReadCiphertext(r)
+	if err == nil {
+		info.Key, info.Params, info.Ciphertext = c.file.Key.String(), c.file.Params.Literal().Name, c.Info()
 	}
-	info.Key, info.Params = f.Key.String(), f.Params.Literal().Name
-	info.Ciphertext = &CiphertextInfo{Form: f.Bits.Form.String(), Sets: f.Sets, Values: describePorts(f.Ports)}
-	if f.Cipher != nil {
-		info.Ciphertext.Form = f.Cipher.Name
-	}
-	return nil
+	return err
 }
 
 func describeCheckpoint(info *Info, r io.Reader) error {

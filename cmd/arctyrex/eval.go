@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -63,8 +64,12 @@ func (f *jobFlags) evaluate(ctx context.Context, job arctyrex.Job) (*arctyrex.Ci
 	}
 	result, err := engine.Eval(ctx, job)
 	if errors.Is(err, context.Canceled) {
-		if isSaved(f.checkpoint) {
-			return nil, fmt.Errorf("interrupted; the same command resumes from %s", f.checkpoint)
+		candidates := []string{f.checkpoint}
+		for i := range job.Inputs {
+			candidates = append(candidates, fmt.Sprint(f.checkpoint, ".cipher", i+1))
+		}
+		if i := slices.IndexFunc(candidates, isSaved); i >= 0 && f.checkpoint != "" {
+			return nil, fmt.Errorf("interrupted; the same command resumes from %s", candidates[i])
 		}
 		return nil, errors.New("interrupted")
 	}

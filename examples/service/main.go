@@ -25,6 +25,7 @@ import (
 
 const (
 	maxRequestBytes = 64 << 20
+	maxSets         = 1000
 	maxJobs         = 4 // each holds an expanded key
 )
 
@@ -54,6 +55,11 @@ func (s *service) eval(w http.ResponseWriter, r *http.Request) {
 	inputs, inputsErr := readPart(r, "inputs", arctyrex.ReadCiphertext)
 	if err := errors.Join(keyErr, inputsErr); err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	// A small file can ask for much work.
+	if info := inputs.Info(); info.Sets > maxSets || info.Form == "simon" || info.Form == "speck" {
+		http.Error(w, fmt.Sprintf("inputs: send at most %d sets, under no block cipher", maxSets), http.StatusUnprocessableEntity)
 		return
 	}
 	// A client that hangs up cancels its job, through the request's context.

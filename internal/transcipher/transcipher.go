@@ -21,8 +21,9 @@ import (
 
 const (
 	blockBits = 128
-	// maxBits keeps the opening circuit, some 40 bootstraps a bit, within the compiler's reach.
-	maxBits = 1 << 15
+	// maxBits keeps the opening circuit within the compiler's reach, so that a server can
+	// open whatever a client can seal. Twice as many are past word.MaxCost for Simon.
+	maxBits = 1 << 14
 )
 
 // keystream returns the words that cover count bits.
