@@ -62,7 +62,7 @@ like source, such as f.c or f.blif, is compiled first.`,
 // describe goes by the name as well as the content, so that looking at a
 // stranger's ciphertext can never start a compiler.
 func describe(path string, flags *compileFlags) (*arctyrex.Info, error) {
-	if !namedLikeSource(path) || kindOf(path) != "" {
+	if !namedLikeSource(path) || !isSource(path, headOf(path)) {
 		info, err := readFile(path, arctyrex.Inspect)
 		if err != nil {
 			return nil, err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,6 +19,9 @@ import (
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
 	"github.com/arctyrex/arctyrex/internal/cli"
 )
+
+// codeExtensions stand in for the files that a source includes, which only its compiler knows.
+var codeExtensions = []string{".c", ".h", ".inc", ".inl", ".def", ".v", ".sv", ".vh", ".svh", ".mem"}
 
 // checkOutputs refuses, before any work is done, an output that cannot be written
 // or that would destroy an input, another output, a key or source code. Empty
@@ -37,9 +41,9 @@ func checkOutputs(inputs []string, outputs ...string) error {
 			return fmt.Errorf("%s is also an input; choose another name for the output", path)
 		case slices.ContainsFunc(outputs[:i], same):
 			return fmt.Errorf("%s is named for two outputs", path)
-		case err == nil && strings.HasSuffix(kindOf(path), " key"):
+		case err == nil && holdsKey(path):
 			return fmt.Errorf("%s holds a key, and keys are never overwritten", path)
-		case err == nil && slices.Contains([]string{".c", ".h", ".v", ".sv", ".vh"}, strings.ToLower(filepath.Ext(path))):
+		case err == nil && slices.Contains(codeExtensions, strings.ToLower(filepath.Ext(path))):
 			return fmt.Errorf("%s is source code; choose another name for the output", path)
 		}
 		probe, err := os.CreateTemp(filepath.Dir(path), ".arctyrex-*.tmp")
@@ -66,11 +70,17 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// kindOf returns the kind of one of our files, and "" for any other.
-func kindOf(path string) string {
+// headOf returns the start of a file, or nothing if it cannot be read.
+func headOf(path string) []byte {
 	head, _ := readFile(path, func(r io.Reader) ([]byte, error) { return io.ReadAll(io.LimitReader(r, 128)) })
+	return head
+}
+
+// holdsKey knows our own keys, and the private ones of TLS.
+func holdsKey(path string) bool {
+	head := headOf(path)
 	kind, _, _ := codec.Sniff(head)
-	return string(kind)
+	return strings.HasSuffix(string(kind), " key") || bytes.Contains(head, []byte("PRIVATE KEY-----"))
 }
 
 // writeFile replaces a file atomically; "-" is standard output.
@@ -95,10 +105,20 @@ func binaryOutput(cmd *cobra.Command, path *string, what string) {
 }
 
 func printJSON(v any) error {
-	out := json.NewEncoder(os.Stdout)
+	var encoded strings.Builder
+	out := json.NewEncoder(&encoded)
 	out.SetIndent("", "  ")
 	out.SetEscapeHTML(false)
-	return out.Encode(v)
+	if err := out.Encode(v); err != nil {
+		return err
+	}
+	// JSON allows these controls in a string, and a terminal acts on them.
+	var escapes []string
+	for r := '\x7f'; r <= '\u009f'; r++ {
+		escapes = append(escapes, string(r), fmt.Sprintf(`\u%04x`, r))
+	}
+	_, err := os.Stdout.WriteString(strings.NewReplacer(escapes...).Replace(encoded.String()))
+	return err
 }
 
 // formatFlags adds the flags of a command that prints results.
