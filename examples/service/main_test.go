@@ -46,6 +46,10 @@ func TestService(t *testing.T) {
 	if string(got) != `{"return":81}` {
 		t.Errorf("got %s, want 81", got)
 	}
+	sealed := must(secret.Encrypt(circuit, must(arctyrex.ParseValues("v", []byte(`{"a": -9}`))), arctyrex.EncryptOptions{Cipher: "simon"}))
+	if r := post(key, sealed); r.Code != http.StatusUnprocessableEntity || !strings.Contains(r.Body.String(), "block cipher") {
+		t.Errorf("a sealed file: %d %.100q", r.Code, r.Body)
+	}
 	_, otherKey := arctyrex.GenerateKeys(params)
 	if r := post(otherKey, inputs); r.Code != http.StatusUnprocessableEntity || !strings.Contains(r.Body.String(), "wrong key") {
 		t.Errorf("another key: %d %s", r.Code, r.Body)
