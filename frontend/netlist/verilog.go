@@ -2,7 +2,6 @@ package netlist
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,7 +60,7 @@ func (d *design) parseVerilog(ctx context.Context, content string, o Options) er
 	if scratch, err = filepath.Abs(scratch); err != nil {
 		return err
 	}
-	input, output := filepath.Join(scratch, sourceName), filepath.Join(scratch, "out.json")
+	input := filepath.Join(scratch, sourceName)
 	includes, err := includeFlags(scratch, o.IncludeDirs)
 	if err != nil {
 		return err
@@ -76,16 +75,28 @@ func (d *design) parseVerilog(ctx context.Context, content string, o Options) er
 		dialects = []string{"verilog -sv"}
 	}
 	d.origins = []string{""}
-	var first error
+	var fault error
 	for _, dialect := range dialects {
-		err = d.runYosys(ctx, program, "-q", "-e", "multiple conflicting drivers",
-			"-f", dialect+" -noblackbox"+includes, "-p", "hierarchy -check "+top+"; proc -noopt; "+lint+"; "+synthesis, "-b", "json", "-o", output, input)
-		if first = cmp.Or(first, err); err == nil {
-			return d.parseOutput(output)
+		netlist, err := d.runYosys(ctx, program, scratch, "-q", "-e", "multiple conflicting drivers", "-f", dialect+" -noblackbox"+includes,
+			"-p", "hierarchy -check "+top+"; proc -noopt; "+lint+"; "+synthesis+"; write_json", input)
+		if err == nil {
+			if err = d.parseYosys(netlist); errors.Is(err, errNoModules) {
+				return errors.New("the file has no module")
+			}
+			return err
+		}
+		if !errors.As(err, new(*placedError)) { // so the source was not at fault
+			return err
+		}
+		// A dialect in which the source parses has more to say than one in which it does not.
+		if fault == nil || isSyntaxError(fault) && !isSyntaxError(err) {
+			fault = err
 		}
 	}
-	return first
+	return fault
 }
+
+func isSyntaxError(err error) bool { return strings.HasPrefix(err.Error(), "syntax error") }
 
 // writeSource puts the macros before the source, where they are Verilog and not script.
 func writeSource(path, content string, defines []string) error {
@@ -120,27 +131,31 @@ func includeFlags(scratch string, dirs []string) (flags string, err error) {
 	return flags, nil
 }
 
-// runYosys runs beside the source, where `include and $readmemh then look first.
-func (d *design) runYosys(ctx context.Context, program string, args ...string) error {
+// runYosys returns what Yosys prints. It runs beside the source, where `include
+// and $readmemh then look first, and keeps its temporary files in scratch.
+func (d *design) runYosys(ctx context.Context, program, scratch string, args ...string) (string, error) {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
 	cmd := exec.CommandContext(ctx, program, args...)
 	if info, err := os.Stat(filepath.Dir(d.file)); err == nil && info.IsDir() {
 		cmd.Dir = filepath.Dir(d.file)
 	}
-	var log tail
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &log, &log, time.Second
-	err := cmd.Run()
+	cmd.Env = append(cmd.Environ(), "TMPDIR="+scratch)
+	output, log := boundedOutput{stop: stop}, tail{}
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &output, &log, time.Second
+	err := runContained(cmd)
 	match := yosysError.FindStringSubmatch(string(log))
 	switch {
-	case err == nil:
-		return nil
 	case ctx.Err() != nil:
-		return context.Cause(ctx)
+		return "", context.Cause(ctx)
+	case err == nil:
+		return strings.Join(output.pieces, ""), nil
 	case match == nil:
-		return fmt.Errorf("running Yosys: %w", err)
+		return "", fmt.Errorf("running Yosys: %w", err)
 	}
 	message := strconv.Quote(strings.ReplaceAll(strings.TrimRight(match[3], "\r:"), sourceName, filepath.Base(d.file)))
 	message = strings.NewReplacer(`\\`, "", `\"`, `"`).Replace(message[1 : len(message)-1])
-	return d.addOrigin(match[1], match[2]).errorf("%.300s (from Yosys)", message)
+	return "", d.addOrigin(match[1], match[2]).errorf("%.300s (from Yosys)", message)
 }
 
 // A tail keeps the end of what is written to it.
@@ -154,18 +169,21 @@ func (t *tail) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (d *design) parseOutput(path string) error {
-	if info, err := os.Stat(path); err == nil && info.Size() > 4*maxSourceBytes {
-		return fmt.Errorf("the netlist that Yosys made of it is larger than %d MiB", 4*maxSourceBytes>>20)
+// A boundedOutput stops Yosys once it has written more than a netlist may hold.
+type boundedOutput struct {
+	pieces []string
+	size   int
+	stop   context.CancelCauseFunc
+}
+
+func (o *boundedOutput) Write(p []byte) (int, error) {
+	if o.size += len(p); o.size > maxSourceBytes {
+		err := fmt.Errorf("the netlist that Yosys makes of it is larger than %d MiB", maxSourceBytes>>20)
+		o.stop(err)
+		return 0, err
 	}
-	data, err := os.ReadFile(path)
-	if err == nil {
-		err = d.parseYosys(string(data))
-	}
-	if errors.Is(err, errNoModules) {
-		return errors.New("the file has no module")
-	}
-	return err
+	o.pieces = append(o.pieces, string(p))
+	return len(p), nil
 }
 
 // origin returns the place of what stands at a line of JSON and has a src attribute.

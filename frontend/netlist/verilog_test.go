@@ -166,14 +166,15 @@ func TestVerilogErrorsHaveTheirLine(t *testing.T) {
 	t.Setenv("TMPDIR", scratch)
 	const head = "module m(input a, b, output y);\nwire w;\n"
 	for source, want := range map[string]string{
-		head + "assign y = ;\nendmodule":                         "n:3: syntax error",
-		head + "assign y = a & w;\nendmodule":                    "n:2: net w is used, but nothing drives it",
-		head + "assign y = a & y;\nendmodule":                    "n:3: net y depends on itself",
-		head + "assign y = a & b; assign y = a | b;\nendmodule":  "multiple conflicting drivers for m.y",
-		head + "assign y = a & b; assign y = 1;\nendmodule":      "multiple conflicting drivers for m.y",
-		head + "missing u(a, y);\nendmodule":                     "missing' referenced in module",
-		head + "reg y;\nalways @(posedge a) y <= b;\nendmodule":  "n:4: the netlist has latches or flip-flops",
-		"module m(inout p, output y);\nassign y = p;\nendmodule": "port p is inout",
+		head + "assign y = ;\nendmodule":                                  "n:3: syntax error",
+		head + "assign y = a & w;\nendmodule":                             "n:2: net w is used, but nothing drives it",
+		head + "assign y = a & y;\nendmodule":                             "n:3: net y depends on itself",
+		head + "assign y = a & b; assign y = a | b;\nendmodule":           "multiple conflicting drivers for m.y",
+		head + "assign y = a & b; assign y = 1;\nendmodule":               "multiple conflicting drivers for m.y",
+		head + "missing u(a, y);\nendmodule":                              "missing' referenced in module",
+		head + "reg y;\nalways @(posedge a) y <= b;\nendmodule":           "n:4: the netlist has latches or flip-flops",
+		"module m(inout p, output y);\nassign y = p;\nendmodule":          "port p is inout",
+		head + "logic v; always_comb v = a;\nmissing u(v, y);\nendmodule": "missing' referenced in module",
 		"`define NOTHING": "n: the file has no module",
 	} {
 		wantError(t, source, Options{Defines: []string{"SHIFTS_NO_LINE"}}, want)
