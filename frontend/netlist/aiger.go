@@ -125,7 +125,7 @@ func (r *aigerReader) input(i int) error {
 		return err
 	}
 	bit := r.signal(literal)
-	r.m.inputs = append(r.m.inputs, port{name: "i" + strconv.Itoa(i), place: r.m.at, bits: []signal{bit}})
+	r.m.inputs = push(r.m.inputs, port{name: "i" + strconv.Itoa(i), place: r.m.at, bits: []signal{bit}})
 	return r.m.define(bit, node{op: opInput})
 }
 
@@ -146,7 +146,7 @@ func (r *aigerReader) latch(int) error {
 func (r *aigerReader) output(prefix string, i int) error {
 	line, err := r.literals("an output", 1, 1)
 	if err == nil {
-		r.m.outputs = append(r.m.outputs, port{name: fmt.Sprint(prefix, i), place: r.m.at, bits: []signal{r.signal(line[0])}})
+		r.m.outputs = push(r.m.outputs, port{name: fmt.Sprint(prefix, i), place: r.m.at, bits: []signal{r.signal(line[0])}})
 	}
 	return err
 }

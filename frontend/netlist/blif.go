@@ -17,7 +17,7 @@ type blifReader struct {
 	design *design
 	lines  statements
 	m      *module // nil between models
-	nets   keyedNets[string]
+	nets   *keyedNets[string]
 	cover  cover
 	output signal // of the cover being read, or low
 	// skipping is set within .exdc, whose don't-care conditions allow but never
@@ -98,14 +98,15 @@ func (r *blifReader) declaration(keyword string, args []string) error {
 	case ".model":
 	case ".inputs":
 		for _, name := range args {
-			m.inputs = append(m.inputs, r.pin(name, name))
-			if err := m.define(r.nets.get(name), node{op: opInput}); err != nil {
+			input := r.pin(name, name)
+			m.inputs = push(m.inputs, input)
+			if err := m.define(input.bits[0], node{op: opInput}); err != nil {
 				return err
 			}
 		}
 	case ".outputs":
 		for _, name := range args {
-			m.outputs = append(m.outputs, r.pin(name, name))
+			m.outputs = push(m.outputs, r.pin(name, name))
 		}
 	case ".names":
 		if len(args) == 0 {
@@ -194,6 +195,6 @@ func (r *blifReader) subcircuit(args []string) error {
 		}
 		use.pins = append(use.pins, r.pin(formal, actual))
 	}
-	r.m.instances = append(r.m.instances, use)
+	r.m.instances = push(r.m.instances, use)
 	return nil
 }

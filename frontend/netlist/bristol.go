@@ -123,7 +123,7 @@ func (r *bristolReader) declare(prefix string, line []int) ([]port, error) {
 		for ; len(p.bits) < width; wire++ {
 			p.bits = append(p.bits, r.nets.get(wire))
 		}
-		ports = append(ports, p)
+		ports = push(ports, p)
 	}
 	return ports, nil
 }

@@ -3,6 +3,7 @@ package netlist
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/dag/word"
@@ -100,9 +101,10 @@ func (m *machine[V]) start(b *dag.Builder, fixed dag.Fixed) error {
 		}
 	}
 	for _, p := range m.inputs {
-		bits := b.Input(p.name, p.typ())
+		name := strings.Clone(p.name)
+		bits := b.Input(name, p.typ())
 		if fixed != nil {
-			known, err := fixed(p.name, p.typ())
+			known, err := fixed(name, p.typ())
 			if err != nil {
 				return err
 			}
@@ -148,7 +150,7 @@ func (m *machine[V]) finish(b *dag.Builder) error {
 		return err
 	}
 	for _, p := range m.outputs {
-		b.Output(p.name, p.typ(), bits[:len(p.bits)])
+		b.Output(strings.Clone(p.name), p.typ(), bits[:len(p.bits)])
 		bits = bits[len(p.bits):]
 	}
 	return nil

@@ -124,7 +124,7 @@ func (c *cell) instantiate() {
 		use.pins = append(use.pins, port{name: name, place: c.at, bits: c.pins[name]})
 	}
 	c.note(c.countPins(1 + len(use.pins)))
-	c.instances = append(c.instances, use)
+	c.instances = push(c.instances, use)
 }
 
 // operate returns the result of a cell that works on words.

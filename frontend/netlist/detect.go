@@ -32,13 +32,15 @@ var (
 // A file too damaged to recognise still gets its own format's error.
 var formatByExtension = map[string]format{".blif": blif, ".aag": aiger, ".aig": aiger, ".v": verilog, ".sv": verilog}
 
+// detectedBytes is how far comments are passed over. An even length keeps UTF-16 whole.
+const detectedBytes = 1 << 20
+
 // Detect reports whether source is a netlist that Read knows, as opposed to C.
 func Detect(name string, source []byte) bool {
 	if isBinaryAIGER(source) {
 		return true
 	}
-	// An even length keeps UTF-16 whole.
-	clean, _ := text.Decode(source[:min(len(source), 1<<20)])
+	clean, _ := text.Decode(source[:min(len(source), detectedBytes)])
 	return detect(name, string(clean)) != unknown
 }
 
@@ -48,7 +50,7 @@ func isBinaryAIGER(source []byte) bool {
 
 func detect(name, content string) format {
 	opening := func(comments ...string) string {
-		rest := skipComments(content, comments...)
+		rest := skipComments(content[:min(len(content), detectedBytes)], comments...)
 		return rest[:min(len(rest), 4096)]
 	}
 	switch {

@@ -2,11 +2,14 @@ package netlist
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"strings"
 	"testing"
+
+	"github.com/arctyrex/arctyrex/dag"
 )
 
 // doubling returns BLIF models of which each holds the next one several times.
@@ -77,7 +80,7 @@ var malformed = map[string]string{
 	blifPorts + ".latch z y re a\n.latch y z re b\n":    "n:5: there are two clocks, net a and net b",
 	blifPorts + ".latch z y re a\n.latch y z fe a\n":    "n:5: flip-flops take both edges",
 	blifPorts + ".latch y y re g\n.names a b g\n11 1\n": "n:4: this flip-flop's clock is not an input",
-	"aig 2000000 2000000 0 1 0\n":                       "n:1: the netlist has more than 1048576 ports",
+	"aig 2000000 2000000 0 1 0\n":                       "n:1: the netlist has more than 524288 ports",
 	doubling(60, 2):                                     "once flattened, the netlist has more than",
 	doubling(300, 1):                                    "modules nest more than 256 deep",
 }
@@ -103,10 +106,39 @@ func TestLimitsHoldWhateverFillsTheFile(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the files are large")
 	}
-	wantError(t, strings.Repeat(".outputs"+strings.Repeat(" a", 600_000)+"\n", 2), Options{}, "n:2: the netlist has more than 1048576 ports")
+	wantError(t, strings.Repeat(".outputs"+strings.Repeat(" a", 300_000)+"\n", 2), Options{}, "n:2: the netlist has more than 524288 ports")
 	wantError(t, ".names a\n"+strings.Repeat("1\n", maxNodes), Options{}, "the netlist has more than 4194304 nets")
-	wantError(t, `{"creator": "`+strings.Repeat("a", 2*maxValueBytes+1), Options{}, "n:1: a JSON value is longer than 16 MiB")
+	wantError(t, ".model m"+strings.Repeat("\n", maxLines+1), Options{}, "n: the netlist has more than 16777216 lines")
+	wantError(t, `{"creator": `+repeated("1", maxMembers), Options{}, "n:1: the JSON has more than 8388608 members")
 	wantError(t, withCell("$not", `"A": `+repeated("2", maxPortBits+1)), Options{}, "n:3: a list has more than")
+}
+
+func FuzzJSONAgreesWithTheLibrary(f *testing.F) {
+	for seed := range strings.SplitSeq(`{} [] [1,] [,1] [1 2] {"a"} {"a":} {"a":1,} {1:2} [[]] [{}] 0 01 -0 - 1.5e+3 1. true tru nul "" " "\\" "\" `+
+		`"\u00e9\/" "\u00" "\x" "\'" [1"a"] [1[]] [0,{"a":[null]}] ]`+" \"\t\" \f1", " ") {
+		f.Add(seed)
+	}
+	f.Add(yosysAdder)
+	f.Fuzz(func(t *testing.T, source string) {
+		r := newJSONReader(source, false)
+		err := r.skip()
+		if r.peek(); r.depth <= maxJSONDepth && json.Valid([]byte(source)) != (err == nil && r.at == len(source)) {
+			t.Errorf("%q: got %v at %d", source, err, r.at)
+		}
+	})
+}
+
+func TestNamesDoNotShareTheSource(t *testing.T) {
+	source := []byte(blifPorts + ".names a b y\n11 1\n")
+	b, top, err := Read(t.Context(), "n", source, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	clear(source)
+	c, err := dag.Map(t.Context(), b, dag.MapOptions{Name: top})
+	if err != nil || c.Name != "m" || c.Inputs[1].Name != "b" || c.Outputs[0].Name != "y" {
+		t.Errorf("got %+v, %v", c, err)
+	}
 }
 
 func TestCancellation(t *testing.T) {

@@ -56,8 +56,8 @@ func (n *node) holdsState() bool { return n.op == opState || n.op == opFlipFlop 
 // A port is an input or output, lowest bit first.
 type port struct {
 	name   string
-	place  place
 	bits   []signal
+	place  place
 	signed bool
 }
 
@@ -93,13 +93,25 @@ func newModule() *module {
 }
 
 func (m *module) add(n node) signal {
-	if len(m.nodes) == cap(m.nodes) { // append's small steps would leave four times the garbage
-		m.nodes = append(make([]node, 0, 2*len(m.nodes)), m.nodes...)
+	if length := len(m.nodes); length == cap(m.nodes) && length >= 1<<16 {
+		// Large steps, of which the last holds all that the limit allows, leave little garbage.
+		m.nodes = grown(m.nodes, min(8*length, max(maxNodes, length)+1<<18))
 	}
 	n.place = m.at
-	m.nodes = append(m.nodes, n)
+	m.nodes = push(m.nodes, n)
 	return signalOf(len(m.nodes) - 1)
 }
+
+// push is append, whose small steps would leave four times the garbage of a long list.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = grown(list, max(2*len(list), 1))
+	}
+	return append(list, item)
+}
+
+// grown leaves the new space untouched, where slices.Grow would write to all of it.
+func grown[T any](list []T, capacity int) []T { return append(make([]T, 0, capacity), list...) }
 
 // newNet returns a net that nothing drives yet.
 func (m *module) newNet() signal { return m.add(node{}) }

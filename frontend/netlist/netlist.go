@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+	"unsafe"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/internal/text"
@@ -20,9 +21,10 @@ import (
 // Limits on one netlist.
 const (
 	maxSourceBytes = 128 << 20
+	maxLines       = 1 << 24
 	maxNodes       = 1 << 22 // in the file, and once flattened
 	maxUnrolled    = 1 << 24 // nodes over all cycles
-	maxPins        = 1 << 20 // ports, instances and their pins, in the file
+	maxPins        = 1 << 19 // ports, instances and their pins, in the file
 	maxPortBits    = 1 << 20 // of the inputs, and of the outputs
 	maxDepth       = 256     // of the hierarchy
 )
@@ -52,7 +54,7 @@ func Read(ctx context.Context, name string, source []byte, o Options) (b *dag.Bu
 	var located *placedError
 	switch {
 	case err == nil:
-		return b, d.top.name, nil
+		return b, strings.Clone(d.top.name), nil
 	case errors.As(err, &located) && located.place > 0:
 		return nil, "", fmt.Errorf("%s: %w", d.locate(located.place), err)
 	default:
@@ -77,14 +79,18 @@ func (d *design) parse(ctx context.Context, source []byte, o Options) error {
 	if o.Cycles < 0 {
 		return fmt.Errorf("cannot run for %d cycles", o.Cycles)
 	}
-	if isBinaryAIGER(source) {
-		return d.single(parseAIGER(string(source)))
+	if !isBinaryAIGER(source) {
+		var err error
+		if source, err = text.Decode(source); err != nil {
+			return err
+		}
 	}
-	clean, err := text.Decode(source)
-	if err != nil {
-		return err
+	// A copy would double the memory. The names that outlive Read are cloned.
+	content := unsafe.String(unsafe.SliceData(source), len(source))
+	if strings.Count(content, "\n") > maxLines {
+		return fmt.Errorf("the netlist has more than %d lines", maxLines)
 	}
-	switch content := string(clean); detect(d.file, content) {
+	switch detect(d.file, content) {
 	case bristol:
 		return d.single(parseBristol(content))
 	case aiger:

@@ -1,40 +1,95 @@
 package netlist
 
 import (
+	"hash/maphash"
 	"slices"
 	"strconv"
 )
 
-// keyCost is what an entry in a map counts against maxNodes, for its time and memory.
+// keyCost is what a key counts against maxNodes, for its time and memory.
 const keyCost = 1
 
-// keyedNets hands out a module's nets by their keys in a file.
+var keySeed = maphash.MakeSeed()
+
+// keyedNets hands out a module's nets by their keys in a file. Its table keeps
+// the hashes: a map hashes every name again as it grows, and takes twice as long.
 type keyedNets[K comparable] struct {
 	module *module
-	byKey  map[K]signal
+	slots  []keySlot // a power of two of them, at most three quarters in use
+	keys   []K
+	nets   []signal // of the keys
 }
 
-func (n keyedNets[K]) get(key K) signal {
-	s, ok := n.byKey[key]
-	if !ok {
-		s = n.module.newNet()
-		n.byKey[key] = s
-		n.module.spent += keyCost
-	}
-	return s
+type keySlot struct {
+	hash   uint32
+	number uint32 // of the key, from 1
 }
 
-func (n keyedNets[K]) keyOf(net int) (key K, ok bool) {
-	for key, s := range n.byKey {
-		if s.net() == net {
-			return key, true
+func newKeyedNets[K comparable](m *module) *keyedNets[K] {
+	return &keyedNets[K]{module: m, slots: make([]keySlot, 8)}
+}
+
+// slot returns the slot that holds a key, or the free one that would.
+func (n *keyedNets[K]) slot(key K) (slot *keySlot, hash uint32) {
+	hash = uint32(maphash.Comparable(keySeed, key))
+	for i := hash; ; i++ {
+		slot = &n.slots[i&uint32(len(n.slots)-1)]
+		if slot.number == 0 || slot.hash == hash && n.keys[slot.number-1] == key {
+			return slot, hash
 		}
 	}
-	return key, false
 }
 
-func newNamedNets(m *module) keyedNets[string] {
-	n := keyedNets[string]{m, map[string]signal{}}
+// find returns low for a key that has not been seen.
+func (n *keyedNets[K]) find(key K) signal {
+	if len(n.keys) == 0 {
+		return low
+	}
+	if slot, _ := n.slot(key); slot.number != 0 {
+		return n.nets[slot.number-1]
+	}
+	return low
+}
+
+func (n *keyedNets[K]) get(key K) signal {
+	slot, hash := n.slot(key)
+	if slot.number != 0 {
+		return n.nets[slot.number-1]
+	}
+	net := n.module.newNet()
+	n.module.spent += keyCost
+	n.keys, n.nets = push(n.keys, key), push(n.nets, net)
+	if *slot = (keySlot{hash, uint32(len(n.keys))}); 4*len(n.keys) > 3*len(n.slots) {
+		n.grow()
+	}
+	return net
+}
+
+func (n *keyedNets[K]) grow() {
+	old := n.slots
+	n.slots = make([]keySlot, 2*len(old))
+	mask := uint32(len(n.slots) - 1)
+	for _, slot := range old {
+		if slot.number != 0 {
+			i := slot.hash
+			for n.slots[i&mask].number != 0 {
+				i++
+			}
+			n.slots[i&mask] = slot
+		}
+	}
+}
+
+func (n *keyedNets[K]) keyOf(net int) (key K, ok bool) {
+	i, ok := slices.BinarySearch(n.nets, signalOf(net))
+	if ok {
+		key = n.keys[i]
+	}
+	return key, ok
+}
+
+func newNamedNets(m *module) *keyedNets[string] {
+	n := newKeyedNets[string](m)
 	m.netName = func(net int) string {
 		name, _ := n.keyOf(net)
 		return name
@@ -45,11 +100,11 @@ func newNamedNets(m *module) keyedNets[string] {
 // numberedNets keeps numbers in a table, as far as the nets so far justify its length.
 type numberedNets struct {
 	table []signal // low where there is no net
-	far   keyedNets[int]
+	far   *keyedNets[int]
 }
 
 func newNumberedNets(m *module) *numberedNets {
-	n := &numberedNets{far: keyedNets[int]{m, map[int]signal{}}}
+	n := &numberedNets{far: newKeyedNets[int](m)}
 	m.netName = func(net int) string {
 		number, ok := n.far.keyOf(net)
 		if !ok {
@@ -67,7 +122,7 @@ func (n *numberedNets) find(number int) signal {
 	if number < len(n.table) && n.table[number] != low {
 		return n.table[number]
 	}
-	return n.far.byKey[number]
+	return n.far.find(number)
 }
 
 func (n *numberedNets) get(number int) signal {
@@ -79,7 +134,7 @@ func (n *numberedNets) get(number int) signal {
 		return n.far.get(number)
 	}
 	if number >= len(n.table) {
-		n.table = append(n.table, make([]signal, 1+number-len(n.table))...)
+		n.table = grown(n.table, 2*number+1)[:2*number+1]
 	}
 	n.table[number] = m.newNet()
 	return n.table[number]

@@ -49,11 +49,11 @@ func groupPorts(ports []port) ([]port, error) {
 		base, index, ok := p.splitIndex()
 		if !ok || plain[base] {
 			if total += len(p.bits); len(p.bits) > 0 {
-				grouped = append(grouped, p)
+				grouped = push(grouped, p)
 			}
 		} else {
 			if _, ok := numbers[base]; !ok {
-				numbers[base], grouped = len(grouped), append(grouped, port{name: base, place: p.place})
+				numbers[base], grouped = len(grouped), push(grouped, port{name: base, place: p.place})
 			}
 			number := &grouped[numbers[base]]
 			for ; len(number.bits) <= index && total <= maxPortBits; total++ {

@@ -3,7 +3,6 @@ package netlist
 import (
 	"cmp"
 	"errors"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,8 +10,12 @@ import (
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
-// maxNames bounds the names that are kept for errors. Other nets go by their numbers.
-const maxNames = 1 << 18
+const (
+	maxNames    = 1 << 18 // that are kept for errors; other nets go by their numbers
+	maxCellPins = 1 << 16 // and parameters
+	// What a cell, and a port or a pin, count as members of the JSON, for their time.
+	cellCost, pinCost = 12, 3
+)
 
 var errNoModules = errors.New("this JSON has no modules, so it is not a Yosys netlist; are these the values?")
 
@@ -26,6 +29,7 @@ type yosysReader struct {
 	names  map[int]string    // of nets, for errors
 	states map[signal]signal // the state behind each register's output
 	ones   []signal          // nets that start as 1
+	list   bitList           // scratch
 }
 
 // parseYosys reads all modules. The top is the one so marked, or else the only
@@ -41,7 +45,7 @@ func (d *design) parseYosys(content string) error {
 	if err != nil {
 		return err
 	}
-	if _, err := r.decoder.Token(); !errors.Is(err, io.EOF) {
+	if r.peek() != 0 {
 		return r.here().errorf("more follows the end of the JSON value")
 	}
 	if len(d.modules) == 0 {
@@ -91,8 +95,7 @@ func (r *yosysReader) module(name string) error {
 }
 
 func (r *yosysReader) attribute(name string) error {
-	var value constant
-	if err := r.decode(&value); err != nil || !value.bit(0) {
+	if value, err := r.constant(); err != nil || !value.bit(0) {
 		return err
 	}
 	switch name {
@@ -105,33 +108,40 @@ func (r *yosysReader) attribute(name string) error {
 }
 
 func (r *yosysReader) port(name string) error {
-	var p struct {
-		Direction string
-		Signed    constant
-		Bits      bitList
-	}
+	var direction string
+	var signed constant
+	var bits []signal
 	r.m.at = r.here()
-	if err := r.decode(&p); err != nil {
+	err := r.members(func(key string) (err error) {
+		switch key {
+		case "direction":
+			direction, err = r.quoted()
+		case "signed":
+			signed, err = r.constant()
+		case "bits":
+			bits, err = r.signals()
+		default:
+			err = r.skip()
+		}
 		return err
-	}
-	bits, err := r.signals(p.Bits)
+	})
 	if err != nil {
 		return err
 	}
-	switch declared := (port{name, r.m.at, bits, p.Signed.bit(0)}); p.Direction {
+	switch declared := (port{name, bits, r.m.at, signed.bit(0)}); direction {
 	case "input":
-		r.m.inputs = append(r.m.inputs, declared)
+		r.m.inputs = push(r.m.inputs, declared)
 		for _, bit := range bits {
 			if r.m.define(bit, node{op: opInput}) != nil {
 				r.fail(r.m.at.errorf("input %s is also driven from within its module", text.Name(name)))
 			}
 		}
 	case "output":
-		r.m.outputs = append(r.m.outputs, declared)
+		r.m.outputs = push(r.m.outputs, declared)
 	default:
-		r.fail(r.m.at.errorf("port %s is %s; only input and output are supported", text.Name(name), text.Name(p.Direction)))
+		r.fail(r.m.at.errorf("port %s is %s; only input and output are supported", text.Name(name), text.Name(direction)))
 	}
-	return r.m.countPins(1)
+	return cmp.Or(r.m.countPins(1), r.count(pinCost))
 }
 
 // fail keeps the module's first fault. A file often holds modules that nothing
@@ -142,83 +152,110 @@ func (r *yosysReader) fail(err error) {
 	}
 }
 
-func (r *yosysReader) netName(name string) error {
-	var n struct {
-		Bits       bitList
-		Attributes struct {
-			Init constant
-			Src  string
+// attributes reads the two that matter on a net or a cell.
+func (r *yosysReader) attributes() (initial constant, src string, err error) {
+	err = r.members(func(key string) (err error) {
+		switch {
+		case key == "init":
+			initial, err = r.constant()
+		case key == "src" && r.peek() == '"':
+			src, err = r.quoted()
+		default:
+			err = r.skip()
 		}
-	}
+		return err
+	})
+	return initial, src, err
+}
+
+func (r *yosysReader) netName(name string) error {
+	var initial constant
+	var src string
 	at := r.here()
-	if err := r.decode(&n); err != nil {
+	r.list = r.list[:0]
+	err := r.members(func(key string) (err error) {
+		switch key {
+		case "bits":
+			r.list, err = r.bits(r.list)
+		case "attributes":
+			initial, src, err = r.attributes()
+		default:
+			err = r.skip()
+		}
+		return err
+	})
+	if err != nil {
 		return err
 	}
-	for i, number := range n.Bits {
+	for i, number := range r.list {
 		if number < 0 {
 			continue
 		}
 		s := r.nets.find(int(number))
-		if n.Attributes.Init.bit(i) {
+		if initial.bit(i) {
 			s = r.nets.get(int(number))
 			r.ones = append(r.ones, s)
 		}
 		if s != low && !strings.HasPrefix(name, "$") && r.names[s.net()] == "" && len(r.names) < maxNames {
-			if r.names[s.net()] = name; len(n.Bits) > 1 {
+			if r.names[s.net()] = name; len(r.list) > 1 {
 				r.names[s.net()] = name[:min(len(name), 64)] + "[" + strconv.Itoa(i) + "]"
 			}
 			if node := &r.m.nodes[s.net()]; node.place == 0 {
-				node.place = r.origin(at, n.Attributes.Src)
+				node.place = r.origin(at, src)
 			}
 		}
 	}
-	return cmp.Or(r.m.checkRoom(0), r.count(2+len(n.Bits)/4))
+	return r.m.checkRoom(0)
 }
 
 func (r *yosysReader) cell(string) error {
 	c := cell{module: r.m, states: r.states, pins: map[string][]signal{}, parameters: map[string]constant{}}
-	var attributes struct{ Src string }
+	var src string
 	at := r.here()
 	r.m.at = at
-	err := r.members(func(key string) error {
+	room := func() error {
+		if len(c.pins)+len(c.parameters) > maxCellPins {
+			return at.errorf("a cell has more than %d pins and parameters", maxCellPins)
+		}
+		return r.count(pinCost)
+	}
+	err := r.members(func(key string) (err error) {
 		switch key {
 		case "type":
-			return r.decode(&c.kind)
+			c.kind, err = r.quoted()
 		case "attributes":
-			return r.decode(&attributes)
+			_, src, err = r.attributes()
 		case "parameters":
-			return r.members(func(name string) error {
-				var value constant
-				err := r.decode(&value)
-				c.parameters[name] = value
-				return err
+			err = r.members(func(name string) (err error) {
+				c.parameters[name], err = r.constant()
+				return cmp.Or(err, room())
 			})
 		case "connections":
-			return r.members(func(name string) (err error) {
-				var bits bitList
-				if err = r.decode(&bits); err == nil {
-					c.pins[name], err = r.signals(bits)
-				}
-				return err
+			err = r.members(func(name string) (err error) {
+				c.pins[name], err = r.signals()
+				return cmp.Or(err, room())
 			})
+		default:
+			err = r.skip()
 		}
-		return r.skip()
+		return err
 	})
-	const cellCost = 6 // in members, for the time that even an empty cell takes
 	if err = cmp.Or(err, r.count(cellCost)); err != nil || r.m.fault != nil {
 		return err
 	}
-	r.m.at = r.origin(at, attributes.Src)
+	r.m.at = r.origin(at, src)
 	r.fail(c.build())
 	return r.m.checkRoom(0)
 }
 
-func (r *yosysReader) signals(numbers bitList) ([]signal, error) {
-	if err := cmp.Or(r.m.checkRoom(len(numbers)), r.count(len(numbers)/4)); err != nil {
+// signals reads a list of bits.
+func (r *yosysReader) signals() (signals []signal, err error) {
+	r.list, err = r.bits(r.list)
+	if err = cmp.Or(err, r.m.checkRoom(len(r.list))); err != nil {
 		return nil, err
 	}
-	signals := make([]signal, len(numbers))
-	for i, number := range numbers {
+	signals = make([]signal, len(r.list))
+	for i, number := range r.list {
 		if signals[i] = signal(^number); number >= 0 {
 			signals[i] = r.nets.get(int(number))
 		}

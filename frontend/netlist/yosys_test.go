@@ -67,7 +67,7 @@ var malformedJSON = map[string]string{
 	"{\"modules\": {\n\"m\": {":            "n:2: the JSON ends too early",
 	"{\"modules\": {}}\n{}":                "n:2: more follows",
 	`{"modules": {"m": {}, "k": {}}}`:      "choose one with --top from m, k",
-	`{"x": ` + strings.Repeat("[", 20_000): "n:1: not valid JSON",
+	`{"x": ` + strings.Repeat("[", 20_000): "n:1: the JSON nests more than 256 deep",
 
 	withCell("$not", `"A": [2,], "Y": [4]`):                  "n:3: not valid JSON",
 	withCell("$not", `"A": [-2], "Y": [4]`):                  `n:3: expected a list of net numbers, "0" and "1", found "-2"`,

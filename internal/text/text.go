@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 )
 
 const (
@@ -32,7 +33,8 @@ func Decode(data []byte) ([]byte, error) {
 			return nil, fmt.Errorf("the UTF-%d text ends in the middle of a character; save it again as UTF-8", 8*unit)
 		}
 		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		// With room for the longest result, no copy is left behind.
+		if data, _, err = transform.Append(wide.NewDecoder(), make([]byte, 0, len(data)/2*3+1), data); err != nil {
 			return nil, fmt.Errorf("decoding UTF-%d: %w", 8*unit, err)
 		}
 	}
@@ -113,19 +115,17 @@ func mendLegacyBytes(data []byte) (clean []byte, ok bool) {
 
 // unifyLineEnds turns CR, CR LF, and the CR CR LF of a file converted twice into LF, in place.
 func unifyLineEnds(data []byte) []byte {
-	clean := data[:0]
-	for {
-		line, rest, found := bytes.Cut(data, []byte{'\r'})
-		clean = append(clean, line...)
-		if !found {
-			return clean
+	length := 0
+	for at := 0; at < len(data); at, length = at+1, length+1 {
+		if data[length] = data[at]; data[at] != '\r' {
+			continue
 		}
-		clean = append(clean, '\n')
-		data = rest
-		if bytes.HasPrefix(rest, []byte("\r\n")) {
-			data = rest[2:]
-		} else if bytes.HasPrefix(rest, []byte("\n")) {
-			data = rest[1:]
+		data[length] = '\n'
+		if rest := data[at+1:]; len(rest) > 0 && rest[0] == '\n' {
+			at++
+		} else if len(rest) > 1 && rest[0] == '\r' && rest[1] == '\n' {
+			at += 2
 		}
 	}
+	return data[:length]
 }
