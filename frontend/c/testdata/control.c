@@ -240,3 +240,16 @@ int main(void) {
   printf("%d\n", clamp(7));
   return 0;
 }
+
+int reversed_digits(int n) {
+  int reversed = 0;
+  for (; n != 0; n /= 10) reversed = reversed * 10 + n % 10;
+  return reversed;
+}
+
+int halvings(short n, signed char m) {
+  int count = 0;
+  while (n) n /= 2, count++;
+  while (m > 0) m /= 3, count += m;
+  return count;
+}

@@ -26,3 +26,8 @@ void rounding(float a, float out[7]) {
 }
 
 void rounding_doubles(double a, double out[3]) { out[0] = floor(a), out[1] = round(a), out[2] = sqrt(a); }
+
+double named_constants(unsigned char i) {
+  static const double all[] = {M_E, M_LN2, M_LN10, M_LOG2E, M_LOG10E, M_PI, M_PI_2, M_PI_4, M_1_PI, M_2_PI, M_SQRT2, M_SQRT1_2};
+  return all[i % 12];
+}

@@ -1,9 +1,12 @@
 /* Each function that is not static is compared with gcc. */
 #include <assert.h>
 #include <ctype.h>
+#include <errno.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+#include <sys/time.h>
 
 static int sign(int x) { return (x > 0) - (x < 0); }
 static int offset(const char *p, const char *s) { return p ? p - s : -1; }
@@ -64,4 +67,18 @@ int overflow(int8_t a, uint8_t b, int8_t *narrow, uint32_t *wide) {
   int sum = __builtin_add_overflow(a, b, narrow);
   int product = __builtin_mul_overflow(a, *narrow, narrow);
   return sum + 2 * product + 4 * __builtin_sub_overflow(*wide, a, wide);
+}
+
+int caseless(char a[4], char b[4], uint8_t n) {
+  a[3] = b[3] = 0;
+  return 3 * sign(strcasecmp(a, b)) + sign(strncasecmp(a, b, n));
+}
+
+/* Nothing in a circuit reaches these. */
+static long seconds(struct timeval *now) { return gettimeofday(now, NULL) ? -1 : now->tv_sec; }
+
+static const char *why_not_a_number(const char *s) {
+  errno = 0;
+  strtol(s, NULL, 10);
+  return errno == ERANGE ? strerror(errno) : NULL;
 }

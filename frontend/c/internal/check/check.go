@@ -40,6 +40,7 @@ type checker struct {
 	scope, file *scope
 	linked      map[string]entity // functions and globals, wherever they were declared
 	defined     []*ir.Function
+	all         []*cc.ExternalDeclaration
 
 	owner   *ir.Symbol // whose body or initialiser this is
 	slots   int
@@ -53,17 +54,17 @@ type checker struct {
 // in order. Unless main may be the top function, it is a test harness that may use
 // anything of the host's, so it is passed over.
 func Program(ctx context.Context, tokens []cpp.Token, top string, fold Fold) []*ir.Function {
-	c := &checker{unit: newUnit(tokens), fold: fold, linked: map[string]entity{}, owner: &ir.Symbol{}}
+	c := &checker{unit: newUnit(ctx, tokens), fold: fold, linked: map[string]entity{}, owner: &ir.Symbol{}}
 	c.enter()
 	c.file = c.scope
-	all := c.parse()
+	c.all = c.parse()
 	harness := top != "" && top != "main"
-	for _, d := range all {
+	for _, d := range c.all {
 		if f := d.FunctionDefinition; f != nil && top == "" && f.Declarator.Name() != "main" && !isStatic(f) {
 			harness = true
 		}
 	}
-	for _, d := range all {
+	for _, d := range c.all {
 		diag.StopIfDone(ctx)
 		switch f := d.FunctionDefinition; {
 		case d.Declaration != nil && d.Declaration.Case == cc.DeclarationDecl && d.Declaration.DeclarationSpecifiers == nil && d.Declaration.InitDeclaratorList == nil:
@@ -119,7 +120,11 @@ func (c *checker) lookup(t cc.Token) entity {
 		known = slices.AppendSeq(known, maps.Keys(s.names))
 	}
 	hint := includeHint(name)
-	if hint == "" {
+	if slices.ContainsFunc(c.all, func(d *cc.ExternalDeclaration) bool {
+		return d.FunctionDefinition != nil && d.FunctionDefinition.Declarator.Name() == name
+	}) {
+		hint = "it is defined further down; move it up, or declare it before this function"
+	} else if hint == "" {
 		hint = suggest(name, known)
 	}
 	c.pos(t).Fail("%s is not declared\n%s", name, hint)

@@ -23,6 +23,7 @@ func operation(op ir.Op, t *ir.Type, at diag.Pos, operands ...*ir.Expr) *ir.Expr
 		*[]**ir.Expr{&e.X, &e.Y, &e.Z}[i] = x
 		e.Fixed = e.Fixed && x.Fixed
 	}
+	e.InRow = op == ir.Confine && e.X.Op != ir.Member || (op == ir.Advance || op == ir.Convert) && e.X.InRow
 	if ir.Compatible(t, ir.LongDouble) || ir.Compatible(e.X.Type, ir.LongDouble) {
 		return unsupported(t, at, longDoubleHint)
 	}

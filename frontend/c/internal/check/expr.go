@@ -44,14 +44,14 @@ func confined(array *ir.Expr) *ir.Expr {
 // as programs that walk a matrix expect. A member of a struct stays closed.
 func released(p *ir.Expr) *ir.Expr {
 	switch {
-	case p.Op == ir.Confine && p.X.Op != ir.Member:
+	case !p.InRow:
+		return p
+	case p.Op == ir.Confine:
 		return released(p.X)
-	case p.Op == ir.Advance || p.Op == ir.Convert:
-		freed := *p
-		freed.X = released(p.X)
-		return &freed
 	}
-	return p
+	freed := *p
+	freed.X, freed.InRow = released(p.X), false
+	return &freed
 }
 
 func dereference(pointer *ir.Expr, at diag.Pos) operand {
@@ -70,6 +70,7 @@ func (c *checker) unevaluated(n cc.ExpressionNode) operand {
 }
 
 func (c *checker) expr(n cc.ExpressionNode) operand {
+	diag.StopIfDone(c.ctx)
 	switch n := n.(type) {
 	case *cc.PrimaryExpression:
 		return c.primary(n)

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"context"
 	"regexp"
 	"slices"
 	"strconv"
@@ -20,6 +21,7 @@ const maxChain = 20_000
 // A unit is preprocessed text laid out for the parser, with the way back from
 // the parser's positions to the user's.
 type unit struct {
+	ctx     context.Context
 	tokens  []cpp.Token
 	text    []byte
 	offsets []int             // of each token in text
@@ -29,8 +31,9 @@ type unit struct {
 	packs   map[int]int64     // #pragma pack, by closing brace
 }
 
-func newUnit(tokens []cpp.Token) *unit {
-	u := &unit{tokens: make([]cpp.Token, 0, len(tokens)), bounds: map[int]cpp.Token{}, packs: map[int]int64{}}
+func newUnit(ctx context.Context, tokens []cpp.Token) *unit {
+	u := &unit{ctx: ctx, bounds: map[int]cpp.Token{}, packs: map[int]int64{}}
+	u.tokens, u.offsets = make([]cpp.Token, 0, len(tokens)), make([]int, 0, len(tokens))
 	checkNesting(tokens)
 	var pack int64
 	for i := 0; i < len(tokens); i++ {
@@ -67,13 +70,21 @@ func newUnit(tokens []cpp.Token) *unit {
 
 func (u *unit) add(tokens ...cpp.Token) {
 	for _, t := range tokens {
-		if len(u.tokens)%64 == 0 {
-			u.text = append(u.text, '\n')
-			u.lines = append(u.lines, len(u.text))
+		if len(u.tokens)%1024 == 1023 { // the parser calls back at a pragma, and can then be stopped
+			u.newLine()
+			u.text = append(u.text, "#pragma poll"...)
+			u.newLine()
+		} else if len(u.tokens)%64 == 0 {
+			u.newLine()
 		}
 		u.tokens, u.offsets = append(u.tokens, t), append(u.offsets, len(u.text))
 		u.text = append(append(u.text, t.Text...), ' ')
 	}
+}
+
+func (u *unit) newLine() {
+	u.text = append(u.text, '\n')
+	u.lines = append(u.lines, len(u.text))
 }
 
 var closers = map[string]string{"(": ")", "[": "]", "{": "}"}
@@ -178,17 +189,19 @@ func (u *unit) bound(n cc.Node) int {
 const backstop = `_Static_assert(1, "");`
 
 func (u *unit) parse() (all []*cc.ExternalDeclaration) {
-	defer func() {
-		if raised := recover(); raised != nil {
-			if _, ours := raised.(*diag.Error); ours {
-				panic(raised)
-			}
-			u.tokens[len(u.tokens)-1].Pos.Fail("syntax error somewhere in this file\na C compiler will say where")
+	// The parser never gives up, and words every error. So a long text that is
+	// not C at all is refused by its opening.
+	const opening = 1 << 14
+	if len(u.tokens) > 8*opening {
+		if wrong := u.faultInOpening(opening); wrong != nil {
+			u.syntaxError(wrong.at, wrong.cause)
 		}
-	}()
-	ast, err := cc.Parse(&cc.Config{}, []cc.Source{{Name: "unit", Value: append(u.text, backstop...)}})
-	if err != nil {
-		u.syntaxError(err.Error())
+	}
+	ast, wrong := u.parseText(u.text)
+	if ast == nil && wrong == nil {
+		u.tokens[len(u.tokens)-1].Pos.Fail("syntax error somewhere in this file\na C compiler will say where")
+	} else if wrong != nil {
+		u.syntaxError(wrong.at, wrong.cause)
 	}
 	for list := ast.TranslationUnit; list.TranslationUnit != nil; list = list.TranslationUnit {
 		all = append(all, list.ExternalDeclaration)
@@ -196,25 +209,64 @@ func (u *unit) parse() (all []*cc.ExternalDeclaration) {
 	return all
 }
 
+// faultInOpening parses the first n tokens with their brackets closed, and
+// returns a complaint that the cut cannot have caused, or nil.
+func (u *unit) faultInOpening(n int) *complaint {
+	const lookahead = 64
+	var owed []byte
+	for _, t := range u.tokens[:n] {
+		if isCloser(t.Text) {
+			owed = owed[:len(owed)-1]
+		}
+		owed = append(owed, closers[t.Text]...)
+	}
+	slices.Reverse(owed)
+	_, wrong := u.parseText(slices.Concat(u.text[:u.offsets[n]], owed))
+	if wrong == nil || wrong.at >= n-lookahead || strings.HasPrefix(wrong.cause, noLabel) {
+		return nil
+	}
+	return wrong
+}
+
+// A complaint is the parser's first, about the token with the index at.
+type complaint struct {
+	at    int
+	cause string
+}
+
+const noLabel = "label undefined: "
+
 var (
 	parserError   = regexp.MustCompile(`unit:(\d+):(\d+): (.*)`)
 	expectedToken = regexp.MustCompile(`expected '(.)'$`)
 )
 
-// syntaxError rewords the parser's first complaint.
-func (u *unit) syntaxError(message string) {
-	i, cause := len(u.tokens)-1, ""
-	if match := parserError.FindStringSubmatch(message); match != nil {
-		line, _ := strconv.Atoi(match[1])
-		column, _ := strconv.Atoi(match[2])
-		i, cause = u.indexAt(u.lines[min(max(line-2, 0), len(u.lines)-1)]+column-1), match[3]
+// parseText returns nothing at all if the parser panics, as it does on some errors.
+func (u *unit) parseText(source []byte) (*cc.AST, *complaint) {
+	defer diag.StopIfDone(u.ctx)
+	defer func() { _ = recover() }()
+	poll := func([]cc.Token) error { diag.StopIfDone(u.ctx); return nil }
+	ast, err := cc.Parse(&cc.Config{PragmaHandler: poll}, []cc.Source{{Name: "unit", Value: append(source, backstop...)}})
+	if err == nil {
+		return ast, nil
 	}
+	match := parserError.FindStringSubmatch(err.Error())
+	if match == nil {
+		return nil, &complaint{at: len(u.tokens) - 1}
+	}
+	line, _ := strconv.Atoi(match[1])
+	column, _ := strconv.Atoi(match[2])
+	return nil, &complaint{u.indexAt(u.lines[min(max(line-2, 0), len(u.lines)-1)] + column - 1), match[3]}
+}
+
+// syntaxError rewords a complaint.
+func (u *unit) syntaxError(i int, cause string) {
 	t, previous := u.tokens[i], u.tokens[max(i-1, 0)]
 	found := text.Quote(t.Text)
 	if t.Kind == cpp.End {
 		found = "the end of the file"
 	}
-	if label, ok := strings.CutPrefix(cause, "label undefined: "); ok {
+	if label, ok := strings.CutPrefix(cause, noLabel); ok {
 		t.Pos.Fail("there is no label %s", label)
 	}
 	if strings.HasPrefix(cause, "LHS") {

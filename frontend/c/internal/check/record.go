@@ -7,11 +7,10 @@ import (
 
 	"modernc.org/cc/v4"
 
-	"github.com/arctyrex/arctyrex/frontend/c/internal/cpp"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
 
-// maxMembers bounds a struct, since members are found by a linear search.
+// maxMembers bounds a struct, whose members are found by a linear search, and a list of parameters.
 const maxMembers = 1024
 
 // A placement is what attributes ask of a struct or a member.
@@ -175,8 +174,8 @@ func (l *layout) add(d declarator, p placement, width int64) {
 	l.HasConst = l.HasConst || inner.Const
 	if inner.Kind == ir.Struct {
 		l.HasConst = l.HasConst || inner.Record.HasConst
-		if l.Depth = max(l.Depth, inner.Record.Depth+d.typ.Depth+1); l.Depth > cpp.MaxNesting {
-			d.pos.Fail("types nest more than %d deep", cpp.MaxNesting)
+		if l.Depth = max(l.Depth, inner.Record.Depth+d.typ.Depth+1); l.Depth > maxTypeDepth {
+			d.pos.Fail("types nest more than %d deep", maxTypeDepth)
 		}
 	}
 }

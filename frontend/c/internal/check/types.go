@@ -7,10 +7,12 @@ import (
 
 	"modernc.org/cc/v4"
 
-	"github.com/arctyrex/arctyrex/frontend/c/internal/cpp"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
+
+// maxTypeDepth is small because each use of a type may walk all of its levels.
+const maxTypeDepth = 64
 
 // specifiers is what comes before the declarators of a declaration.
 type specifiers struct {
@@ -77,6 +79,8 @@ func (c *checker) finish(s specifiers, at cc.Node) specifiers {
 		c.pos(at).Fail("this declaration has no type")
 	}
 	switch t := s.written[0]; {
+	case len(s.written) > 1 && (t.StructOrUnionSpecifier != nil || t.EnumSpecifier != nil):
+		c.pos(s.written[1]).Fail("expected ; after the %s before this", c.tokens[c.index(t)].Text)
 	case len(s.written) > 1:
 		s.base = c.basicType(s.written)
 	case t.StructOrUnionSpecifier != nil:
@@ -175,8 +179,8 @@ func (c *checker) abstract(d *declarator, n *cc.AbstractDeclarator) {
 }
 
 func (d *declarator) become(t *ir.Type) {
-	if d.typ = t; t.Depth > cpp.MaxNesting {
-		d.pos.Fail("types nest more than %d deep", cpp.MaxNesting)
+	if d.typ = t; t.Depth > maxTypeDepth {
+		d.pos.Fail("types nest more than %d deep", maxTypeDepth)
 	}
 }
 
@@ -200,7 +204,7 @@ func (c *checker) array(d *declarator, length cc.ExpressionNode) {
 	t := ir.ArrayOf(d.typ, -1)
 	if length != nil {
 		if n := c.value(length); n.Fixed || c.scope == c.file || !n.Type.IsInteger() {
-			if t.Len = c.valueOf(n, "the length of an array"); t.Len < 0 || t.Len >= ir.MaxSize || t.Size() >= ir.MaxSize {
+			if t = ir.ArrayOf(d.typ, c.valueOf(n, "the length of an array")); t.Len < 0 || t.Len >= ir.MaxSize || t.Size() >= ir.MaxSize {
 				n.Pos.Fail("an array cannot have %d elements", t.Len)
 			}
 		} else {
@@ -229,6 +233,9 @@ func (c *checker) function(d *declarator, list *cc.ParameterTypeList) {
 					break
 				}
 				p.Pos.Fail("a parameter cannot be void")
+			}
+			if len(d.params) == maxMembers {
+				p.Pos.Fail("a function has more than %d parameters\npass them as an array", maxMembers)
 			}
 			d.params, t.Params = append(d.params, p), append(t.Params, p.Type.WithConst(false))
 			t.Depth = max(t.Depth, p.Type.Depth+1)

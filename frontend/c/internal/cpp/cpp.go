@@ -27,14 +27,17 @@ const (
 	maxWork         = 3_000_000
 	maxIncludes     = 10_000
 	maxIncludeDepth = 64
-	MaxNesting      = 256 // of brackets, macro arguments and types
+	MaxNesting      = 256 // of brackets and macro arguments
 )
+
+// fileSteps is how many steps take as long as looking for a file.
+const fileSteps = 100
 
 //go:embed include
 var headers embed.FS
 
 // hostHeaders hold nothing for a circuit. They count as empty, for the sake of a main that uses them.
-var hostHeaders = strings.Fields("errno.h fcntl.h getopt.h locale.h signal.h strings.h sys/stat.h sys/time.h unistd.h")
+var hostHeaders = strings.Fields("fcntl.h getopt.h locale.h signal.h sys/stat.h unistd.h")
 
 type preprocessor struct {
 	ctx         context.Context
@@ -58,7 +61,7 @@ type input struct {
 // Run preprocesses a file. Each define is NAME or NAME=VALUE. The last token is End.
 func Run(ctx context.Context, name string, source []byte, defines, includeDirs []string) []Token {
 	p := &preprocessor{ctx: ctx, includeDirs: includeDirs, macros: map[string]*macro{}, saved: map[string][]*macro{}, packs: []int32{0}}
-	p.push(name, source, diag.Pos{File: diag.NewFile(name, nil)})
+	p.pushFile(name, source, diag.Pos{File: diag.NewFile(name, nil)})
 	start := diag.Pos{File: p.inputs[0].file}
 	for i := len(defines) - 1; i >= 0; i-- {
 		macro, value, given := strings.Cut(strings.ReplaceAll(defines[i], "\n", " "), "=")
@@ -80,7 +83,7 @@ func Run(ctx context.Context, name string, source []byte, defines, includeDirs [
 				continue
 			}
 		}
-		if out = append(out, t); t.Kind == End {
+		if out = push(out, t); t.Kind == End {
 			return out
 		}
 		if length += len(t.Text); length > maxSourceBytes {
@@ -90,6 +93,14 @@ func Run(ctx context.Context, name string, source []byte, defines, includeDirs [
 			t.Pos.Fail("the program is longer than %d tokens\npass large tables as parameters, and fix them with --const", maxTokens)
 		}
 	}
+}
+
+// push is append, whose small steps would leave four times the garbage of a long list.
+func push(tokens []Token, t Token) []Token {
+	if len(tokens) == cap(tokens) {
+		tokens = slices.Grow(tokens, len(tokens)+1)
+	}
+	return append(tokens, t)
 }
 
 // spend accounts for tokens read or copied.
@@ -127,7 +138,7 @@ func (p *preprocessor) fileToken() Token {
 func (p *preprocessor) directive(in *input) (pragma Token, meant bool) {
 	var line []Token
 	for !in.ahead.first {
-		line = append(line, in.next())
+		line = push(line, in.next())
 		p.spend(in.ahead.Pos, 2)
 	}
 	if len(line) == 0 || p.conditional(in, line[0], line[1:]) || !in.active() {
@@ -165,6 +176,9 @@ func (p *preprocessor) include(verb Token, operand []Token) {
 	path, info := p.find(name, local, at)
 	if info == nil {
 		if !p.pushHeader(name, at) && !slices.Contains(hostHeaders, name) {
+			if !local && filepath.Ext(name) == "" {
+				at.Fail("cannot find the header %s\nonly C is compiled, and this looks like C++", text.Quote(name))
+			}
 			at.Fail("cannot find the header %s\nname its folder with -I; of the system's headers, only the common standard ones are built in", text.Quote(name))
 		}
 		return
@@ -178,7 +192,7 @@ func (p *preprocessor) include(verb Token, operand []Token) {
 	if err != nil {
 		at.Fail("%v", err)
 	}
-	p.push(path, source, at)
+	p.pushFile(path, source, at)
 }
 
 // readSource reads enough of a file to tell whether it is too long.
@@ -224,7 +238,7 @@ func (p *preprocessor) find(name string, local bool, from diag.Pos) (string, os.
 	return "", nil
 }
 
-func (p *preprocessor) push(name string, source []byte, from diag.Pos) {
+func (p *preprocessor) pushFile(name string, source []byte, from diag.Pos) {
 	if p.bytes += len(source); p.bytes > maxSourceBytes {
 		from.Fail("the source is larger than %d MB, includes counted", maxSourceBytes>>20)
 	}

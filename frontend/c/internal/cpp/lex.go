@@ -51,11 +51,12 @@ type lexer struct {
 }
 
 // A splice is a backslash and line end that was cut out.
-type splice struct{ at, length int }
+type splice struct{ at, length int32 }
 
 func newLexer(file *diag.File) *lexer {
 	l := &lexer{file: file}
 	var joined strings.Builder
+	joined.Grow(len(file.Text))
 	for line := range strings.Lines(string(file.Text)) {
 		kept, continued := strings.CutSuffix(strings.TrimRight(line, " \t\n"), `\`)
 		if !continued {
@@ -63,7 +64,7 @@ func newLexer(file *diag.File) *lexer {
 		}
 		joined.WriteString(kept)
 		if continued {
-			l.splices = append(l.splices, splice{joined.Len(), len(line) - len(kept)})
+			l.splices = append(l.splices, splice{int32(joined.Len()), int32(len(line) - len(kept))})
 		}
 	}
 	l.text = joined.String()
@@ -79,8 +80,8 @@ func (l *lexer) next() Token {
 }
 
 func (l *lexer) pos() diag.Pos {
-	for len(l.splices) > 0 && l.splices[0].at <= l.at {
-		l.removed += l.splices[0].length
+	for len(l.splices) > 0 && int(l.splices[0].at) <= l.at {
+		l.removed += int(l.splices[0].length)
 		l.splices = l.splices[1:]
 	}
 	return diag.Pos{File: l.file, Offset: l.at + l.removed}

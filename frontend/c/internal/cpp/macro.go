@@ -88,7 +88,7 @@ func (e *expander) raw() Token {
 		if len(top.tokens) > 0 {
 			t := top.tokens[0]
 			top.tokens = top.tokens[1:]
-			e.spend(t.Pos, 1)
+			e.spend(t.Pos, 1+len(t.Text)/32) // a macro can repeat a very long token
 			if t.Kind == Name && e.macros[t.Text] != nil && e.macros[t.Text].expanding {
 				t.painted = true
 			}
@@ -158,7 +158,7 @@ func (e *expander) test(verb Token) bool {
 		return e.defined(macroName(verb, operand).Text)
 	}
 	name, local := e.headerName(verb, operand)
-	e.spend(verb.Pos, 100)
+	e.spend(verb.Pos, fileSteps)
 	_, info := e.find(name, local, verb.Pos)
 	_, err := headers.ReadFile("include/" + name)
 	return info != nil || err == nil
@@ -214,6 +214,7 @@ func (e *expander) substitute(use Token, m *macro, args [][]Token) (out []Token)
 		if i+1 < len(m.body) {
 			following = m.body[i+1].Text
 		}
+		e.spend(use.Pos, len(t.Text)/32)
 		piece := []Token{t}
 		if k, isParam := m.params[following]; isParam && t.Text == "#" {
 			piece[0].Kind, piece[0].Text = String, quote(spell(args[k]))
@@ -261,6 +262,9 @@ func (p *preprocessor) paste(left *Token, right Token) {
 	left.Kind, left.Text, left.painted = kind, joined, false
 }
 
-var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
+var (
+	escaper   = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
+	unescaper = strings.NewReplacer(`\"`, `"`, `\\`, `\`)
+)
 
 func quote(s string) string { return `"` + escaper.Replace(s) + `"` }

@@ -15,6 +15,7 @@ func (p *preprocessor) pragma(verb Token, words []Token) (t Token, meant bool) {
 	}
 	switch words[0].Text {
 	case "once":
+		p.spend(verb.Pos, fileSteps)
 		if info, err := os.Stat(verb.Pos.File.Name); err == nil {
 			p.once = append(p.once, info)
 		}
@@ -81,8 +82,8 @@ func (e *expander) pragmaOperator(verb Token) (t Token, meant bool) {
 	if open.Text != "(" || operand.Kind != String || closing.Text != ")" {
 		verb.Pos.Fail("_Pragma takes one string")
 	}
-	line := strings.NewReplacer(`\"`, `"`, `\\`, `\`).Replace(operand.Text[1 : len(operand.Text)-1])
-	e.spend(verb.Pos, len(line))
+	line := unescaper.Replace(operand.Text[1 : len(operand.Text)-1])
+	e.spend(verb.Pos, 10+len(line))
 	var words []Token
 	file := diag.NewFile("_Pragma", []byte(line))
 	file.Origin = verb.Pos

@@ -29,7 +29,7 @@ type File struct {
 
 // NewFile indexes the lines of a text.
 func NewFile(name string, content []byte) *File {
-	f := &File{Name: name, Text: content, starts: []int{0}}
+	f := &File{Name: name, Text: content, starts: make([]int, 1, 1+bytes.Count(content, []byte("\n")))}
 	for i, c := range content {
 		if c == '\n' {
 			f.starts = append(f.starts, i+1)

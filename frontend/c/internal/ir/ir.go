@@ -105,6 +105,7 @@ type Expr struct {
 	Op      Op
 	Postfix bool // an Update that gives the old value
 	Fixed   bool // a constant expression of numbers
+	InRow   bool // a pointer that a Confine keeps within a row of a nested array
 	Type    *Type
 	Pos     diag.Pos
 	X, Y, Z *Expr

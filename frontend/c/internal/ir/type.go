@@ -37,6 +37,8 @@ type Type struct {
 	Len    int64     // of an array; negative when not given, or given by Length
 	Length *Variable // holds the length of a variable-length array
 	Record *Record
+	size   int64 // of an array
+	varies bool  // its elements have a variable size
 
 	Params   []*Type
 	Variadic bool // also when declared without a prototype
@@ -88,7 +90,7 @@ func PointerTo(t *Type) *Type { return &Type{Kind: Pointer, Elem: t, Depth: t.De
 
 // ArrayOf returns the type of an array of n elements.
 func ArrayOf(t *Type, n int64) *Type {
-	return &Type{Kind: Array, Const: t.Const, Elem: t, Len: n, Depth: t.Depth + 1}
+	return &Type{Kind: Array, Const: t.Const, Elem: t, Len: n, Depth: t.Depth + 1, size: Times(max(n, 0), t.Size()), varies: t.IsVariable()}
 }
 
 // WithConst returns t with or without the qualifier, which an array passes to its elements.
@@ -113,9 +115,7 @@ func (t *Type) IsNumber() bool { return t.IsInteger() || t.Kind == Float }
 func (t *Type) IsScalar() bool { return t.IsNumber() || t.Kind == Pointer }
 
 // IsVariable reports whether the size of t is known only as the program runs.
-func (t *Type) IsVariable() bool {
-	return t.Kind == Array && (t.Length != nil || t.Elem.IsVariable())
-}
+func (t *Type) IsVariable() bool { return t.Length != nil || t.varies }
 
 // IsComplete reports whether there can be an object of type t.
 func (t *Type) IsComplete() bool {
@@ -136,7 +136,7 @@ func (t *Type) Size() int64 {
 	case Pointer:
 		return 8
 	case Array:
-		return Times(max(t.Len, 0), t.Elem.Size())
+		return t.size
 	case Struct:
 		return t.Record.Size
 	}

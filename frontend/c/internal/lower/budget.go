@@ -50,6 +50,8 @@ type openLoop struct {
 // closesIn reports whether the loop counts towards a public limit.
 func (l *openLoop) closesIn() bool { return l.gap > 0 && l.gap < l.firstGap }
 
+func (l *openLoop) looksUnbounded() bool { return l.secretTurns > 0 && l.Bound == 0 && !l.closesIn() }
+
 func (l *openLoop) unbounded() {
 	l.site.Fail("only a secret ends this loop, so it is unbounded\nput #pragma arctyrex bound N on the line before it, with N the most turns that it takes")
 }
@@ -119,7 +121,7 @@ func (m *machine) refuse(cause string) {
 		m.here().Fail("%s\nsplit the work into smaller circuits", cause)
 	}
 	l := slices.MaxFunc(m.loops, func(a, b *openLoop) int { return cmp.Compare(a.turns, b.turns) })
-	if l.secretTurns > 0 && l.Bound == 0 && !l.closesIn() {
+	if l.looksUnbounded() {
 		l.unbounded()
 	}
 	l.site.Fail("%s, after %d turns of this loop\ncheck that it ends, or split the work into smaller circuits", cause, l.turns)

@@ -50,10 +50,15 @@ func (m *machine) provided(f *ir.Function) (*ir.Function, builtin) {
 	switch header := cpp.HeaderFor(name); {
 	case slices.Contains([]string{"malloc", "calloc", "realloc", "free", "strdup", "alloca"}, name):
 		m.reject("%s cannot be part of a circuit, which has no heap\nuse an array of a fixed size", name)
+	case header == "stdio.h" && m.frame.calls == 1 && m.frame.function.Type.Elem.Kind == ir.Void:
+		m.reject("%s cannot be part of a circuit, which has no I/O\n%s is the top function; choose another with --top, or return results in place of printing them",
+			name, m.frame.function.Name)
 	case header == "stdio.h":
 		m.reject("%s cannot be part of a circuit, which has no I/O\ntake inputs as parameters and return results; #ifndef __ARCTYREX__ hides a line from the circuit", name)
-	case header == "time.h" || name == "rand" || name == "srand":
+	case header == "time.h" || name == "rand" || name == "srand" || name == "gettimeofday":
 		m.reject("%s cannot be part of a circuit, which has no clock and no randomness\npass the value as a parameter", name)
+	case name == "pow" || name == "powf":
+		m.reject("%s is not built in\nfor a whole exponent multiply, as in x * x; for any other, define it in this file", name)
 	case header != "":
 		m.reject("%s is not built in\ndefine it in this file", name)
 	}

@@ -133,7 +133,7 @@ func (m *machine) integerOp(e *ir.Expr, x, y word.Value) word.Value {
 	}
 	switch {
 	case e.Op == ir.Div && e.Type.Signed:
-		return m.SDiv(x, y)
+		return m.signedQuotient(x, y)
 	case e.Op == ir.Div:
 		return m.UDiv(x, y)
 	case e.Type.Signed:
@@ -141,6 +141,26 @@ func (m *machine) integerOp(e *ir.Expr, x, y word.Value) word.Value {
 	}
 	return m.URem(x, y)
 }
+
+// signedQuotient keeps a quotient by a constant as narrow as its range, in a loop
+// that can end only when a range runs out, such as while (n) n /= 10.
+func (m *machine) signedQuotient(x, y word.Value) word.Value {
+	q, width := m.SDiv(x, y), m.Width(x)
+	divisor, most := m.SignedRange(y)
+	if divisor != most || divisor < 2 || width > 64 || len(m.loops) == 0 || !m.loops[len(m.loops)-1].looksUnbounded() {
+		return q
+	}
+	low, high := m.SignedRange(x)
+	if low, high = low/divisor, high/divisor; low == high {
+		return m.Const(width, uint64(low))
+	}
+	if needed := signedBits(low, high); needed < signedBits(m.SignedRange(q)) {
+		return m.SignExtend(m.Extract(q, 0, needed), width)
+	}
+	return q
+}
+
+func signedBits(low, high int64) int { return 1 + bits.Len64(uint64(max(^low, high))) }
 
 // shift takes a secret amount modulo the width, as the processor does.
 func (m *machine) shift(e *ir.Expr, x, amount word.Value) word.Value {

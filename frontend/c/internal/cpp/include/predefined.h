@@ -21,6 +21,7 @@
 #define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
 #define __extension__
 #define __signed__ signed
+#define __has_builtin(name) 0
 #define __builtin_constant_p(value) 0
 #define __builtin_prefetch(...) ((void)0)
 #define __FUNCTION__ __func__

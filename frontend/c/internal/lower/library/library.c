@@ -137,6 +137,17 @@ int ispunct(int c) { return isgraph(c) && !isalnum(c); }
 int tolower(int c) { return c ^ isupper(c) << 5; }
 int toupper(int c) { return c ^ islower(c) << 5; }
 
+int strncasecmp(const char *a, const char *b, size_t n) {
+  unsigned char x = 0, y = 0;
+  for (size_t i = 0; i < n; i++) {
+    x = tolower((unsigned char)a[i]), y = tolower((unsigned char)b[i]);
+    if (x != y || !x || !y) break;
+  }
+  return x - y;
+}
+
+int strcasecmp(const char *a, const char *b) { return strncasecmp(a, b, SIZE_MAX); }
+
 long atol(const char *s) {
   unsigned long n = 0;
   _Bool begun = 0, negative = 0;
