@@ -116,6 +116,7 @@ func TestValuesErrorsNameThePlaceAndCause(t *testing.T) {
 		`{"title": "seven!!"}`:               "title: the text takes 7 bytes, but there is room for 6",
 		`{"title": ["3"]}`:                   `title[0]: "3" could be the number 3 or the character 51`,
 		"{\"title\": \"caf\xe9\"}":           "code page is unknown",
+		"{\"title\": \"\x83\\\x83R\"}":       "code page is unknown",
 		`{"title": "\ud800"}`:                "damaged character",
 		header:                               "line 1: no row of values",
 		header + "\n1,2,0,256,0,a":           "line 2: book[1].id: 256 is out of range",

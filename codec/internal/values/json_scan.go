@@ -86,6 +86,8 @@ func (d document) checkSyntax(start, end int) error {
 		cause = "it is nested too deeply"
 	case strings.Contains(cause, "unexpected end"):
 		cause = "it ends too early; is a bracket or a quote missing?"
+	case d.guessed && strings.Contains(cause, "escape"): // in Shift JIS, half of a character can be a backslash
+		cause = "the file's code page is unknown, so a string is misread; save it as UTF-8"
 	case rest[0] == '/' || rest[0] == '#':
 		cause = "it cannot have comments"
 	case rest[0] == '\'' || strings.HasPrefix(rest, "“") || strings.HasPrefix(rest, "”"):
