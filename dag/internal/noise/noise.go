@@ -16,9 +16,9 @@ import (
 	"github.com/arctyrex/arctyrex/gates"
 )
 
-// MaxExpansion limits the terms met in expanding one gate, and with them the
+// maxExpansion limits the terms met in expanding one gate, and with them the
 // time that a circuit takes to check.
-const MaxExpansion = 2048
+const maxExpansion = 2048
 
 // A source is a wire whose noise is not a combination of other wires'.
 type source struct {
@@ -100,8 +100,8 @@ func (c *checker) expand(g *gates.Gate) (step, error) {
 	s, met := step{even: true}, 0
 	for scale := int64(1); ; {
 		if g != nil {
-			if met += len(g.Terms); met > MaxExpansion || max(scale, -scale) > maxWeight {
-				return s, fmt.Errorf("its linear step expands to more than %d terms, or to a weight over 2^30", MaxExpansion)
+			if met += len(g.Terms); met > maxExpansion || max(scale, -scale) > maxWeight {
+				return s, fmt.Errorf("its linear step expands to more than %d terms, or to a weight over 2^30", maxExpansion)
 			}
 			s.offset += scale * int64(g.Offset)
 			for _, t := range g.Terms {

@@ -4,7 +4,7 @@ package noise
 // emptied in time proportional to its use, which happens once per gate.
 type tally struct {
 	entries []entry
-	slots   [2 * MaxExpansion]uint16 // an index into entries, plus one
+	slots   [2 * maxExpansion]uint16 // an index into entries, plus one
 }
 
 type entry struct {
@@ -28,7 +28,7 @@ func (t *tally) find(key uint64) int {
 	return slot
 }
 
-// add takes at most MaxExpansion different keys between resets.
+// add takes at most maxExpansion different keys between resets.
 func (t *tally) add(key uint64, value float64) {
 	slot := t.find(key)
 	if t.slots[slot] == 0 {
