@@ -2,6 +2,7 @@ package dag
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -20,6 +21,23 @@ func (p plain) add(x, y []Bit) []Bit {
 	sum, carry := make([]Bit, len(x)), False
 	for i := range x {
 		sum[i], carry = p.fullAdder(x[i], y[i], carry)
+	}
+	return sum
+}
+
+func (p plain) addInParallel(x, y []Bit) []Bit {
+	generate, propagate := make([]Bit, len(x)), make([]Bit, len(x))
+	for i := range x {
+		generate[i], propagate[i] = p.And(x[i], y[i]), p.xor(x[i], y[i])
+	}
+	sum := slices.Clone(propagate)
+	for span := 1; span < len(x); span *= 2 {
+		for i := len(x) - 1; i >= span; i-- {
+			generate[i], propagate[i] = p.Or(generate[i], p.And(propagate[i], generate[i-span])), p.And(propagate[i], propagate[i-span])
+		}
+	}
+	for i := 1; i < len(x); i++ {
+		sum[i] = p.xor(sum[i], generate[i-1])
 	}
 	return sum
 }
@@ -96,7 +114,12 @@ var samples = []sample{
 	{"comparator tree of 16", 32, func(p plain, x []Bit) []Bit {
 		less, _ := p.compare(x[:16], x[16:])
 		return []Bit{less}
-	}, 36, 7},
+	}, 16, 7},
+	{"greater of 24, as at least and not equal", 48, func(p plain, x []Bit) []Bit {
+		less, equal := p.compare(x[:24], x[24:])
+		return []Bit{p.Or(less, equal).Not()}
+	}, 24, 9},
+	{"Kogge-Stone adder of 32", 64, func(p plain, x []Bit) []Bit { return p.addInParallel(x[:32], x[32:]) }, 31, 9},
 	{"equality of 32 as a chain", 64, func(p plain, x []Bit) []Bit {
 		ok := True
 		for i, y := range x[32:] {

@@ -10,6 +10,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag/internal/network"
 	"github.com/arctyrex/arctyrex/dag/internal/refresh"
 	"github.com/arctyrex/arctyrex/dag/internal/resub"
+	"github.com/arctyrex/arctyrex/dag/internal/ripple"
 )
 
 // An Effort is how long Map searches for bootstraps to remove.
@@ -37,9 +38,23 @@ const (
 // largeGraph is the number of nodes from which the cover takes hundreds of megabytes.
 const largeGraph = 500_000
 
-// optimize runs the passes, and returns a tidy network that is within budget,
-// unless ctx has ended.
+// optimize returns a tidy network that is within budget, unless ctx has ended. For
+// size, logic that is clearly smaller without its carry trees is mapped both ways.
 func optimize(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) *network.Network {
+	net := runPasses(ctx, g, roots, fit, effort)
+	if fit.KeepDepth || len(g.Nodes) >= largeGraph || ctx.Err() != nil {
+		return net
+	}
+	size := g.Size(roots)
+	if g, roots = ripple.Rewrite(g, roots); g.Size(roots) < size-size/256 {
+		if other := runPasses(ctx, g, roots, fit, effort); ctx.Err() == nil && other.Bootstraps() < net.Bootstraps() {
+			return other
+		}
+	}
+	return net
+}
+
+func runPasses(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) *network.Network {
 	net, err := cover.Map(ctx, g, roots, cover.Options{
 		NoisePrice: 1 / fit.Narrow,
 		MaxParity:  int(min(fit.Wide/4, 128)),

@@ -39,7 +39,7 @@ func (c *coverer) build(inputs int) *network.Network {
 			b.goal(uint32(i), c.options.at(g.choice))
 		}
 	}
-	b.net.Roots = allThrough(b.lits, c.roots)
+	b.net.Roots = logic.AllThrough(b.lits, c.roots)
 	b.net.Tidy()
 	return b.net
 }

@@ -25,11 +25,11 @@ func Classic(source *logic.Graph, roots []logic.Lit) *network.Network {
 			kind = network.Sum
 		}
 		f.Reset()
-		f.Add(through(lits, n.In[0]), weight)
-		f.Add(through(lits, n.In[1]), weight)
+		f.Add(n.In[0].Through(lits), weight)
+		f.Add(n.In[1].Through(lits), weight)
 		lits[i] = net.Append(kind, &f)
 	}
-	net.Roots = allThrough(lits, roots)
+	net.Roots = logic.AllThrough(lits, roots)
 	net.Tidy()
 	return net
 }
@@ -47,7 +47,7 @@ func twoInputGates(source *logic.Graph, roots []logic.Lit) (*logic.Graph, []logi
 		if !live || n.Op <= logic.Input {
 			continue
 		}
-		a, b, c := through(lits, n.In[0]), through(lits, n.In[1]), through(lits, n.In[2])
+		a, b, c := n.In[0].Through(lits), n.In[1].Through(lits), n.In[2].Through(lits)
 		switch n.Op {
 		case logic.Join:
 			lits[i] = g.Or(a, b)
@@ -61,7 +61,7 @@ func twoInputGates(source *logic.Graph, roots []logic.Lit) (*logic.Graph, []logi
 			lits[i] = g.Add(n.Op, a, b, c)
 		}
 	}
-	return g, allThrough(lits, roots)
+	return g, logic.AllThrough(lits, roots)
 }
 
 // inputLits starts a table from a graph's nodes to a network's literals.
@@ -71,17 +71,4 @@ func inputLits(g *logic.Graph) []logic.Lit {
 		lits[node] = logic.Of(uint32(1 + i))
 	}
 	return lits
-}
-
-// through translates a literal by a table of nodes.
-func through(table []logic.Lit, lit logic.Lit) logic.Lit {
-	return table[lit.Node()].NotIf(lit.Negated())
-}
-
-func allThrough(table, lits []logic.Lit) []logic.Lit {
-	translated := make([]logic.Lit, len(lits))
-	for i, lit := range lits {
-		translated[i] = through(table, lit)
-	}
-	return translated
 }

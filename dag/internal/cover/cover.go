@@ -145,7 +145,7 @@ func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit
 			return err
 		}
 		for j, in := range n.In {
-			n.In[j] = through(same, in)
+			n.In[j] = in.Through(same)
 		}
 		cuts := e.enumerate(n.Op, n.In)
 		if at := slices.IndexFunc(cuts, func(k cut) bool { return k.size < 2 }); at >= 0 {
@@ -155,7 +155,7 @@ func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit
 		}
 		c.addNode(uint32(i), n, e.keep(cuts, c.book))
 	}
-	for _, root := range allThrough(same, roots) {
+	for _, root := range logic.AllThrough(same, roots) {
 		c.roots = append(c.roots, logic.Of(c.bits[root.Node()]).NotIf(root.Negated()))
 		c.demand[c.bits[root.Node()]]++
 	}

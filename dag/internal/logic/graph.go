@@ -33,6 +33,18 @@ func (l Lit) NotIf(flip bool) Lit {
 	return l
 }
 
+// Through translates a literal by a table of what each node has become.
+func (l Lit) Through(table []Lit) Lit { return table[l.Node()].NotIf(l.Negated()) }
+
+// AllThrough translates each of some literals.
+func AllThrough(table, lits []Lit) []Lit {
+	translated := make([]Lit, len(lits))
+	for i, lit := range lits {
+		translated[i] = lit.Through(table)
+	}
+	return translated
+}
+
 // An Op is what a node computes.
 type Op uint8
 
@@ -189,4 +201,14 @@ func (g *Graph) Live(roots []Lit) []bool {
 		}
 	}
 	return live
+}
+
+// Size counts the operations that the roots depend on.
+func (g *Graph) Size(roots []Lit) (count int) {
+	for i, live := range g.Live(roots) {
+		if live && g.Nodes[i].Op > Input {
+			count++
+		}
+	}
+	return count
 }
