@@ -53,6 +53,8 @@ type logic[V any] interface {
 	// compute returns the value of a node, whose operands it gets from value.
 	compute(n *node, value func(signal) V) (V, error)
 	toBits(values []V) ([]dag.Bit, error)
+	// words returns how many operations count against maxWordNodes so far.
+	words() int
 }
 
 // A machine holds a value for each net of a module.
@@ -77,11 +79,16 @@ func replay[V any](ctx context.Context, flat *module, order schedule, b *dag.Bui
 	}
 	next := make([]V, len(order.state))
 	for cycle := 0; ; cycle++ {
+		before := l.words()
 		if err := m.settle(ctx, order.logic); err != nil {
 			return err
 		}
 		if cycle == o.Cycles {
 			return m.finish(b)
+		}
+		// Reaching the limit takes seconds, so from a quarter of it on, the pace decides.
+		if now := l.words(); now > maxWordNodes/4 && now+(now-before)*(o.Cycles-cycle) > maxWordNodes {
+			return errTooManyWords
 		}
 		for i, net := range order.state {
 			next[i] = m.value(m.nodes[net].in[0])
@@ -161,6 +168,7 @@ type bitLogic struct{ b *dag.Builder }
 
 func (bitLogic) fromBits(bits []dag.Bit) []dag.Bit        { return bits }
 func (bitLogic) toBits(bits []dag.Bit) ([]dag.Bit, error) { return bits, nil }
+func (bitLogic) words() int                               { return 0 }
 func (bitLogic) not(bit dag.Bit) dag.Bit                  { return bit.Not() }
 
 func (l bitLogic) compute(n *node, value func(signal) dag.Bit) (dag.Bit, error) {

@@ -110,6 +110,9 @@ func TestLimitsHoldWhateverFillsTheFile(t *testing.T) {
 	wantError(t, ".names a\n"+strings.Repeat("1\n", maxNodes), Options{}, "the netlist has more than 4194304 nets")
 	wantError(t, ".model m"+strings.Repeat("\n", maxLines+1), Options{}, "n: the netlist has more than 16777216 lines")
 	wantError(t, `{"creator": `+repeated("1", maxMembers), Options{}, "n:1: the JSON has more than 8388608 members")
+	const scrambler = `{"modules": {"m": {"ports": {"a": {"direction": "input", "bits": [2, 3]}, "y": {"direction": "output", "bits": [4, 5]}},
+		"cells": {"f": {"type": "$ff", "connections": {"D": [6, 7], "Q": [4, 5]}}, "s": {"type": "$add", "connections": {"A": [5, 4], "B": [2, 3], "Y": [6, 7]}}}}}}`
+	wantError(t, scrambler, Options{Cycles: 1_000_000}, "would have more than 2097152 operations")
 	wantError(t, withCell("$not", `"A": `+repeated("2", maxPortBits+1)), Options{}, "n:3: a list has more than")
 }
 

@@ -11,6 +11,8 @@ import (
 // maxWordNodes keeps a word.Graph, whose nodes are large, within the memory of the other limits.
 const maxWordNodes = 1 << 21
 
+var errTooManyWords = fmt.Errorf("over all cycles, the netlist would have more than %d operations, the limit where there is arithmetic", maxWordNodes)
+
 // wordLogic sends everything through a word.Graph.
 type wordLogic struct {
 	g     *word.Graph
@@ -51,6 +53,8 @@ func (l wordLogic) toBits(values []wordBit) ([]dag.Bit, error) {
 	return slices.Concat(bits...), err
 }
 
+func (l wordLogic) words() int { return l.g.Len() }
+
 func (wordLogic) not(v wordBit) wordBit {
 	v.negated = !v.negated
 	return v
@@ -84,7 +88,7 @@ func (l wordLogic) gather(signals []signal, value func(signal) wordBit) word.Val
 
 func (l wordLogic) compute(n *node, value func(signal) wordBit) (wordBit, error) {
 	if l.g.Len() > maxWordNodes {
-		return wordBit{}, fmt.Errorf("over all cycles, the netlist has more than %d operations, the limit where there is arithmetic", maxWordNodes)
+		return wordBit{}, errTooManyWords
 	}
 	in := func(i int) word.Value { return l.run(value(n.in[i]), 1) }
 	var result word.Value
