@@ -6,6 +6,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/dag/word"
+	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
 
@@ -59,6 +60,7 @@ func Circuit(ctx context.Context, top *ir.Function, goal dag.Goal, fixed dag.Fix
 		top.Pos.Fail("%s has no outputs\n%s", top.Name, hint)
 	}
 	m.finish(b, outputs)
+	diag.StopIfDone(ctx)
 	return b, nil
 }
 
