@@ -1,6 +1,8 @@
 package word
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"runtime/debug"
@@ -111,12 +113,39 @@ func TestTooLargeACircuitIsRefusedUnbuilt(t *testing.T) {
 		x = b.Add(b.Mul(x, y), y)
 	}
 	before := b.builder.Len()
-	if _, err := b.Lower(x); err == nil || !strings.Contains(err.Error(), "limit") || b.builder.Len() != before {
+	if _, err := b.Lower(t.Context(), x); err == nil || !strings.Contains(err.Error(), "limit") || b.builder.Len() != before {
 		t.Errorf("got %v and %d nodes of logic, want a refusal and none", err, b.builder.Len()-before)
 	}
 	// What nothing reads does not count.
-	if _, err := b.Lower(b.Extract(x, 0, 2)); err != nil {
+	if _, err := b.Lower(t.Context(), b.Extract(x, 0, 2)); err != nil {
 		t.Error(err)
+	}
+}
+
+// A countdown is a context that ends once it has been asked often enough.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestLowerStopsWithItsContext(t *testing.T) {
+	for i, build := range []workload{layer(8, 8, 8, 40), matrixProduct(4, 32), dot(16, 16, 16), histogram} {
+		for questions := 0; ; questions += 1 + questions/2 {
+			b, ctx := newBench(dag.Size), &countdown{t.Context(), questions}
+			_, err := b.Lower(ctx, build(b)...)
+			if ended := ctx.left < 0; errors.Is(err, context.Canceled) != ended || questions == 0 && !ended {
+				t.Fatalf("workload %d, ended after %d questions: got %v", i, questions, err)
+			} else if !ended {
+				break
+			}
+		}
 	}
 }
 

@@ -65,6 +65,9 @@ func (c logic) addUp(drafts []*draft) [][]dag.Bit {
 	}
 	for _, d := range drafts {
 		for _, p := range d.products {
+			if c.ctx.Err() != nil {
+				break
+			}
 			c.multiply(d, p)
 		}
 	}

@@ -84,6 +84,9 @@ func (c logic) reduce(h *heap) []dag.Bit {
 	carryIn := dag.False
 	var carries []dag.Bit
 	for i, column := range h.columns {
+		if c.ctx.Err() != nil {
+			break
+		}
 		column = slices.Concat(column, carries)
 		if h.constant.bit(i) {
 			column = append(column, dag.True)

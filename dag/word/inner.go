@@ -72,6 +72,9 @@ func chop(drafts []*draft, limit int) (pieces []ownedProduct, counts map[string]
 func (c logic) multiplyInPairs(drafts []*draft) {
 	pairs, counts := chop(drafts, 2)
 	for _, pair := range pairs {
+		if c.ctx.Err() != nil {
+			break
+		}
 		p, q, d := pair.innerProduct[0], pair.innerProduct[1], pair.owner
 		x, y := pair.keys()
 		room := d.room(p.scale)
@@ -103,6 +106,9 @@ func (c logic) halveMatrixProducts(drafts []*draft) {
 	made := map[vector]factor{}
 	pieces, counts := chop(drafts, 1<<30)
 	for _, piece := range pieces {
+		if c.ctx.Err() != nil {
+			break
+		}
 		v, d := piece.innerProduct, piece.owner
 		x, y := v.keys()
 		scale, room := v[0].scale, d.room(v[0].scale)

@@ -2,6 +2,7 @@ package word
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag"
@@ -12,6 +13,8 @@ import (
 type logic struct {
 	b       *dag.Builder
 	shallow bool // depth matters more than size
+	// Once ctx has ended, long loops stop short, and Lower drops what they made.
+	ctx context.Context
 }
 
 func bitOf(t bool) dag.Bit { return flipped(dag.False, t) }

@@ -1,6 +1,7 @@
 package word
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -21,13 +22,14 @@ type lowering struct {
 }
 
 // Lower builds the logic for the roots, and returns the bits of each, lowest
-// first. Call it once, with everything that is read.
-func (g *Graph) Lower(roots ...Value) ([][]dag.Bit, error) {
+// first. Call it once, with everything that is read. If ctx ends first, Lower soon
+// returns its error.
+func (g *Graph) Lower(ctx context.Context, roots ...Value) ([][]dag.Bit, error) {
 	p := g.newPlan(roots)
 	if p.work > MaxCost {
 		return nil, fmt.Errorf("the circuit would take about %d bootstraps, and the limit is %d", p.work, MaxCost)
 	}
-	l := &lowering{plan: p, logic: logic{g.builder, g.goal == dag.Depth}, lowered: make([][]dag.Bit, g.count)}
+	l := &lowering{plan: p, logic: logic{g.builder, g.goal == dag.Depth, ctx}, lowered: make([][]dag.Bit, g.count)}
 	l.blender, l.windows = newBlender(l.logic), map[int32]int{}
 	for order := p.order(); len(order) > 0; {
 		batch := 0
@@ -39,6 +41,9 @@ func (g *Graph) Lower(roots ...Value) ([][]dag.Bit, error) {
 		} else {
 			v := g.value(order[0])
 			l.store(v, l.lowerNode(v, p.computed(v)))
+		}
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
 		}
 		order = order[max(batch, 1):]
 	}

@@ -38,7 +38,7 @@ func (b *bench) inputs(n, width int) []Value {
 // finish lowers the roots, and returns the function that the logic computes.
 func (b *bench) finish(t testing.TB, roots ...Value) func(inputs ...*big.Int) []*big.Int {
 	t.Helper()
-	lowered, err := b.Lower(roots...)
+	lowered, err := b.Lower(t.Context(), roots...)
 	if err != nil {
 		t.Fatal(err)
 	}

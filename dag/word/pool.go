@@ -2,6 +2,7 @@ package word
 
 import (
 	"cmp"
+	"context"
 	"slices"
 )
 
@@ -77,10 +78,13 @@ func without(entries []entry, e entry) []entry {
 }
 
 // share combines what pays, and returns the entries that are left.
-func (p *pool) share() []entry {
+func (p *pool) share(ctx context.Context) []entry {
 	for range searchRounds {
 		blocks := p.blocks()
 		for _, block := range blocks {
+			if ctx.Err() != nil {
+				return nil
+			}
 			p.search(block)
 		}
 		if len(blocks) < 2 {

@@ -55,7 +55,7 @@ func (c logic) shareRows(drafts []*draft) {
 			p.put(g[0])
 		}
 	}
-	for _, e := range p.share() {
+	for _, e := range p.share(c.ctx) {
 		d := drafts[e.cell]
 		d.rows = append(d.rows, row{words[e.item], signOf(e.negative == 1).shl(int(e.shift))})
 	}
@@ -123,7 +123,7 @@ func (c logic) shareBits(heaps []*heap) {
 			put(g[0].cell+1, carry, true)
 		}
 	}
-	for _, e := range p.share() {
+	for _, e := range p.share(c.ctx) {
 		*columns[e.cell] = append(*columns[e.cell], bitOf(e))
 	}
 }

@@ -52,7 +52,7 @@ type logic[V any] interface {
 	not(v V) V
 	// compute returns the value of a node, whose operands it gets from value.
 	compute(n *node, value func(signal) V) (V, error)
-	toBits(values []V) ([]dag.Bit, error)
+	toBits(ctx context.Context, values []V) ([]dag.Bit, error)
 	// words returns how many operations count against maxWordNodes so far.
 	words() int
 }
@@ -84,7 +84,7 @@ func replay[V any](ctx context.Context, flat *module, order schedule, b *dag.Bui
 			return err
 		}
 		if cycle == o.Cycles {
-			return m.finish(b)
+			return m.finish(ctx, b)
 		}
 		// Reaching the limit takes seconds, so from a quarter of it on, the pace decides.
 		if now := l.words(); now > maxWordNodes/4 && now+(now-before)*(o.Cycles-cycle) > maxWordNodes {
@@ -145,14 +145,14 @@ func (m *machine[V]) settle(ctx context.Context, nets []int32) (err error) {
 	return nil
 }
 
-func (m *machine[V]) finish(b *dag.Builder) error {
+func (m *machine[V]) finish(ctx context.Context, b *dag.Builder) error {
 	var values []V
 	for _, p := range m.outputs {
 		for _, s := range p.bits {
 			values = append(values, m.value(s))
 		}
 	}
-	bits, err := m.logic.toBits(values)
+	bits, err := m.logic.toBits(ctx, values)
 	if err != nil {
 		return err
 	}
@@ -166,10 +166,10 @@ func (m *machine[V]) finish(b *dag.Builder) error {
 // bitLogic sends gates straight to the Builder.
 type bitLogic struct{ b *dag.Builder }
 
-func (bitLogic) fromBits(bits []dag.Bit) []dag.Bit        { return bits }
-func (bitLogic) toBits(bits []dag.Bit) ([]dag.Bit, error) { return bits, nil }
-func (bitLogic) words() int                               { return 0 }
-func (bitLogic) not(bit dag.Bit) dag.Bit                  { return bit.Not() }
+func (bitLogic) fromBits(bits []dag.Bit) []dag.Bit                           { return bits }
+func (bitLogic) toBits(_ context.Context, bits []dag.Bit) ([]dag.Bit, error) { return bits, nil }
+func (bitLogic) words() int                                                  { return 0 }
+func (bitLogic) not(bit dag.Bit) dag.Bit                                     { return bit.Not() }
 
 func (l bitLogic) compute(n *node, value func(signal) dag.Bit) (dag.Bit, error) {
 	switch x, y := value(n.in[0]), value(n.in[1]); n.op {

@@ -1,6 +1,7 @@
 package netlist
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -44,12 +45,12 @@ func (l wordLogic) fromBits(bits []dag.Bit) (values []wordBit) {
 	return values
 }
 
-func (l wordLogic) toBits(values []wordBit) ([]dag.Bit, error) {
+func (l wordLogic) toBits(ctx context.Context, values []wordBit) ([]dag.Bit, error) {
 	roots := make([]word.Value, len(values))
 	for i, v := range values {
 		roots[i] = l.run(v, 1)
 	}
-	bits, err := l.g.Lower(roots...)
+	bits, err := l.g.Lower(ctx, roots...)
 	return slices.Concat(bits...), err
 }
 

@@ -105,7 +105,7 @@ func Circuit(ctx context.Context, sealed *codec.Cipher, count int, p gates.Param
 	if err != nil {
 		return nil, err
 	}
-	lowered, err := g.Lower(stream...)
+	lowered, err := g.Lower(ctx, stream...)
 	if err != nil {
 		return nil, err
 	}

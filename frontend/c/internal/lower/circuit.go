@@ -101,7 +101,8 @@ func (m *machine) finish(b *dag.Builder, outputs []*port) {
 	for _, c := range m.checks {
 		roots = append(roots, c.failed)
 	}
-	bits, err := m.Lower(roots...)
+	bits, err := m.Lower(m.ctx, roots...)
+	diag.StopIfDone(m.ctx)
 	if err != nil {
 		m.at.Fail("%v\nsplit the work into smaller circuits, or use narrower types", err)
 	}
