@@ -5,6 +5,8 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/rs/zerolog"
 
@@ -17,12 +19,15 @@ type Hardware struct {
 	// Devices is a comma-separated list of "auto" (the default), "cpu", "cpu:THREADS",
 	// "cuda" and "cuda:INDEX", or "none" to use only workers.
 	Devices string
-	// ManagedMemory keeps ciphertexts for GPUs in managed memory, not in pinned memory.
-	ManagedMemory bool
+	// GPUMemory is the kind of memory that GPUs share ciphertexts in: "pinned" (the default) or "managed".
+	GPUMemory string
 }
 
 func (h Hardware) open() ([]devices.Device, error) {
-	return devices.Open(cmp.Or(h.Devices, "auto"), devices.Options{ManagedMemory: h.ManagedMemory})
+	if !slices.Contains([]string{"", "pinned", "managed"}, h.GPUMemory) {
+		return nil, fmt.Errorf("unknown GPU memory %q; use pinned or managed", h.GPUMemory)
+	}
+	return devices.Open(cmp.Or(h.Devices, "auto"), devices.Options{ManagedMemory: h.GPUMemory == "managed"})
 }
 
 // DeviceInfo describes a processor.

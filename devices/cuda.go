@@ -127,7 +127,7 @@ func (d *cudaDevice) describe(ordinal int) (err error) {
 	case mode == driver.Prohibited:
 		return fmt.Errorf("%w: the compute mode of %s is prohibited; nvidia-smi can change it", errNoCUDA, name)
 	case d.managed && !sharesManaged:
-		return fmt.Errorf("%s: the host may not touch managed memory while this device runs; use --memory pinned", name)
+		return fmt.Errorf("%s: the host may not touch managed memory while this device runs; use --gpu-memory pinned", name)
 	}
 	if d.transform == "" {
 		d.transform = kernels.NTT

@@ -37,7 +37,7 @@ func TestTheCommand(t *testing.T) {
 	}{
 		{"", "devices", "cuda:", 0},
 		{"CUDA_STANDIN_DEVICES=2", run + " --devices cuda", `"return": 123`, 0},
-		{"CUDA_STANDIN_DEVICES=3", run + " --devices cpu,cuda --memory managed", `"return": 123`, 0},
+		{"CUDA_STANDIN_DEVICES=3", run + " --devices cpu,cuda --gpu-memory managed", `"return": 123`, 0},
 		{noCard, run, `"return": 123`, 0},
 		{noCard, run + " --devices cuda", "no usable CUDA device", 1},
 		{"CUDA_STANDIN_DEVICE_BYTES=1000", run + " --devices cuda", "MiB of keys: out of memory", 1},

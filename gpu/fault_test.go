@@ -67,7 +67,7 @@ func TestUnfitMachinesAreExplained(t *testing.T) {
 		"old driver":        {settings{standin.DriverVersion: 11080}, false, []string{"CUDA 11.8", "525"}},
 		"old card":          {settings{standin.Capability: 5}, false, []string{"cuda:0", "compute capability 6.0"}},
 		"prohibited":        {settings{standin.ComputeMode: 2}, false, []string{"cuda:0", "prohibited"}},
-		"no paging":         {settings{standin.ConcurrentManaged: 0}, true, []string{"cuda:0", "--memory pinned"}},
+		"no paging":         {settings{standin.ConcurrentManaged: 0}, true, []string{"cuda:0", "--gpu-memory pinned"}},
 		"no room for keys":  {settings{standin.DeviceBytes: 1000}, false, []string{"cuda:0", "MiB of keys", "out of memory"}},
 		"no room for slots": {settings{standin.HostBytes: 1000}, false, []string{"cuda:0", "pinned memory", "out of memory"}},
 		"no managed memory": {settings{standin.HostBytes: 1000}, true, []string{"cuda:0", "managed memory", "out of memory"}},

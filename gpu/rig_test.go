@@ -68,7 +68,7 @@ func gpus(t *testing.T, count int, o devices.Options) string {
 		standin.Devices.Set(count)
 	}
 	all, err := devices.Open("cuda", o)
-	if err != nil && strings.Contains(err.Error(), "--memory pinned") {
+	if err != nil && strings.Contains(err.Error(), "--gpu-memory pinned") {
 		t.Skip(err)
 	}
 	must(t, err)

@@ -18,8 +18,8 @@ import (
 // AddHardwareFlags adds the flags that choose among this host's devices.
 func AddHardwareFlags(flags *pflag.FlagSet, h *arctyrex.Hardware) {
 	flags.StringVar(&h.Devices, "devices", "auto", "a `LIST` of auto, cpu, cpu:THREADS, cuda and cuda:INDEX, or none")
-	flags.Func("memory", "the `KIND` of memory that GPUs share ciphertexts in: pinned (default) or managed", func(kind string) error {
-		if h.ManagedMemory = kind == "managed"; !h.ManagedMemory && kind != "pinned" {
+	flags.Func("gpu-memory", "the `KIND` of memory that GPUs share ciphertexts in: pinned (default) or managed", func(kind string) error {
+		if h.GPUMemory = kind; kind != "pinned" && kind != "managed" {
 			return errors.New("use pinned or managed")
 		}
 		return nil
