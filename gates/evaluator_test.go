@@ -40,9 +40,9 @@ func uniformCiphertexts(p gates.Params, count int) []gates.Ciphertext {
 
 func TestEvaluatorMatchesExactBootstrap(t *testing.T) {
 	sets := []gates.Params{testkeys.Small()}
-	// Every size, a set at the limit of double precision, and one too wide for the assembly.
+	// Every size, two sets at the limit of double precision, and one too wide for the assembly.
 	for _, s := range []struct{ k, size, baseLog, levels int }{
-		{1, 256, 13, 2}, {7, 256, 8, 3}, {4, 512, 6, 3}, {2, 1024, 7, 3}, {1, 2048, 11, 2}, {1, 4096, 11, 2},
+		{1, 256, 13, 2}, {7, 256, 8, 3}, {3, 512, 12, 2}, {4, 512, 6, 3}, {2, 1024, 7, 3}, {1, 2048, 11, 2}, {1, 4096, 11, 2},
 	} {
 		p, err := gates.NewParams(gates.Literal{
 			Name:         fmt.Sprint("k", s.k, "N", s.size),

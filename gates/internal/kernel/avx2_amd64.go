@@ -25,11 +25,21 @@ var avx2 = instructionSet{
 	finishKey:  finishKeyAVX2,
 	reduce:     reduceAVX2,
 	switchTile: switchTileAVX2,
+	fansOut:    true,
+	woven: &wovenRoutines{
+		rotate:       rotateWovenAVX2,
+		splitRoot:    splitWovenRootAVX2,
+		splitQuarter: splitQuarterAVX2,
+		products:     [...]routine{multiplyQuarterBy1AVX2, multiplyQuarterBy2AVX2, multiplyQuarterBy3AVX2},
+		joinQuarter:  joinQuarterAVX2,
+		joinRoot:     joinWovenRootAVX2,
+	},
 	numbers: []float64{
 		0.7071067811865476,
 		2,
 		0.41421356237309515,
 		0.9238795325112867,
+		0.3826834323650898,
 	},
 }
 
@@ -86,3 +96,27 @@ func reduceAVX2(c *call)
 
 //go:noescape
 func switchTileAVX2(c *call)
+
+//go:noescape
+func rotateWovenAVX2(c *call)
+
+//go:noescape
+func splitWovenRootAVX2(c *call)
+
+//go:noescape
+func splitQuarterAVX2(c *call)
+
+//go:noescape
+func multiplyQuarterBy1AVX2(c *call)
+
+//go:noescape
+func multiplyQuarterBy2AVX2(c *call)
+
+//go:noescape
+func multiplyQuarterBy3AVX2(c *call)
+
+//go:noescape
+func joinQuarterAVX2(c *call)
+
+//go:noescape
+func joinWovenRootAVX2(c *call)

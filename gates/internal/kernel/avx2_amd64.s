@@ -85,6 +85,7 @@ loop3:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R11
 	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       256(R9), R9
 	LEAQ       256(DI), DI
 	LEAQ       256(R8), R8
@@ -132,6 +133,7 @@ loop6:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       32(R10), R10
 	LEAQ       64(R11), R11
 	DECQ       R12
@@ -200,6 +202,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -291,6 +294,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -335,6 +339,7 @@ loop6:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R12
 	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       64(DI), DI
 	LEAQ       32(R8), R8
 	DECQ       R11
@@ -427,6 +432,7 @@ loop3:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R11
 	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       256(R9), R9
 	LEAQ       256(DI), DI
 	LEAQ       256(R8), R8
@@ -507,6 +513,7 @@ loop6:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       32(R10), R10
 	LEAQ       64(R11), R11
 	DECQ       R12
@@ -575,6 +582,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -666,6 +674,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -746,6 +755,7 @@ loop6:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R12
 	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       64(DI), DI
 	LEAQ       32(R8), R8
 	DECQ       R11
@@ -838,6 +848,7 @@ loop3:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R11
 	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       256(R9), R9
 	LEAQ       256(DI), DI
 	LEAQ       256(R8), R8
@@ -885,6 +896,7 @@ loop6:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       32(R10), R10
 	LEAQ       64(R11), R11
 	DECQ       R12
@@ -953,6 +965,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       3072(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -1021,6 +1034,7 @@ loop12:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop12
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -1112,6 +1126,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -1183,6 +1198,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       3072(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -1227,6 +1243,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R12
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       64(DI), DI
 	LEAQ       32(R8), R8
 	DECQ       R11
@@ -1319,6 +1336,7 @@ loop3:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R11
 	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       256(R9), R9
 	LEAQ       256(DI), DI
 	LEAQ       256(R8), R8
@@ -1399,6 +1417,7 @@ loop6:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       32(R10), R10
 	LEAQ       64(R11), R11
 	DECQ       R12
@@ -1467,6 +1486,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       3072(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -1535,6 +1555,7 @@ loop12:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop12
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -1626,6 +1647,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -1697,6 +1719,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       3072(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -1777,6 +1800,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R12
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       64(DI), DI
 	LEAQ       32(R8), R8
 	DECQ       R11
@@ -1869,6 +1893,7 @@ loop3:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R11
 	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       256(R9), R9
 	LEAQ       256(DI), DI
 	LEAQ       256(R8), R8
@@ -1916,6 +1941,7 @@ loop6:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       32(R10), R10
 	LEAQ       64(R11), R11
 	DECQ       R12
@@ -1984,6 +2010,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       12288(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -2052,6 +2079,7 @@ loop12:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop12
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       3072(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -2120,6 +2148,7 @@ loop15:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop15
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R11), R11
 	LEAQ       320(R10), R10
 	DECQ       R12
@@ -2211,6 +2240,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       768(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -2282,6 +2312,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       3072(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -2353,6 +2384,7 @@ loop10:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R10
 	JNZ        loop10
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       12288(R8), R8
 	LEAQ       320(DI), DI
 	DECQ       R9
@@ -2397,6 +2429,7 @@ loop12:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R12
 	JNZ        loop12
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       64(DI), DI
 	LEAQ       32(R8), R8
 	DECQ       R11
@@ -2530,6 +2563,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R14
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R13
 	JNZ        loop3
 	LEAQ       (CX), R10
@@ -2582,6 +2616,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R15
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R14
 	JNZ        loop6
 	VMOVUPD    Y0, (R11)
@@ -2697,6 +2732,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R12
 	JNZ        loop8
 	ADDQ       call_gateStride+0(AX), R8
@@ -2835,6 +2871,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R14
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R13
 	JNZ        loop3
 	LEAQ       (CX), R10
@@ -2921,6 +2958,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R15
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R14
 	JNZ        loop6
 	VMOVUPD    Y0, (R11)
@@ -3038,6 +3076,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R12
 	JNZ        loop8
 	ADDQ       call_gateStride+0(AX), R8
@@ -3176,6 +3215,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R14
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R13
 	JNZ        loop3
 	LEAQ       (CX), R10
@@ -3308,6 +3348,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R15
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R14
 	JNZ        loop6
 	VMOVUPD    Y0, (R11)
@@ -3427,6 +3468,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R12
 	JNZ        loop8
 	ADDQ       call_gateStride+0(AX), R8
@@ -3565,6 +3607,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R14
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R13
 	JNZ        loop3
 	LEAQ       (CX), R10
@@ -3755,6 +3798,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R15
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R14
 	JNZ        loop6
 	VMOVUPD    Y0, (R11)
@@ -3876,6 +3920,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R12
 	JNZ        loop8
 	ADDQ       call_gateStride+0(AX), R8
@@ -4014,6 +4059,7 @@ loop4:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R14
 	JNZ        loop4
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R13
 	JNZ        loop3
 	LEAQ       (CX), R10
@@ -4274,6 +4320,7 @@ loop7:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R15
 	JNZ        loop7
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R14
 	JNZ        loop6
 	VMOVUPD    Y0, (R11)
@@ -4397,6 +4444,7 @@ loop9:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R13
 	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
 	DECQ       R12
 	JNZ        loop8
 	ADDQ       call_gateStride+0(AX), R8
@@ -4684,6 +4732,7 @@ loop3:
 	ADDQ       call_pace+0(AX), BX
 	DECQ       R9
 	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
 	LEAQ       16(DX), DX
 	LEAQ       1024(DI), DI
 	DECQ       R8
@@ -4705,6 +4754,1981 @@ loop3:
 	VPADDD     96(CX), Y0, Y0
 	VMOVUPD    Y0, 96(CX)
 	ADDQ       call_switchStride+0(AX), CX
+	DECQ       SI
+	JNZ        loop1
+	MOVQ       BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func rotateWovenAVX2(c *struct{})
+// Requires: AVX, AVX2
+TEXT ·rotateWovenAVX2(SB), NOSPLIT, $0-8
+	MOVQ    c+0(FP), AX
+	MOVQ    call_ahead+0(AX), BX
+	MOVQ    call_acc+0(AX), CX
+	VMOVUPD call_turns+64(AX), Y0
+	VMOVUPD call_turns+96(AX), Y1
+	VMOVUPD (CX), Y2
+	VPSHUFB Y0, Y2, Y2
+	VPSIGND Y1, Y2, Y2
+	VMOVUPD Y2, 8192(CX)
+	VMOVUPD 32(CX), Y2
+	VPSHUFB Y0, Y2, Y2
+	VPSIGND Y1, Y2, Y2
+	VMOVUPD Y2, 8224(CX)
+	VMOVUPD 64(CX), Y2
+	VPSHUFB Y0, Y2, Y2
+	VPSIGND Y1, Y2, Y2
+	VMOVUPD Y2, 8256(CX)
+	VMOVUPD 96(CX), Y2
+	VPSHUFB Y0, Y2, Y2
+	VPSIGND Y1, Y2, Y2
+	VMOVUPD Y2, 8288(CX)
+	VMOVUPD 128(CX), Y2
+	VPSHUFB Y0, Y2, Y2
+	VPSIGND Y1, Y2, Y2
+	VMOVUPD Y2, 8320(CX)
+	VMOVUPD 160(CX), Y2
+	VPSHUFB Y0, Y2, Y2
+	VPSIGND Y1, Y2, Y2
+	VMOVUPD Y2, 8352(CX)
+	VMOVUPD 192(CX), Y2
+	VPSHUFB Y0, Y2, Y2
+	VPSIGND Y1, Y2, Y2
+	VMOVUPD Y2, 8384(CX)
+	VMOVUPD 224(CX), Y2
+	VPSHUFB Y0, Y2, Y0
+	VPSIGND Y1, Y0, Y0
+	VMOVUPD Y0, 8416(CX)
+	LEAQ    (CX), DX
+	MOVQ    call_scratch+0(AX), SI
+	MOVQ    call_position+0(AX), DI
+	VMOVUPD call_offset+0(AX), Y0
+	MOVQ    $0x00000020, R8
+
+loop1:
+	MOVQ    DI, R9
+	ANDQ    $0x00006000, R9
+	SHRQ    $0x07, R9
+	ADDQ    AX, R9
+	MOVQ    DI, R10
+	ANDQ    $0x00001fff, R10
+	ADDQ    CX, R10
+	VMOVUPD call_turns+0(R9), Y1
+	VMOVUPD call_turns+32(R9), Y2
+	VMOVUPD (R10), Y3
+	VPSHUFB Y1, Y3, Y3
+	VPSIGND Y2, Y3, Y3
+	VPSUBD  (DX), Y3, Y3
+	VPADDD  Y0, Y3, Y3
+	VMOVUPD Y3, (SI)
+	VMOVUPD 32(R10), Y3
+	VPSHUFB Y1, Y3, Y3
+	VPSIGND Y2, Y3, Y3
+	VPSUBD  32(DX), Y3, Y3
+	VPADDD  Y0, Y3, Y3
+	VMOVUPD Y3, 32(SI)
+	VMOVUPD 64(R10), Y3
+	VPSHUFB Y1, Y3, Y3
+	VPSIGND Y2, Y3, Y3
+	VPSUBD  64(DX), Y3, Y3
+	VPADDD  Y0, Y3, Y3
+	VMOVUPD Y3, 64(SI)
+	VMOVUPD 96(R10), Y3
+	VPSHUFB Y1, Y3, Y3
+	VPSIGND Y2, Y3, Y3
+	VPSUBD  96(DX), Y3, Y3
+	VPADDD  Y0, Y3, Y3
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD 128(R10), Y3
+	VPSHUFB Y1, Y3, Y3
+	VPSIGND Y2, Y3, Y3
+	VPSUBD  128(DX), Y3, Y3
+	VPADDD  Y0, Y3, Y3
+	VMOVUPD Y3, 128(SI)
+	VMOVUPD 160(R10), Y3
+	VPSHUFB Y1, Y3, Y3
+	VPSIGND Y2, Y3, Y3
+	VPSUBD  160(DX), Y3, Y3
+	VPADDD  Y0, Y3, Y3
+	VMOVUPD Y3, 160(SI)
+	VMOVUPD 192(R10), Y3
+	VPSHUFB Y1, Y3, Y3
+	VPSIGND Y2, Y3, Y3
+	VPSUBD  192(DX), Y3, Y3
+	VPADDD  Y0, Y3, Y3
+	VMOVUPD Y3, 192(SI)
+	VMOVUPD 224(R10), Y3
+	VPSHUFB Y1, Y3, Y1
+	VPSIGND Y2, Y1, Y1
+	VPSUBD  224(DX), Y1, Y1
+	VPADDD  Y0, Y1, Y1
+	VMOVUPD Y1, 224(SI)
+	LEAQ    256(DI), DI
+	LEAQ    256(DX), DX
+	LEAQ    256(SI), SI
+	DECQ    R8
+	JNZ     loop1
+	MOVQ    BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func splitWovenRootAVX2(c *struct{})
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·splitWovenRootAVX2(SB), NOSPLIT, $0-8
+	MOVQ    c+0(FP), AX
+	MOVQ    call_ahead+0(AX), BX
+	MOVQ    call_rows+0(AX), CX
+	VMOVUPD call_numbers+192(AX), Y0
+	VMOVUPD call_numbers+256(AX), Y1
+	VMOVUPD call_numbers+0(AX), Y2
+	VMOVUPD call_highWord+0(AX), Y3
+	LEAQ    (AX), DX
+	MOVQ    call_levels+0(AX), SI
+
+loop1:
+	MOVQ    call_scratch+0(AX), DI
+	VMOVUPD call_digits+0(DX), Y4
+	VMOVUPD call_digits+64(DX), Y5
+	MOVQ    $0x00000020, R8
+
+loop2:
+	VANDPD       6144(DI), Y4, Y6
+	VPUNPCKLDQ   Y3, Y6, Y7
+	VPUNPCKHDQ   Y3, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       Y5, Y6, Y6
+	VMULPD       Y1, Y7, Y8
+	VMULPD       Y1, Y6, Y9
+	VFNMADD231PD Y0, Y6, Y8
+	VFMADD231PD  Y0, Y7, Y9
+	VANDPD       2048(DI), Y4, Y6
+	VPUNPCKLDQ   Y3, Y6, Y7
+	VPUNPCKHDQ   Y3, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       Y5, Y6, Y6
+	VMULPD       Y0, Y7, Y10
+	VMULPD       Y0, Y6, Y11
+	VFNMADD231PD Y1, Y6, Y10
+	VFMADD231PD  Y1, Y7, Y11
+	VANDPD       4096(DI), Y4, Y6
+	VPUNPCKLDQ   Y3, Y6, Y7
+	VPUNPCKHDQ   Y3, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       Y5, Y6, Y6
+	VMULPD       Y2, Y7, Y12
+	VMULPD       Y2, Y6, Y13
+	VFNMADD231PD Y2, Y6, Y12
+	VFMADD231PD  Y2, Y7, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VANDPD       (DI), Y4, Y10
+	VPUNPCKLDQ   Y3, Y10, Y11
+	VPUNPCKHDQ   Y3, Y10, Y10
+	VSUBPD       Y5, Y11, Y11
+	VSUBPD       Y5, Y10, Y10
+	VADDPD       Y12, Y11, Y14
+	VSUBPD       Y12, Y11, Y11
+	VADDPD       Y13, Y10, Y12
+	VSUBPD       Y13, Y10, Y10
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y11, Y12
+	VADDPD       Y9, Y11, Y9
+	VADDPD       Y7, Y10, Y11
+	VSUBPD       Y7, Y10, Y7
+	VMOVUPD      Y13, (CX)
+	VMOVUPD      Y14, 32(CX)
+	VMOVUPD      Y6, 4096(CX)
+	VMOVUPD      Y8, 4128(CX)
+	VMOVUPD      Y12, 8192(CX)
+	VMOVUPD      Y11, 8224(CX)
+	VMOVUPD      Y9, 12288(CX)
+	VMOVUPD      Y7, 12320(CX)
+	VANDPD       6176(DI), Y4, Y6
+	VPUNPCKLDQ   Y3, Y6, Y7
+	VPUNPCKHDQ   Y3, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       Y5, Y6, Y6
+	VMULPD       Y1, Y7, Y8
+	VMULPD       Y1, Y6, Y9
+	VFNMADD231PD Y0, Y6, Y8
+	VFMADD231PD  Y0, Y7, Y9
+	VANDPD       2080(DI), Y4, Y6
+	VPUNPCKLDQ   Y3, Y6, Y7
+	VPUNPCKHDQ   Y3, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       Y5, Y6, Y6
+	VMULPD       Y0, Y7, Y10
+	VMULPD       Y0, Y6, Y11
+	VFNMADD231PD Y1, Y6, Y10
+	VFMADD231PD  Y1, Y7, Y11
+	VANDPD       4128(DI), Y4, Y6
+	VPUNPCKLDQ   Y3, Y6, Y7
+	VPUNPCKHDQ   Y3, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       Y5, Y6, Y6
+	VMULPD       Y2, Y7, Y12
+	VMULPD       Y2, Y6, Y13
+	VFNMADD231PD Y2, Y6, Y12
+	VFMADD231PD  Y2, Y7, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VANDPD       32(DI), Y4, Y10
+	VPUNPCKLDQ   Y3, Y10, Y11
+	VPUNPCKHDQ   Y3, Y10, Y10
+	VSUBPD       Y5, Y11, Y11
+	VSUBPD       Y5, Y10, Y10
+	VADDPD       Y12, Y11, Y14
+	VSUBPD       Y12, Y11, Y11
+	VADDPD       Y13, Y10, Y12
+	VSUBPD       Y13, Y10, Y10
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y11, Y12
+	VADDPD       Y9, Y11, Y9
+	VADDPD       Y7, Y10, Y11
+	VSUBPD       Y7, Y10, Y7
+	VMOVUPD      Y13, 64(CX)
+	VMOVUPD      Y14, 96(CX)
+	VMOVUPD      Y6, 4160(CX)
+	VMOVUPD      Y8, 4192(CX)
+	VMOVUPD      Y12, 8256(CX)
+	VMOVUPD      Y11, 8288(CX)
+	VMOVUPD      Y9, 12352(CX)
+	VMOVUPD      Y7, 12384(CX)
+	MOVQ         call_burst+0(AX), R9
+
+loop3:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       R9
+	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
+	LEAQ       64(DI), DI
+	LEAQ       128(CX), CX
+	DECQ       R8
+	JNZ        loop2
+	LEAQ       12544(CX), CX
+	LEAQ       128(DX), DX
+	DECQ       SI
+	JNZ        loop1
+	MOVQ       BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func splitQuarterAVX2(c *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·splitQuarterAVX2(SB), NOSPLIT, $0-8
+	MOVQ         c+0(FP), AX
+	MOVQ         call_ahead+0(AX), BX
+	MOVQ         call_inner+0(AX), CX
+	MOVQ         call_rows+0(AX), DX
+	LEAQ         (CX), CX
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 24(CX), Y2
+	VBROADCASTSD 32(CX), Y3
+	VBROADCASTSD 48(CX), Y4
+	VBROADCASTSD 56(CX), Y5
+	LEAQ         (DX), SI
+	MOVQ         call_count+0(AX), DI
+
+loop1:
+	LEAQ (SI), R8
+	MOVQ $0x00000004, R9
+
+loop2:
+	VMOVUPD      3072(R8), Y6
+	VMOVUPD      3104(R8), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      1024(R8), Y6
+	VMOVUPD      1056(R8), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      2048(R8), Y6
+	VMOVUPD      2080(R8), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, (R8)
+	VMOVUPD      Y14, 32(R8)
+	VMOVUPD      Y6, 1024(R8)
+	VMOVUPD      Y8, 1056(R8)
+	VMOVUPD      Y12, 2048(R8)
+	VMOVUPD      Y10, 2080(R8)
+	VMOVUPD      Y9, 3072(R8)
+	VMOVUPD      Y7, 3104(R8)
+	VMOVUPD      3136(R8), Y6
+	VMOVUPD      3168(R8), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      1088(R8), Y6
+	VMOVUPD      1120(R8), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      2112(R8), Y6
+	VMOVUPD      2144(R8), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      64(R8), Y10
+	VMOVUPD      96(R8), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, 64(R8)
+	VMOVUPD      Y14, 96(R8)
+	VMOVUPD      Y6, 1088(R8)
+	VMOVUPD      Y8, 1120(R8)
+	VMOVUPD      Y12, 2112(R8)
+	VMOVUPD      Y10, 2144(R8)
+	VMOVUPD      Y9, 3136(R8)
+	VMOVUPD      Y7, 3168(R8)
+	VMOVUPD      3200(R8), Y6
+	VMOVUPD      3232(R8), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      1152(R8), Y6
+	VMOVUPD      1184(R8), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      2176(R8), Y6
+	VMOVUPD      2208(R8), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      128(R8), Y10
+	VMOVUPD      160(R8), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, 128(R8)
+	VMOVUPD      Y14, 160(R8)
+	VMOVUPD      Y6, 1152(R8)
+	VMOVUPD      Y8, 1184(R8)
+	VMOVUPD      Y12, 2176(R8)
+	VMOVUPD      Y10, 2208(R8)
+	VMOVUPD      Y9, 3200(R8)
+	VMOVUPD      Y7, 3232(R8)
+	VMOVUPD      3264(R8), Y6
+	VMOVUPD      3296(R8), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      1216(R8), Y6
+	VMOVUPD      1248(R8), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      2240(R8), Y6
+	VMOVUPD      2272(R8), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      192(R8), Y10
+	VMOVUPD      224(R8), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, 192(R8)
+	VMOVUPD      Y14, 224(R8)
+	VMOVUPD      Y6, 1216(R8)
+	VMOVUPD      Y8, 1248(R8)
+	VMOVUPD      Y12, 2240(R8)
+	VMOVUPD      Y10, 2272(R8)
+	VMOVUPD      Y9, 3264(R8)
+	VMOVUPD      Y7, 3296(R8)
+	MOVQ         call_burst+0(AX), R10
+
+loop3:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       R10
+	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
+	LEAQ       256(R8), R8
+	DECQ       R9
+	JNZ        loop2
+	ADDQ       call_stride+0(AX), SI
+	DECQ       DI
+	JNZ        loop1
+	LEAQ       4096(DX), DX
+	LEAQ       80(CX), CX
+	MOVQ       call_inner+0(AX), CX
+	MOVQ       call_rows+0(AX), DX
+	LEAQ       80(CX), CX
+	MOVQ       $0x00000004, SI
+
+loop4:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 24(CX), Y2
+	VBROADCASTSD 32(CX), Y3
+	VBROADCASTSD 48(CX), Y4
+	VBROADCASTSD 56(CX), Y5
+	LEAQ         (DX), DI
+	MOVQ         call_count+0(AX), R8
+
+loop5:
+	LEAQ         (DI), R9
+	VMOVUPD      768(R9), Y6
+	VMOVUPD      800(R9), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      256(R9), Y6
+	VMOVUPD      288(R9), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      512(R9), Y6
+	VMOVUPD      544(R9), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      (R9), Y10
+	VMOVUPD      32(R9), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, (R9)
+	VMOVUPD      Y14, 32(R9)
+	VMOVUPD      Y6, 256(R9)
+	VMOVUPD      Y8, 288(R9)
+	VMOVUPD      Y12, 512(R9)
+	VMOVUPD      Y10, 544(R9)
+	VMOVUPD      Y9, 768(R9)
+	VMOVUPD      Y7, 800(R9)
+	VMOVUPD      832(R9), Y6
+	VMOVUPD      864(R9), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      320(R9), Y6
+	VMOVUPD      352(R9), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      576(R9), Y6
+	VMOVUPD      608(R9), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      64(R9), Y10
+	VMOVUPD      96(R9), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, 64(R9)
+	VMOVUPD      Y14, 96(R9)
+	VMOVUPD      Y6, 320(R9)
+	VMOVUPD      Y8, 352(R9)
+	VMOVUPD      Y12, 576(R9)
+	VMOVUPD      Y10, 608(R9)
+	VMOVUPD      Y9, 832(R9)
+	VMOVUPD      Y7, 864(R9)
+	VMOVUPD      896(R9), Y6
+	VMOVUPD      928(R9), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      384(R9), Y6
+	VMOVUPD      416(R9), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      640(R9), Y6
+	VMOVUPD      672(R9), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      128(R9), Y10
+	VMOVUPD      160(R9), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, 128(R9)
+	VMOVUPD      Y14, 160(R9)
+	VMOVUPD      Y6, 384(R9)
+	VMOVUPD      Y8, 416(R9)
+	VMOVUPD      Y12, 640(R9)
+	VMOVUPD      Y10, 672(R9)
+	VMOVUPD      Y9, 896(R9)
+	VMOVUPD      Y7, 928(R9)
+	VMOVUPD      960(R9), Y6
+	VMOVUPD      992(R9), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      448(R9), Y6
+	VMOVUPD      480(R9), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      704(R9), Y6
+	VMOVUPD      736(R9), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      192(R9), Y10
+	VMOVUPD      224(R9), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, 192(R9)
+	VMOVUPD      Y14, 224(R9)
+	VMOVUPD      Y6, 448(R9)
+	VMOVUPD      Y8, 480(R9)
+	VMOVUPD      Y12, 704(R9)
+	VMOVUPD      Y10, 736(R9)
+	VMOVUPD      Y9, 960(R9)
+	VMOVUPD      Y7, 992(R9)
+	MOVQ         call_burst+0(AX), R10
+
+loop6:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       R10
+	JNZ        loop6
+	ADDQ       call_rewind+0(AX), BX
+	LEAQ       256(R9), R9
+	ADDQ       call_stride+0(AX), DI
+	DECQ       R8
+	JNZ        loop5
+	LEAQ       1024(DX), DX
+	LEAQ       80(CX), CX
+	DECQ       SI
+	JNZ        loop4
+	MOVQ       call_inner+0(AX), CX
+	MOVQ       call_rows+0(AX), DX
+	LEAQ       400(CX), CX
+	MOVQ       $0x00000010, SI
+
+loop7:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 24(CX), Y2
+	VBROADCASTSD 32(CX), Y3
+	VBROADCASTSD 48(CX), Y4
+	VBROADCASTSD 56(CX), Y5
+	LEAQ         (DX), DI
+	MOVQ         call_count+0(AX), R8
+
+loop8:
+	LEAQ         (DI), R9
+	VMOVUPD      192(R9), Y6
+	VMOVUPD      224(R9), Y7
+	VMULPD       Y4, Y6, Y8
+	VMULPD       Y4, Y7, Y9
+	VFNMADD231PD Y5, Y7, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      64(R9), Y6
+	VMOVUPD      96(R9), Y7
+	VMULPD       Y0, Y6, Y10
+	VMULPD       Y0, Y7, Y11
+	VFNMADD231PD Y1, Y7, Y10
+	VFMADD231PD  Y1, Y6, Y11
+	VMOVUPD      128(R9), Y6
+	VMOVUPD      160(R9), Y7
+	VMULPD       Y2, Y6, Y12
+	VMULPD       Y2, Y7, Y13
+	VFNMADD231PD Y3, Y7, Y12
+	VFMADD231PD  Y3, Y6, Y13
+	VADDPD       Y8, Y10, Y6
+	VSUBPD       Y8, Y10, Y7
+	VADDPD       Y9, Y11, Y8
+	VSUBPD       Y9, Y11, Y9
+	VMOVUPD      (R9), Y10
+	VMOVUPD      32(R9), Y11
+	VADDPD       Y12, Y10, Y14
+	VSUBPD       Y12, Y10, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y6, Y14, Y13
+	VSUBPD       Y6, Y14, Y6
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y12, Y8
+	VSUBPD       Y9, Y10, Y12
+	VADDPD       Y9, Y10, Y9
+	VADDPD       Y7, Y11, Y10
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y13, (R9)
+	VMOVUPD      Y14, 32(R9)
+	VMOVUPD      Y6, 64(R9)
+	VMOVUPD      Y8, 96(R9)
+	VMOVUPD      Y12, 128(R9)
+	VMOVUPD      Y10, 160(R9)
+	VMOVUPD      Y9, 192(R9)
+	VMOVUPD      Y7, 224(R9)
+	ADDQ         call_stride+0(AX), DI
+	DECQ         R8
+	JNZ          loop8
+	MOVQ         call_burst+0(AX), R8
+
+loop9:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       R8
+	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
+	LEAQ       256(DX), DX
+	LEAQ       80(CX), CX
+	DECQ       SI
+	JNZ        loop7
+	MOVQ       BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func multiplyQuarterBy1AVX2(c *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·multiplyQuarterBy1AVX2(SB), NOSPLIT, $0-8
+	MOVQ c+0(FP), AX
+	MOVQ call_ahead+0(AX), BX
+	MOVQ call_rows+0(AX), CX
+	MOVQ call_key+0(AX), DX
+	MOVQ $0x00000020, SI
+
+loop1:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VADDPD       Y1, Y0, Y2
+	PREFETCHT0   128(CX)
+	VBROADCASTSD (CX), Y3
+	VBROADCASTSD 32(CX), Y4
+	VMULPD       Y0, Y3, Y0
+	VMULPD       Y1, Y4, Y1
+	VADDPD       Y4, Y3, Y3
+	VMULPD       Y2, Y3, Y2
+	VMOVUPD      64(DX), Y3
+	VMOVUPD      96(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	PREFETCHT0   16768(CX)
+	VBROADCASTSD 16640(CX), Y6
+	VBROADCASTSD 16672(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      128(DX), Y3
+	VMOVUPD      160(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 8(CX), Y6
+	VBROADCASTSD 40(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      192(DX), Y3
+	VMOVUPD      224(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16648(CX), Y6
+	VBROADCASTSD 16680(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      256(DX), Y3
+	VMOVUPD      288(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16(CX), Y6
+	VBROADCASTSD 48(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      320(DX), Y3
+	VMOVUPD      352(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16656(CX), Y6
+	VBROADCASTSD 16688(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      384(DX), Y3
+	VMOVUPD      416(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 24(CX), Y6
+	VBROADCASTSD 56(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      448(DX), Y3
+	VMOVUPD      480(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16664(CX), Y6
+	VBROADCASTSD 16696(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VSUBPD       Y1, Y0, Y3
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y2, Y0
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      Y0, 32(CX)
+	LEAQ         64(CX), CX
+	LEAQ         512(DX), DX
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VADDPD       Y1, Y0, Y2
+	PREFETCHT0   128(CX)
+	VBROADCASTSD (CX), Y3
+	VBROADCASTSD 32(CX), Y4
+	VMULPD       Y0, Y3, Y0
+	VMULPD       Y1, Y4, Y1
+	VADDPD       Y4, Y3, Y3
+	VMULPD       Y2, Y3, Y2
+	VMOVUPD      64(DX), Y3
+	VMOVUPD      96(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	PREFETCHT0   16768(CX)
+	VBROADCASTSD 16640(CX), Y6
+	VBROADCASTSD 16672(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      128(DX), Y3
+	VMOVUPD      160(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 8(CX), Y6
+	VBROADCASTSD 40(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      192(DX), Y3
+	VMOVUPD      224(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16648(CX), Y6
+	VBROADCASTSD 16680(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      256(DX), Y3
+	VMOVUPD      288(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16(CX), Y6
+	VBROADCASTSD 48(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      320(DX), Y3
+	VMOVUPD      352(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16656(CX), Y6
+	VBROADCASTSD 16688(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      384(DX), Y3
+	VMOVUPD      416(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 24(CX), Y6
+	VBROADCASTSD 56(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      448(DX), Y3
+	VMOVUPD      480(DX), Y4
+	VADDPD       Y4, Y3, Y5
+	VBROADCASTSD 16664(CX), Y6
+	VBROADCASTSD 16696(CX), Y7
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y7, Y1
+	VADDPD       Y7, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	VSUBPD       Y1, Y0, Y3
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y2, Y0
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      Y0, 32(CX)
+	LEAQ         64(CX), CX
+	LEAQ         512(DX), DX
+	MOVQ         call_burst+0(AX), DI
+
+loop2:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       DI
+	JNZ        loop2
+	ADDQ       call_rewind+0(AX), BX
+	DECQ       SI
+	JNZ        loop1
+	MOVQ       BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func multiplyQuarterBy2AVX2(c *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·multiplyQuarterBy2AVX2(SB), NOSPLIT, $0-8
+	MOVQ c+0(FP), AX
+	MOVQ call_ahead+0(AX), BX
+	MOVQ call_rows+0(AX), CX
+	MOVQ call_key+0(AX), DX
+	MOVQ $0x00000040, SI
+
+loop1:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VADDPD       Y1, Y0, Y2
+	PREFETCHT0   128(CX)
+	VBROADCASTSD (CX), Y3
+	VBROADCASTSD 32(CX), Y4
+	VMULPD       Y0, Y3, Y5
+	VMULPD       Y1, Y4, Y6
+	VADDPD       Y4, Y3, Y3
+	VMULPD       Y2, Y3, Y3
+	PREFETCHT0   33408(CX)
+	VBROADCASTSD 33280(CX), Y4
+	VBROADCASTSD 33312(CX), Y7
+	VMULPD       Y0, Y4, Y0
+	VMULPD       Y1, Y7, Y1
+	VADDPD       Y7, Y4, Y4
+	VMULPD       Y2, Y4, Y2
+	VMOVUPD      64(DX), Y4
+	VMOVUPD      96(DX), Y7
+	VADDPD       Y7, Y4, Y8
+	PREFETCHT0   16768(CX)
+	VBROADCASTSD 16640(CX), Y9
+	VBROADCASTSD 16672(CX), Y10
+	VFMADD231PD  Y4, Y9, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VADDPD       Y10, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y3
+	PREFETCHT0   50048(CX)
+	VBROADCASTSD 49920(CX), Y9
+	VBROADCASTSD 49952(CX), Y10
+	VFMADD231PD  Y4, Y9, Y0
+	VFMADD231PD  Y7, Y10, Y1
+	VADDPD       Y10, Y9, Y4
+	VFMADD231PD  Y8, Y4, Y2
+	VMOVUPD      128(DX), Y4
+	VMOVUPD      160(DX), Y7
+	VADDPD       Y7, Y4, Y8
+	VBROADCASTSD 8(CX), Y9
+	VBROADCASTSD 40(CX), Y10
+	VFMADD231PD  Y4, Y9, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VADDPD       Y10, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 33288(CX), Y9
+	VBROADCASTSD 33320(CX), Y10
+	VFMADD231PD  Y4, Y9, Y0
+	VFMADD231PD  Y7, Y10, Y1
+	VADDPD       Y10, Y9, Y4
+	VFMADD231PD  Y8, Y4, Y2
+	VMOVUPD      192(DX), Y4
+	VMOVUPD      224(DX), Y7
+	VADDPD       Y7, Y4, Y8
+	VBROADCASTSD 16648(CX), Y9
+	VBROADCASTSD 16680(CX), Y10
+	VFMADD231PD  Y4, Y9, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VADDPD       Y10, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 49928(CX), Y9
+	VBROADCASTSD 49960(CX), Y10
+	VFMADD231PD  Y4, Y9, Y0
+	VFMADD231PD  Y7, Y10, Y1
+	VADDPD       Y10, Y9, Y4
+	VFMADD231PD  Y8, Y4, Y2
+	VMOVUPD      256(DX), Y4
+	VMOVUPD      288(DX), Y7
+	VADDPD       Y7, Y4, Y8
+	VBROADCASTSD 16(CX), Y9
+	VBROADCASTSD 48(CX), Y10
+	VFMADD231PD  Y4, Y9, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VADDPD       Y10, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 33296(CX), Y9
+	VBROADCASTSD 33328(CX), Y10
+	VFMADD231PD  Y4, Y9, Y0
+	VFMADD231PD  Y7, Y10, Y1
+	VADDPD       Y10, Y9, Y4
+	VFMADD231PD  Y8, Y4, Y2
+	VMOVUPD      320(DX), Y4
+	VMOVUPD      352(DX), Y7
+	VADDPD       Y7, Y4, Y8
+	VBROADCASTSD 16656(CX), Y9
+	VBROADCASTSD 16688(CX), Y10
+	VFMADD231PD  Y4, Y9, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VADDPD       Y10, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 49936(CX), Y9
+	VBROADCASTSD 49968(CX), Y10
+	VFMADD231PD  Y4, Y9, Y0
+	VFMADD231PD  Y7, Y10, Y1
+	VADDPD       Y10, Y9, Y4
+	VFMADD231PD  Y8, Y4, Y2
+	VMOVUPD      384(DX), Y4
+	VMOVUPD      416(DX), Y7
+	VADDPD       Y7, Y4, Y8
+	VBROADCASTSD 24(CX), Y9
+	VBROADCASTSD 56(CX), Y10
+	VFMADD231PD  Y4, Y9, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VADDPD       Y10, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 33304(CX), Y9
+	VBROADCASTSD 33336(CX), Y10
+	VFMADD231PD  Y4, Y9, Y0
+	VFMADD231PD  Y7, Y10, Y1
+	VADDPD       Y10, Y9, Y4
+	VFMADD231PD  Y8, Y4, Y2
+	VMOVUPD      448(DX), Y4
+	VMOVUPD      480(DX), Y7
+	VADDPD       Y7, Y4, Y8
+	VBROADCASTSD 16664(CX), Y9
+	VBROADCASTSD 16696(CX), Y10
+	VFMADD231PD  Y4, Y9, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VADDPD       Y10, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 49944(CX), Y9
+	VBROADCASTSD 49976(CX), Y10
+	VFMADD231PD  Y4, Y9, Y0
+	VFMADD231PD  Y7, Y10, Y1
+	VADDPD       Y10, Y9, Y4
+	VFMADD231PD  Y8, Y4, Y2
+	VSUBPD       Y6, Y5, Y4
+	VADDPD       Y6, Y5, Y5
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      Y3, 32(CX)
+	VSUBPD       Y1, Y0, Y3
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y2, Y0
+	VMOVUPD      Y3, 33280(CX)
+	VMOVUPD      Y0, 33312(CX)
+	LEAQ         64(CX), CX
+	LEAQ         512(DX), DX
+	MOVQ         call_burst+0(AX), DI
+
+loop2:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       DI
+	JNZ        loop2
+	ADDQ       call_rewind+0(AX), BX
+	DECQ       SI
+	JNZ        loop1
+	MOVQ       BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func multiplyQuarterBy3AVX2(c *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·multiplyQuarterBy3AVX2(SB), NOSPLIT, $0-8
+	MOVQ c+0(FP), AX
+	MOVQ call_ahead+0(AX), BX
+	MOVQ call_rows+0(AX), CX
+	MOVQ call_key+0(AX), DX
+	MOVQ $0x00000040, SI
+
+loop1:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VADDPD       Y1, Y0, Y2
+	PREFETCHT0   128(CX)
+	VBROADCASTSD (CX), Y3
+	VBROADCASTSD 32(CX), Y4
+	VMULPD       Y0, Y3, Y5
+	VMULPD       Y1, Y4, Y6
+	VADDPD       Y4, Y3, Y3
+	VMULPD       Y2, Y3, Y3
+	PREFETCHT0   33408(CX)
+	VBROADCASTSD 33280(CX), Y4
+	VBROADCASTSD 33312(CX), Y7
+	VMULPD       Y0, Y4, Y8
+	VMULPD       Y1, Y7, Y9
+	VADDPD       Y7, Y4, Y4
+	VMULPD       Y2, Y4, Y4
+	PREFETCHT0   66688(CX)
+	VBROADCASTSD 66560(CX), Y7
+	VBROADCASTSD 66592(CX), Y10
+	VMULPD       Y0, Y7, Y0
+	VMULPD       Y1, Y10, Y1
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y2, Y7, Y2
+	VMOVUPD      64(DX), Y7
+	VMOVUPD      96(DX), Y10
+	VADDPD       Y10, Y7, Y11
+	PREFETCHT0   16768(CX)
+	VBROADCASTSD 16640(CX), Y12
+	VBROADCASTSD 16672(CX), Y13
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y10, Y13, Y6
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y3
+	PREFETCHT0   50048(CX)
+	VBROADCASTSD 49920(CX), Y12
+	VBROADCASTSD 49952(CX), Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y10, Y13, Y9
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y4
+	PREFETCHT0   83328(CX)
+	VBROADCASTSD 83200(CX), Y12
+	VBROADCASTSD 83232(CX), Y13
+	VFMADD231PD  Y7, Y12, Y0
+	VFMADD231PD  Y10, Y13, Y1
+	VADDPD       Y13, Y12, Y7
+	VFMADD231PD  Y11, Y7, Y2
+	VMOVUPD      128(DX), Y7
+	VMOVUPD      160(DX), Y10
+	VADDPD       Y10, Y7, Y11
+	VBROADCASTSD 8(CX), Y12
+	VBROADCASTSD 40(CX), Y13
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y10, Y13, Y6
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 33288(CX), Y12
+	VBROADCASTSD 33320(CX), Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y10, Y13, Y9
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD 66568(CX), Y12
+	VBROADCASTSD 66600(CX), Y13
+	VFMADD231PD  Y7, Y12, Y0
+	VFMADD231PD  Y10, Y13, Y1
+	VADDPD       Y13, Y12, Y7
+	VFMADD231PD  Y11, Y7, Y2
+	VMOVUPD      192(DX), Y7
+	VMOVUPD      224(DX), Y10
+	VADDPD       Y10, Y7, Y11
+	VBROADCASTSD 16648(CX), Y12
+	VBROADCASTSD 16680(CX), Y13
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y10, Y13, Y6
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 49928(CX), Y12
+	VBROADCASTSD 49960(CX), Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y10, Y13, Y9
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD 83208(CX), Y12
+	VBROADCASTSD 83240(CX), Y13
+	VFMADD231PD  Y7, Y12, Y0
+	VFMADD231PD  Y10, Y13, Y1
+	VADDPD       Y13, Y12, Y7
+	VFMADD231PD  Y11, Y7, Y2
+	VMOVUPD      256(DX), Y7
+	VMOVUPD      288(DX), Y10
+	VADDPD       Y10, Y7, Y11
+	VBROADCASTSD 16(CX), Y12
+	VBROADCASTSD 48(CX), Y13
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y10, Y13, Y6
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 33296(CX), Y12
+	VBROADCASTSD 33328(CX), Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y10, Y13, Y9
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD 66576(CX), Y12
+	VBROADCASTSD 66608(CX), Y13
+	VFMADD231PD  Y7, Y12, Y0
+	VFMADD231PD  Y10, Y13, Y1
+	VADDPD       Y13, Y12, Y7
+	VFMADD231PD  Y11, Y7, Y2
+	VMOVUPD      320(DX), Y7
+	VMOVUPD      352(DX), Y10
+	VADDPD       Y10, Y7, Y11
+	VBROADCASTSD 16656(CX), Y12
+	VBROADCASTSD 16688(CX), Y13
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y10, Y13, Y6
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 49936(CX), Y12
+	VBROADCASTSD 49968(CX), Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y10, Y13, Y9
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD 83216(CX), Y12
+	VBROADCASTSD 83248(CX), Y13
+	VFMADD231PD  Y7, Y12, Y0
+	VFMADD231PD  Y10, Y13, Y1
+	VADDPD       Y13, Y12, Y7
+	VFMADD231PD  Y11, Y7, Y2
+	VMOVUPD      384(DX), Y7
+	VMOVUPD      416(DX), Y10
+	VADDPD       Y10, Y7, Y11
+	VBROADCASTSD 24(CX), Y12
+	VBROADCASTSD 56(CX), Y13
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y10, Y13, Y6
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 33304(CX), Y12
+	VBROADCASTSD 33336(CX), Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y10, Y13, Y9
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD 66584(CX), Y12
+	VBROADCASTSD 66616(CX), Y13
+	VFMADD231PD  Y7, Y12, Y0
+	VFMADD231PD  Y10, Y13, Y1
+	VADDPD       Y13, Y12, Y7
+	VFMADD231PD  Y11, Y7, Y2
+	VMOVUPD      448(DX), Y7
+	VMOVUPD      480(DX), Y10
+	VADDPD       Y10, Y7, Y11
+	VBROADCASTSD 16664(CX), Y12
+	VBROADCASTSD 16696(CX), Y13
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y10, Y13, Y6
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 49944(CX), Y12
+	VBROADCASTSD 49976(CX), Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y10, Y13, Y9
+	VADDPD       Y13, Y12, Y12
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD 83224(CX), Y12
+	VBROADCASTSD 83256(CX), Y13
+	VFMADD231PD  Y7, Y12, Y0
+	VFMADD231PD  Y10, Y13, Y1
+	VADDPD       Y13, Y12, Y7
+	VFMADD231PD  Y11, Y7, Y2
+	VSUBPD       Y6, Y5, Y7
+	VADDPD       Y6, Y5, Y5
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPD      Y7, (CX)
+	VMOVUPD      Y3, 32(CX)
+	VSUBPD       Y9, Y8, Y3
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y5, Y4, Y4
+	VMOVUPD      Y3, 33280(CX)
+	VMOVUPD      Y4, 33312(CX)
+	VSUBPD       Y1, Y0, Y3
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y2, Y0
+	VMOVUPD      Y3, 66560(CX)
+	VMOVUPD      Y0, 66592(CX)
+	LEAQ         64(CX), CX
+	LEAQ         512(DX), DX
+	MOVQ         call_burst+0(AX), DI
+
+loop2:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       DI
+	JNZ        loop2
+	ADDQ       call_rewind+0(AX), BX
+	DECQ       SI
+	JNZ        loop1
+	MOVQ       BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func joinQuarterAVX2(c *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·joinQuarterAVX2(SB), NOSPLIT, $0-8
+	MOVQ c+0(FP), AX
+	MOVQ call_ahead+0(AX), BX
+	MOVQ call_inner+0(AX), CX
+	MOVQ call_rows+0(AX), DX
+	LEAQ 400(CX), CX
+	MOVQ $0x00000010, SI
+
+loop1:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 24(CX), Y2
+	VBROADCASTSD 32(CX), Y3
+	VBROADCASTSD 48(CX), Y4
+	VBROADCASTSD 56(CX), Y5
+	LEAQ         (DX), DI
+	MOVQ         call_count+0(AX), R8
+
+loop2:
+	LEAQ         (DI), R9
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	VMOVUPD      64(R9), Y8
+	VMOVUPD      96(R9), Y9
+	VMOVUPD      128(R9), Y10
+	VMOVUPD      160(R9), Y11
+	VMOVUPD      192(R9), Y12
+	VMOVUPD      224(R9), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y14, 32(R9)
+	VMOVUPD      Y12, 64(R9)
+	VMOVUPD      Y15, 96(R9)
+	VMOVUPD      Y6, 128(R9)
+	VMOVUPD      Y7, 160(R9)
+	VMOVUPD      Y11, 192(R9)
+	VMOVUPD      Y13, 224(R9)
+	ADDQ         call_gateStride+0(AX), DI
+	DECQ         R8
+	JNZ          loop2
+	MOVQ         call_burst+0(AX), R8
+
+loop3:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       R8
+	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
+	LEAQ       256(DX), DX
+	LEAQ       80(CX), CX
+	DECQ       SI
+	JNZ        loop1
+	MOVQ       call_inner+0(AX), CX
+	MOVQ       call_rows+0(AX), DX
+	LEAQ       80(CX), CX
+	MOVQ       $0x00000004, SI
+
+loop4:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 24(CX), Y2
+	VBROADCASTSD 32(CX), Y3
+	VBROADCASTSD 48(CX), Y4
+	VBROADCASTSD 56(CX), Y5
+	LEAQ         (DX), DI
+	MOVQ         call_count+0(AX), R8
+
+loop5:
+	LEAQ         (DI), R9
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	VMOVUPD      256(R9), Y8
+	VMOVUPD      288(R9), Y9
+	VMOVUPD      512(R9), Y10
+	VMOVUPD      544(R9), Y11
+	VMOVUPD      768(R9), Y12
+	VMOVUPD      800(R9), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y14, 32(R9)
+	VMOVUPD      Y12, 256(R9)
+	VMOVUPD      Y15, 288(R9)
+	VMOVUPD      Y6, 512(R9)
+	VMOVUPD      Y7, 544(R9)
+	VMOVUPD      Y11, 768(R9)
+	VMOVUPD      Y13, 800(R9)
+	VMOVUPD      64(R9), Y6
+	VMOVUPD      96(R9), Y7
+	VMOVUPD      320(R9), Y8
+	VMOVUPD      352(R9), Y9
+	VMOVUPD      576(R9), Y10
+	VMOVUPD      608(R9), Y11
+	VMOVUPD      832(R9), Y12
+	VMOVUPD      864(R9), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, 64(R9)
+	VMOVUPD      Y14, 96(R9)
+	VMOVUPD      Y12, 320(R9)
+	VMOVUPD      Y15, 352(R9)
+	VMOVUPD      Y6, 576(R9)
+	VMOVUPD      Y7, 608(R9)
+	VMOVUPD      Y11, 832(R9)
+	VMOVUPD      Y13, 864(R9)
+	VMOVUPD      128(R9), Y6
+	VMOVUPD      160(R9), Y7
+	VMOVUPD      384(R9), Y8
+	VMOVUPD      416(R9), Y9
+	VMOVUPD      640(R9), Y10
+	VMOVUPD      672(R9), Y11
+	VMOVUPD      896(R9), Y12
+	VMOVUPD      928(R9), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, 128(R9)
+	VMOVUPD      Y14, 160(R9)
+	VMOVUPD      Y12, 384(R9)
+	VMOVUPD      Y15, 416(R9)
+	VMOVUPD      Y6, 640(R9)
+	VMOVUPD      Y7, 672(R9)
+	VMOVUPD      Y11, 896(R9)
+	VMOVUPD      Y13, 928(R9)
+	VMOVUPD      192(R9), Y6
+	VMOVUPD      224(R9), Y7
+	VMOVUPD      448(R9), Y8
+	VMOVUPD      480(R9), Y9
+	VMOVUPD      704(R9), Y10
+	VMOVUPD      736(R9), Y11
+	VMOVUPD      960(R9), Y12
+	VMOVUPD      992(R9), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, 192(R9)
+	VMOVUPD      Y14, 224(R9)
+	VMOVUPD      Y12, 448(R9)
+	VMOVUPD      Y15, 480(R9)
+	VMOVUPD      Y6, 704(R9)
+	VMOVUPD      Y7, 736(R9)
+	VMOVUPD      Y11, 960(R9)
+	VMOVUPD      Y13, 992(R9)
+	MOVQ         call_burst+0(AX), R10
+
+loop6:
+	PREFETCHT1   (BX)
+	ADDQ         call_pace+0(AX), BX
+	DECQ         R10
+	JNZ          loop6
+	ADDQ         call_rewind+0(AX), BX
+	LEAQ         256(R9), R9
+	ADDQ         call_gateStride+0(AX), DI
+	DECQ         R8
+	JNZ          loop5
+	LEAQ         1024(DX), DX
+	LEAQ         80(CX), CX
+	DECQ         SI
+	JNZ          loop4
+	MOVQ         call_inner+0(AX), CX
+	MOVQ         call_rows+0(AX), DX
+	LEAQ         (CX), CX
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 24(CX), Y2
+	VBROADCASTSD 32(CX), Y3
+	VBROADCASTSD 48(CX), Y4
+	VBROADCASTSD 56(CX), Y5
+	LEAQ         (DX), SI
+	MOVQ         call_count+0(AX), DI
+
+loop7:
+	LEAQ (SI), R8
+	MOVQ $0x00000004, R9
+
+loop8:
+	VMOVUPD      (R8), Y6
+	VMOVUPD      32(R8), Y7
+	VMOVUPD      1024(R8), Y8
+	VMOVUPD      1056(R8), Y9
+	VMOVUPD      2048(R8), Y10
+	VMOVUPD      2080(R8), Y11
+	VMOVUPD      3072(R8), Y12
+	VMOVUPD      3104(R8), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, (R8)
+	VMOVUPD      Y14, 32(R8)
+	VMOVUPD      Y12, 1024(R8)
+	VMOVUPD      Y15, 1056(R8)
+	VMOVUPD      Y6, 2048(R8)
+	VMOVUPD      Y7, 2080(R8)
+	VMOVUPD      Y11, 3072(R8)
+	VMOVUPD      Y13, 3104(R8)
+	VMOVUPD      64(R8), Y6
+	VMOVUPD      96(R8), Y7
+	VMOVUPD      1088(R8), Y8
+	VMOVUPD      1120(R8), Y9
+	VMOVUPD      2112(R8), Y10
+	VMOVUPD      2144(R8), Y11
+	VMOVUPD      3136(R8), Y12
+	VMOVUPD      3168(R8), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, 64(R8)
+	VMOVUPD      Y14, 96(R8)
+	VMOVUPD      Y12, 1088(R8)
+	VMOVUPD      Y15, 1120(R8)
+	VMOVUPD      Y6, 2112(R8)
+	VMOVUPD      Y7, 2144(R8)
+	VMOVUPD      Y11, 3136(R8)
+	VMOVUPD      Y13, 3168(R8)
+	VMOVUPD      128(R8), Y6
+	VMOVUPD      160(R8), Y7
+	VMOVUPD      1152(R8), Y8
+	VMOVUPD      1184(R8), Y9
+	VMOVUPD      2176(R8), Y10
+	VMOVUPD      2208(R8), Y11
+	VMOVUPD      3200(R8), Y12
+	VMOVUPD      3232(R8), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, 128(R8)
+	VMOVUPD      Y14, 160(R8)
+	VMOVUPD      Y12, 1152(R8)
+	VMOVUPD      Y15, 1184(R8)
+	VMOVUPD      Y6, 2176(R8)
+	VMOVUPD      Y7, 2208(R8)
+	VMOVUPD      Y11, 3200(R8)
+	VMOVUPD      Y13, 3232(R8)
+	VMOVUPD      192(R8), Y6
+	VMOVUPD      224(R8), Y7
+	VMOVUPD      1216(R8), Y8
+	VMOVUPD      1248(R8), Y9
+	VMOVUPD      2240(R8), Y10
+	VMOVUPD      2272(R8), Y11
+	VMOVUPD      3264(R8), Y12
+	VMOVUPD      3296(R8), Y13
+	VADDPD       Y8, Y6, Y14
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y8
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y12, Y10, Y9
+	VSUBPD       Y10, Y12, Y10
+	VADDPD       Y13, Y11, Y12
+	VSUBPD       Y13, Y11, Y11
+	VADDPD       Y11, Y6, Y13
+	VSUBPD       Y11, Y6, Y6
+	VADDPD       Y10, Y7, Y11
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y9, Y14, Y10
+	VSUBPD       Y9, Y14, Y9
+	VADDPD       Y12, Y8, Y14
+	VSUBPD       Y12, Y8, Y8
+	VMULPD       Y0, Y13, Y12
+	VMULPD       Y0, Y11, Y15
+	VFMADD231PD  Y1, Y11, Y12
+	VFNMADD231PD Y1, Y13, Y15
+	VMULPD       Y4, Y6, Y11
+	VMULPD       Y4, Y7, Y13
+	VFMADD231PD  Y5, Y7, Y11
+	VFNMADD231PD Y5, Y6, Y13
+	VMULPD       Y2, Y9, Y6
+	VMULPD       Y2, Y8, Y7
+	VFMADD231PD  Y3, Y8, Y6
+	VFNMADD231PD Y3, Y9, Y7
+	VMOVUPD      Y10, 192(R8)
+	VMOVUPD      Y14, 224(R8)
+	VMOVUPD      Y12, 1216(R8)
+	VMOVUPD      Y15, 1248(R8)
+	VMOVUPD      Y6, 2240(R8)
+	VMOVUPD      Y7, 2272(R8)
+	VMOVUPD      Y11, 3264(R8)
+	VMOVUPD      Y13, 3296(R8)
+	MOVQ         call_burst+0(AX), R10
+
+loop9:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       R10
+	JNZ        loop9
+	ADDQ       call_rewind+0(AX), BX
+	LEAQ       256(R8), R8
+	DECQ       R9
+	JNZ        loop8
+	ADDQ       call_gateStride+0(AX), SI
+	DECQ       DI
+	JNZ        loop7
+	LEAQ       4096(DX), DX
+	LEAQ       80(CX), CX
+	MOVQ       BX, call_ahead+0(AX)
+	VZEROUPPER
+	RET
+
+// func joinWovenRootAVX2(c *struct{})
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·joinWovenRootAVX2(SB), NOSPLIT, $0-8
+	MOVQ    c+0(FP), AX
+	MOVQ    call_ahead+0(AX), BX
+	MOVQ    call_rows+0(AX), CX
+	MOVQ    call_acc+0(AX), DX
+	VMOVUPD call_bias+0(AX), Y0
+	VMOVUPD call_numbers+128(AX), Y1
+	VMOVUPD call_numbers+192(AX), Y2
+	VMOVUPD call_numbers+0(AX), Y3
+	MOVQ    call_count+0(AX), SI
+
+loop1:
+	MOVQ $0x00000020, DI
+
+loop2:
+	VMOVUPD      (CX), Y4
+	VMOVUPD      4096(CX), Y5
+	VADDPD       Y5, Y4, Y6
+	VSUBPD       Y5, Y4, Y4
+	VMOVUPD      32(CX), Y5
+	VMOVUPD      4128(CX), Y7
+	VADDPD       Y7, Y5, Y8
+	VSUBPD       Y7, Y5, Y5
+	VMOVUPD      8192(CX), Y7
+	VMOVUPD      12288(CX), Y9
+	VADDPD       Y9, Y7, Y10
+	VSUBPD       Y9, Y7, Y7
+	VMOVUPD      8224(CX), Y9
+	VMOVUPD      12320(CX), Y11
+	VADDPD       Y11, Y9, Y12
+	VSUBPD       Y11, Y9, Y9
+	VADDPD       Y10, Y6, Y11
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y12, Y8, Y10
+	VSUBPD       Y12, Y8, Y8
+	VADDPD       Y9, Y4, Y12
+	VSUBPD       Y9, Y4, Y4
+	VSUBPD       Y7, Y5, Y9
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y11, Y0, Y7
+	VADDPD       Y10, Y0, Y10
+	VADDPD       Y8, Y6, Y11
+	VSUBPD       Y6, Y8, Y6
+	VMOVUPD      call_numbers+128(AX), Y8
+	VFMADD213PD  Y12, Y9, Y8
+	VFNMADD231PD Y1, Y12, Y9
+	VMOVUPD      call_numbers+128(AX), Y12
+	VFMADD213PD  Y5, Y4, Y12
+	VFNMADD231PD Y1, Y5, Y4
+	VSHUFPS      $0x88, Y10, Y7, Y5
+	VFMADD213PD  Y0, Y3, Y11
+	VFMADD213PD  Y0, Y3, Y6
+	VFMADD213PD  Y0, Y2, Y8
+	VFMADD213PD  Y0, Y2, Y9
+	VFMADD213PD  Y0, Y2, Y12
+	VFNMADD213PD Y0, Y2, Y4
+	VPADDD       (DX), Y5, Y5
+	VSHUFPS      $0x88, Y6, Y11, Y6
+	VSHUFPS      $0x88, Y9, Y8, Y7
+	VSHUFPS      $0x88, Y4, Y12, Y4
+	VMOVUPD      Y5, (DX)
+	VPADDD       4096(DX), Y6, Y5
+	VPADDD       2048(DX), Y7, Y6
+	VPADDD       6144(DX), Y4, Y4
+	VMOVUPD      Y5, 4096(DX)
+	VMOVUPD      Y6, 2048(DX)
+	VMOVUPD      Y4, 6144(DX)
+	LEAQ         64(CX), CX
+	LEAQ         32(DX), DX
+	VMOVUPD      (CX), Y4
+	VMOVUPD      4096(CX), Y5
+	VADDPD       Y5, Y4, Y6
+	VSUBPD       Y5, Y4, Y4
+	VMOVUPD      32(CX), Y5
+	VMOVUPD      4128(CX), Y7
+	VADDPD       Y7, Y5, Y8
+	VSUBPD       Y7, Y5, Y5
+	VMOVUPD      8192(CX), Y7
+	VMOVUPD      12288(CX), Y9
+	VADDPD       Y9, Y7, Y10
+	VSUBPD       Y9, Y7, Y7
+	VMOVUPD      8224(CX), Y9
+	VMOVUPD      12320(CX), Y11
+	VADDPD       Y11, Y9, Y12
+	VSUBPD       Y11, Y9, Y9
+	VADDPD       Y10, Y6, Y11
+	VSUBPD       Y10, Y6, Y6
+	VADDPD       Y12, Y8, Y10
+	VSUBPD       Y12, Y8, Y8
+	VADDPD       Y9, Y4, Y12
+	VSUBPD       Y9, Y4, Y4
+	VSUBPD       Y7, Y5, Y9
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y11, Y0, Y7
+	VADDPD       Y10, Y0, Y10
+	VADDPD       Y8, Y6, Y11
+	VSUBPD       Y6, Y8, Y6
+	VMOVUPD      call_numbers+128(AX), Y8
+	VFMADD213PD  Y12, Y9, Y8
+	VFNMADD231PD Y1, Y12, Y9
+	VMOVUPD      call_numbers+128(AX), Y12
+	VFMADD213PD  Y5, Y4, Y12
+	VFNMADD231PD Y1, Y5, Y4
+	VSHUFPS      $0x88, Y10, Y7, Y5
+	VFMADD213PD  Y0, Y3, Y11
+	VFMADD213PD  Y0, Y3, Y6
+	VFMADD213PD  Y0, Y2, Y8
+	VFMADD213PD  Y0, Y2, Y9
+	VFMADD213PD  Y0, Y2, Y12
+	VFNMADD213PD Y0, Y2, Y4
+	VPADDD       (DX), Y5, Y5
+	VSHUFPS      $0x88, Y6, Y11, Y6
+	VSHUFPS      $0x88, Y9, Y8, Y7
+	VSHUFPS      $0x88, Y4, Y12, Y4
+	VMOVUPD      Y5, (DX)
+	VPADDD       4096(DX), Y6, Y5
+	VPADDD       2048(DX), Y7, Y6
+	VPADDD       6144(DX), Y4, Y4
+	VMOVUPD      Y5, 4096(DX)
+	VMOVUPD      Y6, 2048(DX)
+	VMOVUPD      Y4, 6144(DX)
+	LEAQ         64(CX), CX
+	LEAQ         32(DX), DX
+	MOVQ         call_burst+0(AX), R8
+
+loop3:
+	PREFETCHT1 (BX)
+	ADDQ       call_pace+0(AX), BX
+	DECQ       R8
+	JNZ        loop3
+	ADDQ       call_rewind+0(AX), BX
+	DECQ       DI
+	JNZ        loop2
+	LEAQ       29184(CX), CX
+	LEAQ       6400(DX), DX
 	DECQ       SI
 	JNZ        loop1
 	MOVQ       BX, call_ahead+0(AX)

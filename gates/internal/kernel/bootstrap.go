@@ -41,20 +41,15 @@ func checkLengths[C ~[]uint32](k *Kernel, cts []C) {
 func start[C ~[]uint32](k *Kernel, w *workspace, cts []C) {
 	for gate, ct := range cts {
 		k.switchModulus(w, gate, ct[k.bigDimension()])
-		for c := range k.Polynomials - 1 {
-			mask := k.accumulator(w, gate, c)[:k.Size]
-			for j := range mask {
-				mask[j] = bias
-			}
-		}
-		rotation := int(k.rotations(w, gate)[k.Steps])
-		body := k.accumulator(w, gate, k.Polynomials-1)
-		for j := range k.Size {
-			body[j] = bias + eighth
+		clear(w.glwe[:k.bigDimension()])
+		rotation, body := int(k.rotations(w, gate)[k.Steps]), w.glwe[k.bigDimension():]
+		for j := range body {
+			body[j] = eighth
 			if (j+rotation)&k.Size != 0 {
-				body[j] = bias - eighth
+				body[j] = 1<<32 - eighth
 			}
 		}
+		w.load(k.accumulator(w, gate), w.glwe)
 	}
 }
 
@@ -62,8 +57,8 @@ func start[C ~[]uint32](k *Kernel, w *workspace, cts []C) {
 func (k *Kernel) step(w *workspace, step, gates int) {
 	k.prefetchAfter(w, step, 0, k.blocks)
 	reduce := k.reducesAfter(step)
-	for first := 0; first < gates; first += groupGates {
-		group := min(groupGates, gates-first)
+	for first := 0; first < gates; first += k.group {
+		group := min(k.group, gates-first)
 		k.forwardGroup(w, step, first, group)
 		w.multiply(w.rows, group, k.ggsw(step), 0, k.blocks)
 		k.inverseGroup(w, first, group, reduce)
@@ -73,21 +68,21 @@ func (k *Kernel) step(w *workspace, step, gates int) {
 func (k *Kernel) forwardGroup(w *workspace, step, first, gates int) {
 	for gate := range gates {
 		rotation := k.rotations(w, first+gate)[step]
-		w.forward(k.digitRows(w, gate, 0), k.accumulator(w, first+gate, 0), k.Polynomials, int(rotation))
+		w.forward(w.rows[gate*k.gateValues():], k.accumulator(w, first+gate), int(rotation))
 	}
 }
 
 func (k *Kernel) inverseGroup(w *workspace, first, gates int, reduce bool) {
-	acc := k.accumulator(w, first, 0)
-	w.inverse(acc, w.rows, gates*k.Polynomials)
+	acc := k.accumulator(w, first)
+	w.inverse(acc, w.rows, gates)
 	if reduce {
-		w.reduce(acc, gates*k.Polynomials)
+		w.reduce(acc, gates)
 	}
 }
 
 // prefetchAfter asks for blocks [from, to) of the next step's row of the key.
 func (k *Kernel) prefetchAfter(e engine, step, from, to int) {
-	block := k.rows() * k.Polynomials * k.blockValues()
+	block := k.ggswValues() / k.blocks
 	e.prefetch(k.ggsw(min(step+1, k.Steps-1))[from*block : to*block])
 }
 
@@ -96,12 +91,13 @@ func (l *layout) reducesAfter(step int) bool { return (step+1)%l.reduceEvery == 
 // extract writes the constant coefficient of each accumulator as a ciphertext.
 func extract[C ~[]uint32](k *Kernel, w *workspace, cts []C) {
 	for gate, ct := range cts {
-		for c := range k.Polynomials {
-			acc := k.accumulator(w, gate, c)
-			ct[c*k.Size] = toTorus(acc[0])
-			for j := 1; j < k.Size && c < k.Polynomials-1; j++ {
-				ct[c*k.Size+j] = -toTorus(acc[k.Size-j])
+		w.unload(w.glwe, k.accumulator(w, gate))
+		for first := 0; first < k.bigDimension(); first += k.Size {
+			ct[first] = w.glwe[first]
+			for j := 1; j < k.Size; j++ {
+				ct[first+j] = -w.glwe[first+k.Size-j]
 			}
 		}
+		ct[k.bigDimension()] = w.glwe[k.bigDimension()]
 	}
 }

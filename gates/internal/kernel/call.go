@@ -13,11 +13,15 @@ type instructionSet struct {
 	lanes int
 	// splitsWords is set if the key switch multiplies halves of words, two rows at a time.
 	splitsWords bool
-	transforms  map[int]transforms // by polynomial size
-	products    map[int][]routine  // by number of polynomials: for one gate at a time, then for two
+	// fansOut is set if each prefetch of a burst follows a stream of its own. Zen 3 drops
+	// prefetches that come too fast, and fetches several streams faster than one.
+	fansOut    bool
+	transforms map[int]transforms // by polynomial size
+	products   map[int][]routine  // by number of polynomials: for one gate at a time, then for two
 
 	finishKey, reduce, switchTile routine
-	numbers                       []float64 // what call.numbers must hold
+	woven                         *wovenRoutines // or nil
+	numbers                       []float64      // what call.numbers must hold
 }
 
 type (
@@ -57,13 +61,18 @@ type call struct {
 	twoBias, bias, lowWord, scale splat
 	numbers                       [16]splat
 
+	// The woven engine multiplies packed points by a power of -i with a turn, adds the
+	// offset, and makes each digit a double by putting highWord above it.
+	turns            [4]turn
+	offset, highWord splat
+
 	scratch, outer, inner                                  uintptr
 	levels, rowCount, switchLevels                         int
 	stride, sumStride, gateStride, keyStride, switchStride int
 
 	// Each time a routine streams, it makes a burst of prefetches that are pace
-	// apart, and moves ahead past them.
-	ahead, pace, burst uintptr
+	// apart, and moves ahead past them. If the set fans out, it then adds rewind.
+	ahead, pace, burst, rewind uintptr
 
 	acc, rows, key          uintptr
 	count, blocks, position int
@@ -78,7 +87,7 @@ func newCall(l *layout, t *tables, scratch []float64, offset float64, width int,
 
 		scratch: address(scratch), outer: address(t.outer), inner: address(t.inner),
 		levels: len(shifts), rowCount: l.rows(), switchLevels: l.SwitchLevels,
-		stride: 8 * l.stride, sumStride: 8 * l.stride * l.Levels, gateStride: 8 * l.stride * l.rows(),
+		stride: 8 * l.stride, sumStride: 8 * l.stride * l.Levels, gateStride: 8 * l.gateValues(),
 		keyStride: 16 * l.lanes * l.rows() * l.Polynomials, switchStride: 4 * l.smallWords(),
 		ahead: address(scratch), burst: 1,
 	}
@@ -93,11 +102,4 @@ func newCall(l *layout, t *tables, scratch []float64, offset float64, width int,
 		c.numbers[i] = splatOf(x)
 	}
 	return c
-}
-
-// stream spreads the prefetching of some bytes over the given number of turns.
-func (c *call) stream(from, bytes, turns uintptr) {
-	const longestBurst = 64
-	c.burst = min((bytes-1)/(cacheLine*turns)+1, longestBurst)
-	c.ahead, c.pace = from, (bytes-1)/(c.burst*turns)+1
 }

@@ -76,11 +76,16 @@ func New(shape Shape, key Key, set string) (*Kernel, error) {
 // build makes a kernel on the given assembly, or on the portable engine if nil.
 func build(shape Shape, key Key, assembly *instructionSet) (*Kernel, error) {
 	k := &Kernel{memory: new(memory)}
-	if assembly == nil {
+	switch {
+	case assembly == nil:
 		k.layout = newLayout(shape, 1)
 		transform := newFFT(k.Size)
 		k.newEngine = func(scratch []float64) engine { return &portable{&k.layout, transform, points(scratch)} }
-	} else {
+	case assembly.weaves(shape):
+		k.layout = newWovenLayout(shape)
+		t := newWovenTables(assembly)
+		k.newEngine = func(scratch []float64) engine { return newWoven(&k.layout, t, scratch) }
+	default:
 		k.layout = newLayout(shape, assembly.lanes)
 		t := newTables(&k.layout, assembly)
 		k.newEngine = func(scratch []float64) engine { return newVector(&k.layout, t, scratch) }

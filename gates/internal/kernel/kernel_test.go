@@ -13,7 +13,10 @@ import (
 // The tests in package gates hold whole bootstraps to the exact one. These reach
 // every generated routine, and every way to divide a batch, with a few steps each.
 
-var smallShape = Shape{Steps: 9, Polynomials: 4, Size: 256, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 2}
+var (
+	smallShape = Shape{Steps: 9, Polynomials: 4, Size: 256, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 2}
+	wovenShape = Shape{Steps: 4, Polynomials: 4, Size: 512, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 1}
+)
 
 func open(t testing.TB, shape Shape, set *instructionSet) *Kernel {
 	t.Helper()
@@ -46,6 +49,7 @@ func TestEveryRoutineMatchesPortable(t *testing.T) {
 		{Steps: 130, Polynomials: 2, Size: 256, BaseLog: 13, Levels: 2, SwitchBaseLog: 8, SwitchLevels: 4},
 		{Steps: 8, Polynomials: 6, Size: 256, BaseLog: 4, Levels: 8, SwitchBaseLog: 1, SwitchLevels: 16},
 		{Steps: 31, Polynomials: 4, Size: 512, BaseLog: 12, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 3},
+		{Steps: 8, Polynomials: 4, Size: 512, BaseLog: 7, Levels: 3, SwitchBaseLog: 3, SwitchLevels: 1},
 		{Steps: 8, Polynomials: 5, Size: 1024, BaseLog: 11, Levels: 1, SwitchBaseLog: 2, SwitchLevels: 1},
 		{Steps: 8, Polynomials: 3, Size: 2048, BaseLog: 7, Levels: 3, SwitchBaseLog: 5, SwitchLevels: 1},
 		{Steps: 8, Polynomials: 2, Size: 4096, BaseLog: 11, Levels: 2, SwitchBaseLog: 4, SwitchLevels: 1},
@@ -62,16 +66,43 @@ func TestEveryRoutineMatchesPortable(t *testing.T) {
 
 func TestEveryDivisionOfABatch(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
-	want := oneByOne(t, smallShape, 37)
-	for _, set := range append(usableSets(), nil) {
-		k := open(t, smallShape, set)
-		for _, count := range []int{0, 1, 2, 3, 5, len(want)} {
-			for _, threads := range []int{0, 2, 3, 4, 100} {
-				got := arbitraryCiphertexts(smallShape, count)
-				k.rest.Store(0)
-				if BootstrapShared(k, got, threads); !slices.EqualFunc(got, want[:count], slices.Equal) {
-					t.Errorf("%s differs on %d gates with %d threads", setName(set), count, threads)
+	for _, shape := range []Shape{smallShape, wovenShape} {
+		want := oneByOne(t, shape, 37)
+		for _, set := range append(usableSets(), nil) {
+			k := open(t, shape, set)
+			for _, count := range []int{0, 1, 2, 3, 5, len(want)} {
+				for _, threads := range []int{0, 2, 3, 4, 100} {
+					got := arbitraryCiphertexts(shape, count)
+					k.rest.Store(0)
+					if BootstrapShared(k, got, threads); !slices.EqualFunc(got, want[:count], slices.Equal) {
+						t.Errorf("%s differs on %d gates of size %d with %d threads", setName(set), count, shape.Size, threads)
+					}
 				}
+			}
+		}
+	}
+}
+
+// Rotations wrap and change sign in the middle of a block, at a place that depends on the amount.
+func TestEveryRoutineTakesEveryRotation(t *testing.T) {
+	for _, shape := range []Shape{smallShape, wovenShape} {
+		rotate := func(set *instructionSet) []uint32 {
+			k := open(t, shape, set)
+			w := k.takeWorkspace()
+			fillArbitrary(w.glwe, 4, 0)
+			w.load(k.accumulator(w, 0), w.glwe)
+			for rotation := range uint32(2 * shape.Size) {
+				k.rotations(w, 0)[0] = rotation
+				k.step(w, 0, 1)
+				w.reduce(k.accumulator(w, 0), 1)
+			}
+			w.unload(w.glwe, k.accumulator(w, 0))
+			return slices.Clone(w.glwe)
+		}
+		want := rotate(nil)
+		for _, set := range usableSets() {
+			if !slices.Equal(rotate(set), want) {
+				t.Errorf("%s differs on size %d", set.name, shape.Size)
 			}
 		}
 	}
@@ -117,8 +148,7 @@ func (s *stallingEngine) switchChunk(sums []uint32, digits []int16, gates int, c
 
 // With this patience a team stays together, however busy the machine, until it is told not to.
 func TestTeamFinishesWheneverItBreaksUp(t *testing.T) {
-	shape := smallShape
-	shape.Steps = 4 // members that outnumber the cores spin for a time slice at each meeting
+	shape := wovenShape // of few steps: members that outnumber the cores spin for a time slice at each meeting
 	want := oneByOne(t, shape, 1)
 	for _, set := range append(usableSets(), nil) {
 		for _, c := range []struct{ size, member, step int }{{2, 1, -1}, {2, 0, 0}, {2, 1, 2}, {3, 1, 3}, {4, 0, 99}} {
@@ -152,10 +182,12 @@ func TestTeamGivesUpOnALateMember(t *testing.T) {
 }
 
 func TestBootstrapDoesNotAllocate(t *testing.T) {
-	for _, set := range append(usableSets(), nil) {
-		k, cts := open(t, smallShape, set), arbitraryCiphertexts(smallShape, 3)
-		if count := testing.AllocsPerRun(3, func() { Bootstrap(k, cts) }); count != 0 {
-			t.Errorf("%s allocates %v times", setName(set), count)
+	for _, shape := range []Shape{smallShape, wovenShape} {
+		for _, set := range append(usableSets(), nil) {
+			k, cts := open(t, shape, set), arbitraryCiphertexts(shape, 3)
+			if count := testing.AllocsPerRun(3, func() { Bootstrap(k, cts) }); count != 0 {
+				t.Errorf("%s allocates %v times on size %d", setName(set), count, shape.Size)
+			}
 		}
 	}
 }

@@ -18,11 +18,10 @@ const (
 	maxLanes  = 8
 	maxLevels = 8
 
-	// A group of gates shares each block of the key in registers or the first-level cache.
-	groupGates = 2
 	// A batch's accumulators may take this much of the second-level cache, beside two
 	// rows of the key and a group's spectra.
 	batchBytes = 576 << 10
+	maxBatch   = 32
 
 	// A block is the part of a spectrum that the multiplication takes at once, in
 	// vectors of complex points. A vector holds its real parts, then its imaginary ones.
@@ -31,11 +30,6 @@ const (
 	tileVectors = 4
 	switchChunk = 8
 
-	// Accumulators hold bias + x for an integer x, whose low 32 bits are a point of
-	// the torus. Doubles of this size are one apart, so adding to one rounds the
-	// sum, and the low bits of its mantissa are those of x.
-	bias = 3 << 51
-
 	eighth = 1 << 29
 )
 
@@ -43,20 +37,27 @@ const (
 type layout struct {
 	Shape
 	lanes int
-	// stride separates polynomials. One block of padding spreads them over the
-	// cache's sets, and gives a rotation room to read past the end.
-	stride int
-	blocks int // in a spectrum
-	// batch gates share each reading of the keys from memory.
-	batch int
+	// For each level, a gate's digits lie in some rows of a length: one for each
+	// polynomial, or one for all of them in a woven layout.
+	levelRows, length int
+	// stride separates rows. Its padding spreads them over the cache's sets and, in an
+	// accumulator, gives a rotation room to read past the end.
+	stride            int
+	accumulatorValues int // for each gate
+	blocks            int // in a row
+	// A group of gates shares each block of the key in registers or the first-level
+	// cache, and a batch shares each reading of the keys from memory.
+	group, batch int
 	// After reduceEvery steps, accumulators are reduced modulo 2^32.
 	reduceEvery int
 }
 
 func newLayout(shape Shape, lanes int) layout {
-	l := layout{Shape: shape, lanes: lanes}
-	l.stride, l.blocks = l.Size+l.blockValues(), l.Size/l.blockValues()
-	l.batch = min(max(batchBytes/(8*l.Polynomials*l.stride), 8), 32) / groupGates * groupGates
+	l := layout{Shape: shape, lanes: lanes, levelRows: shape.Polynomials, length: shape.Size, group: 2}
+	block := 2 * blockVectors * lanes
+	l.stride, l.blocks = l.length+block, l.length/block
+	l.accumulatorValues = l.Polynomials * l.stride
+	l.batch = min(max(batchBytes/(8*l.accumulatorValues), 8), maxBatch) / l.group * l.group
 
 	// A step adds a sum of products of uniform digits and words. The difference of
 	// two coefficients must stay under 2^51, here by 15 standard deviations.
@@ -77,6 +78,14 @@ func (s Shape) rotationShift() int { return 32 - bits.Len(uint(s.Size)) }
 // digitShift is the position of a level's digit; level 0 is the most significant.
 func digitShift(baseLog, level int) int { return 32 - (level+1)*baseLog }
 
+func (s Shape) digitShifts() []int {
+	shifts := make([]int, s.Levels)
+	for level := range shifts {
+		shifts[level] = digitShift(s.BaseLog, level)
+	}
+	return shifts
+}
+
 // digitOffset, added to a word, rounds it and makes each digit B/2 too large.
 func digitOffset(baseLog, levels int) (offset uint32) {
 	for level := range levels + 1 {
@@ -85,7 +94,8 @@ func digitOffset(baseLog, levels int) (offset uint32) {
 	return offset
 }
 
-func (l *layout) blockValues() int { return 2 * blockVectors * l.lanes }
+func (l *layout) blockValues() int { return l.length / l.blocks }
+func (l *layout) gateValues() int  { return l.levelRows * l.Levels * l.stride }
 func (l *layout) tileWords() int   { return 2 * tileVectors * l.lanes }
 
 // smallWords is n+1, rounded up to whole tiles.

@@ -1,9 +1,6 @@
 package kernel
 
-import (
-	"math"
-	"unsafe"
-)
+import "unsafe"
 
 // portable is the engine in Go: vectors of one lane, and whole transforms in
 // forward and inverse.
@@ -17,13 +14,8 @@ func points(values []float64) []complex128 {
 	return unsafe.Slice((*complex128)(unsafe.Pointer(&values[0])), len(values)/2)
 }
 
-func toTorus(coefficient float64) uint32 { return uint32(math.Float64bits(coefficient)) }
-func fromTorus(word uint32) float64 {
-	return math.Float64frombits(math.Float64bits(bias) | uint64(word))
-}
-
-func (p *portable) forward(rows, acc []float64, count, rotation int) {
-	for i := range count {
+func (p *portable) forward(rows, acc []float64, rotation int) {
+	for i := range p.Polynomials {
 		p.transformDigits(rows[i*p.Levels*p.stride:], acc[i*p.stride:], rotation)
 	}
 }
@@ -68,8 +60,8 @@ func (p *portable) multiply(rows []float64, gates int, ggsw []float64, from, to 
 	}
 }
 
-func (p *portable) inverse(acc, rows []float64, count int) {
-	for i := range count {
+func (p *portable) inverse(acc, rows []float64, gates int) {
+	for i := range gates * p.Polynomials {
 		spectrum := points(rows[i*p.Levels*p.stride:][:p.Size])
 		p.fft.inverse(spectrum)
 		low, high := acc[i*p.stride:][:len(spectrum)], acc[i*p.stride+len(spectrum):][:len(spectrum)]
@@ -80,8 +72,8 @@ func (p *portable) inverse(acc, rows []float64, count int) {
 	}
 }
 
-func (p *portable) reduce(acc []float64, count int) {
-	for j, coefficient := range acc[:count*p.stride] {
+func (p *portable) reduce(acc []float64, gates int) {
+	for j, coefficient := range acc[:gates*p.accumulatorValues] {
 		acc[j] = fromTorus(toTorus(coefficient))
 	}
 }

@@ -170,8 +170,8 @@ func (t *team) rotateTogether(me int) (step int) {
 func (t *team) trade(me, owner, step int) {
 	from, to := t.share(owner, t.blocks)
 	outbox := t.members[owner].outboxes[step%2]
-	for i := range t.Polynomials {
-		sum := t.digitRows(t.members[me].workspace, 0, i)[from*t.blockValues() : to*t.blockValues()]
+	for i := range t.levelRows {
+		sum := t.members[me].rows[i*t.Levels*t.stride:][from*t.blockValues() : to*t.blockValues()]
 		if me == owner {
 			copy(outbox, sum)
 		} else {

@@ -16,20 +16,16 @@ type vector struct {
 }
 
 func newVector(l *layout, t *tables, scratch []float64) *vector {
-	shifts := make([]int, l.Levels)
-	for level := range shifts {
-		shifts[level] = digitShift(l.BaseLog, level)
-	}
 	return &vector{
 		layout: l, tables: t, scratch: scratch,
 		transforms: t.set.transforms[l.Size], products: t.set.products[l.Polynomials],
-		call: newCall(l, t, scratch, float64(digitOffset(l.BaseLog, l.Levels)), l.BaseLog, shifts),
+		call: newCall(l, t, scratch, float64(digitOffset(l.BaseLog, l.Levels)), l.BaseLog, l.digitShifts()),
 	}
 }
 
-func (v *vector) forward(rows, acc []float64, count, rotation int) {
+func (v *vector) forward(rows, acc []float64, rotation int) {
 	c := v.call
-	c.rows, c.acc, c.count, c.position = address(rows), address(acc), count, -8*rotation
+	c.rows, c.acc, c.count, c.position = address(rows), address(acc), v.Polynomials, -8*rotation
 	v.transforms.forward(c)
 }
 
@@ -48,30 +44,45 @@ func (v *vector) multiply(rows []float64, gates int, ggsw []float64, from, to in
 	}
 }
 
-func (v *vector) inverse(acc, rows []float64, count int) {
+func (v *vector) inverse(acc, rows []float64, gates int) {
 	c := v.call
-	c.rows, c.acc, c.count = address(rows), address(acc), count
+	c.rows, c.acc, c.count = address(rows), address(acc), gates*v.Polynomials
 	v.transforms.inverse(c)
 }
 
-func (v *vector) reduce(acc []float64, count int) {
-	v.call.acc, v.call.count = address(acc), count*(v.blocks+1)
+func (v *vector) reduce(acc []float64, gates int) {
+	v.call.acc, v.call.count = address(acc), gates*v.Polynomials*(v.blocks+1)
 	v.set.reduce(v.call)
 }
 
 // prefetch expects the routines to stream as many times as in the step before.
 func (v *vector) prefetch(next []float64) {
 	c := v.call
-	turns := (c.ahead - v.streamFrom) / max(c.pace*c.burst, 1)
+	turns := (c.ahead - v.streamFrom) / max(c.pace*c.burst+c.rewind, 1)
 	v.streamFrom = address(next)
-	c.stream(v.streamFrom, uintptr(8*len(next)), min(max(turns, 1), uintptr(len(next))))
+	v.stream(v.streamFrom, uintptr(8*len(next)), min(max(turns, 1), uintptr(len(next))))
+}
+
+// stream spreads the prefetching of some bytes over the given number of turns.
+func (v *vector) stream(from, bytes, turns uintptr) {
+	const longestBurst = 64
+	c := v.call
+	c.burst = min((bytes-1)/(cacheLine*turns)+1, longestBurst)
+	c.ahead, c.pace = from, (bytes-1)/(c.burst*turns)+1
+	if v.set.fansOut {
+		gap := bytes / c.burst
+		c.pace, c.rewind = gap, c.pace-gap*c.burst
+	}
 }
 
 func (v *vector) switchChunk(sums []uint32, digits []int16, gates int, chunk []uint32) {
-	const lead = 16 << 10 // bytes from the tile in use to the prefetches
+	lead := uintptr(16 << 10) // bytes from the tile in use to the prefetches
+	if v.set.fansOut {
+		lead = uintptr(4 * len(chunk))
+	}
 	c, tile, words := v.call, v.tileWords(), v.smallWords()
 	c.rows, c.count = address(digits), gates
-	c.stream(address(chunk)+lead, uintptr(4*len(chunk)), uintptr(words/tile*gates*v.SwitchLevels))
+	v.stream(address(chunk)+lead, uintptr(4*len(chunk)), uintptr(words/tile*gates*v.SwitchLevels))
 	for start := 0; start < words; start += tile {
 		c.acc, c.key = address(sums[start:]), address(chunk[start*switchChunk*v.SwitchLevels:])
 		v.set.switchTile(c)
@@ -93,18 +104,13 @@ func (v *vector) prepareChunk(chunk []uint32) {
 }
 
 // transformKey borrows forward. A rotation by N leaves -2 times each word, which is
-// then taken whole, as a digit of 32 bits.
+// then taken whole, as a digit of 32 bits. The key lies as [vector][row][polynomial][real, imaginary][lane].
 func (v *vector) transformKey(ggsw []float64, row int, glwe []uint32, scale float64) {
-	values := v.Polynomials * v.stride
+	values := v.accumulatorValues
 	if v.keyCall == nil {
 		v.keyCall, v.keyRows = newCall(v.layout, v.tables, v.scratch, 1<<32, 32, []int{1}), alignedValues(2*values)
 	}
-	for i := range v.Polynomials {
-		coefficients := v.keyRows[i*v.stride:][:v.Size]
-		for j, word := range glwe[i*v.Size:][:len(coefficients)] {
-			coefficients[j] = fromTorus(word)
-		}
-	}
+	v.load(v.keyRows, glwe)
 	c := v.keyCall
 	c.acc, c.rows, c.key = address(v.keyRows), address(v.keyRows[values:]), address(ggsw[row*v.Polynomials*2*v.lanes:])
 	c.count, c.blocks, c.position, c.scale = v.Polynomials, v.blocks, 8*v.Size, splatOf(-scale/2)

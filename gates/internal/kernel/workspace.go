@@ -4,22 +4,23 @@ package kernel
 type workspace struct {
 	engine
 	switchSums
-	accumulators []float64    // [batch][polynomial][stride]
-	rows         []float64    // [group][polynomial][level][stride]
+	accumulators []float64    // [batch][accumulatorValues]
+	glwe         []uint32     // an accumulator on its way in or out
+	rows         []float64    // [group][levelRows][level][stride]
 	digits       []int16      // [batch][switchChunk][SwitchLevels]
 	outboxes     [2][]float64 // for a team
 }
 
-// scratchValues has room for one polynomial, or for a block of a group's every row and sum.
+// scratchValues has room for one row, or for a block's vectors from a group's every row and sum.
 func (l *layout) scratchValues() int {
-	return max(l.Size, groupGates*(l.rows()+l.Polynomials)*l.blockValues())
+	return max(l.length, l.group*(l.rows()+l.Polynomials)*2*blockVectors*l.lanes)
 }
 
 // outboxValues has room for the largest share of a team's sums, which is half.
 func (l *layout) outboxValues() int { return l.Polynomials * l.Size / 2 }
 
 func (l *layout) workspaceBytes() int {
-	values := (l.batch*l.Polynomials+groupGates*l.rows())*l.stride + l.scratchValues() + 2*l.outboxValues()
+	values := l.batch*l.accumulatorValues + l.group*l.gateValues() + l.scratchValues() + 2*l.outboxValues()
 	return 8*values + 4*l.batch*l.smallWords() + cacheLine
 }
 
@@ -51,13 +52,14 @@ func (k *Kernel) newWorkspace() *workspace {
 		block = heapBlock(k.workspaceBytes())
 	}
 	w := new(workspace)
-	w.accumulators = carve[float64](&block, k.batch*k.Polynomials*k.stride)
-	w.rows = carve[float64](&block, groupGates*k.rows()*k.stride)
+	w.accumulators = carve[float64](&block, k.batch*k.accumulatorValues)
+	w.rows = carve[float64](&block, k.group*k.gateValues())
 	w.engine = k.newEngine(carve[float64](&block, k.scratchValues()))
 	for i := range w.outboxes {
 		w.outboxes[i] = carve[float64](&block, k.outboxValues())
 	}
 	w.sums = carve[uint32](&block, k.batch*k.smallWords())
+	w.glwe = make([]uint32, k.Polynomials*k.Size)
 	w.digits = make([]int16, k.batch*switchChunk*k.SwitchLevels)
 	w.remainders = make([]int64, k.batch)
 	return w
@@ -69,12 +71,7 @@ func (k *Kernel) putWorkspace(w *workspace) {
 	k.idle = append(k.idle, w)
 }
 
-// accumulator returns the batch's polynomials, from one of a gate's onward.
-func (k *Kernel) accumulator(w *workspace, gate, polynomial int) []float64 {
-	return w.accumulators[(gate*k.Polynomials+polynomial)*k.stride:]
-}
-
-// digitRows returns the group's rows, from those of one of a gate's polynomials onward.
-func (k *Kernel) digitRows(w *workspace, gate, polynomial int) []float64 {
-	return w.rows[(gate*k.Polynomials+polynomial)*k.Levels*k.stride:]
+// accumulator returns the batch's accumulators, from a gate's onward.
+func (k *Kernel) accumulator(w *workspace, gate int) []float64 {
+	return w.accumulators[gate*k.accumulatorValues:]
 }

@@ -127,6 +127,8 @@ func (x amd64) vectorInstruction(i *instruction) {
 		x.VMOVUPD(x.memory(i.at), out)
 	case opStore:
 		x.VMOVUPD(in[0], x.memory(i.at))
+	case opBroadcast:
+		x.VBROADCASTSD(x.memory(i.at), out)
 	case opBroadcastDigits:
 		x.VPBROADCASTD(x.memory(i.at), out)
 	case opZero:
@@ -165,6 +167,18 @@ func (x amd64) vectorInstruction(i *instruction) {
 		x.selectParts(0x20, 0x88, in, out)
 	case opOddParts:
 		x.selectParts(0x31, 0xdd, in, out)
+	case opSubWords:
+		x.VPSUBD(in[1], in[0], out)
+	case opSignWords:
+		x.VPSIGND(in[1], in[0], out)
+	case opShuffleBytes:
+		x.VPSHUFB(in[1], in[0], out)
+	case opPackWords:
+		x.VSHUFPS(op.U8(0x88), in[1], in[0], out)
+	case opFirstWords:
+		x.VPUNPCKLDQ(in[1], in[0], out)
+	case opLastWords:
+		x.VPUNPCKHDQ(in[1], in[0], out)
 	}
 }
 

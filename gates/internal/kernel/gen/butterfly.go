@@ -35,20 +35,20 @@ func (p *program) storeFour(at address, span int, x [4]point) {
 	}
 }
 
-// A twiddle is a table of vectors about w, w² and w³, where w² splits a node in two.
+// A twiddle gives the vectors of a table about w, w² and w³, where w² splits a node in two.
 // The kernel's appendTwiddles writes it.
-type twiddle struct {
-	p  *program
-	at address
-}
+type twiddle func(part int) *value
 
 const twiddleVectors = 10
 
-func (w twiddle) part(n int) *value    { return w.p.constant(w.at.plus(n * w.p.vectorBytes())) }
-func (w twiddle) cos(power int) *value { return w.part(3*power - 3) }
-func (w twiddle) sin(power int) *value { return w.part(3*power - 2) }
-func (w twiddle) tan(power int) *value { return w.part(3*power - 1) }
-func (w twiddle) cos3OverCos1() *value { return w.part(9) }
+func (p *program) twiddleAt(at address) twiddle {
+	return func(part int) *value { return p.constant(at.plus(part * p.vectorBytes())) }
+}
+
+func (w twiddle) cos(power int) *value { return w(3*power - 3) }
+func (w twiddle) sin(power int) *value { return w(3*power - 2) }
+func (w twiddle) tan(power int) *value { return w(3*power - 1) }
+func (w twiddle) cos3OverCos1() *value { return w(9) }
 
 // plusMinus returns a ± scale·b. On amd64 the second is 2a less the first, so that
 // each overwrites an operand and nothing is copied.
@@ -108,6 +108,24 @@ func (p *program) unturnedPair(a, b point) (sum, difference point) {
 	sum.re, difference.im = p.add(a.re, b.re), p.sub(b.re, a.re)
 	sum.im, difference.re = p.add(a.im, b.im), p.sub(a.im, b.im)
 	return sum, difference
+}
+
+// twist returns x times a power of w.
+func (p *program) twist(x point, w twiddle, power int) point {
+	re, im := p.mul(x.re, w.cos(power)), p.mul(x.im, w.cos(power))
+	return point{p.mulSub(re, x.im, w.sin(power)), p.mulAdd(im, x.re, w.sin(power))}
+}
+
+// splitByAdding is split in 28 operations, of which 16 are plain additions and only 6 are fused.
+// That wins where the adders are apart from the multipliers. It asks for each x as late as it can.
+func (p *program) splitByAdding(x func(j int) point, w twiddle) (y [4]point) {
+	d, b, c := p.twist(x(3), w, 3), p.twist(x(1), w, 1), p.twist(x(2), w, 2)
+	oddSum, odd := p.pair(b, d)
+	evenSum, even := p.pair(x(0), c)
+	y[0], y[1] = p.pair(evenSum, oddSum)
+	y[2].re, y[3].re = p.sub(even.re, odd.im), p.add(even.re, odd.im)
+	y[2].im, y[3].im = p.add(even.im, odd.re), p.sub(even.im, odd.re)
+	return y
 }
 
 // untwist returns x divided by a power of w.

@@ -14,12 +14,14 @@ func (p *program) constant(at address) *value {
 }
 
 // number returns a constant with x in every lane.
-func (p *program) number(x float64) *value {
+func (p *program) number(x float64) *value { return p.constant(p.numberAt(x)) }
+
+func (p *program) numberAt(x float64) address {
 	index := slices.IndexFunc(p.numbers, func(y float64) bool { return near(x, y) })
 	if index < 0 {
 		index, p.numbers = len(p.numbers), append(p.numbers, x)
 	}
-	return p.constant(field("numbers").plus(index * cacheLine))
+	return field("numbers").plus(index * cacheLine)
 }
 
 func near(x, y float64) bool { return math.Abs(x-y) < 1e-9 }

@@ -50,7 +50,7 @@ func (p *program) unzip(x [4]point) [4]point { return p.exchange(x, 2, opEvenLan
 func (p *program) splitBlock(at address, table scalar) [4]point {
 	x := p.loadForSplit(at, p.pointBytes())
 	for n, pass := range p.innerPasses() {
-		x = pass.split(pass.shuffle(x), twiddle{p, table.at(n * p.twiddleBytes())})
+		x = pass.split(pass.shuffle(x), p.twiddleAt(table.at(n*p.twiddleBytes())))
 	}
 	return x
 }
@@ -58,7 +58,7 @@ func (p *program) splitBlock(at address, table scalar) [4]point {
 func (p *program) joinBlock(at address, table scalar) [4]point {
 	x, passes := p.loadFour(at, p.pointBytes()), p.innerPasses()
 	for n := len(passes) - 1; n >= 0; n-- {
-		x = passes[n].shuffle(passes[n].join(x, twiddle{p, table.at(n * p.twiddleBytes())}))
+		x = passes[n].shuffle(passes[n].join(x, p.twiddleAt(table.at(n*p.twiddleBytes()))))
 	}
 	return x
 }

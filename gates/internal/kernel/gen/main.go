@@ -23,6 +23,7 @@ const (
 type target struct {
 	name, arch       string
 	lanes, registers int
+	fansOut          bool // see the kernel's instructionSet
 	assemble         func([]*program) ([]byte, error)
 	numbers          []float64 // the constants that its routines have asked for
 }
@@ -41,7 +42,7 @@ var (
 func main() {
 	targets := []target{
 		{name: "avx512", arch: "amd64", lanes: 8, registers: 32, assemble: assembleAMD64},
-		{name: "avx2", arch: "amd64", lanes: 4, registers: 16, assemble: assembleAMD64},
+		{name: "avx2", arch: "amd64", lanes: 4, registers: 16, fansOut: true, assemble: assembleAMD64},
 		{name: "neon", arch: "arm64", lanes: 2, registers: 32, assemble: assembleARM64},
 	}
 	for _, t := range targets {
@@ -72,8 +73,19 @@ func generate(t *target) error {
 		}
 		source.WriteString("},\n")
 	}
-	fmt.Fprintf(&source, "},\nfinishKey: %s,\nreduce: %s,\nswitchTile: %s,\nnumbers: []float64{\n",
+	fmt.Fprintf(&source, "},\nfinishKey: %s,\nreduce: %s,\nswitchTile: %s,\n",
 		include(finishKey(t)), include(reduce(t)), include(switchTile(t)))
+	if t.fansOut {
+		source.WriteString("fansOut: true,\n")
+	}
+	if t.lanes == wovenPolynomials {
+		fmt.Fprintf(&source, "woven: &wovenRoutines{\nrotate: %s,\nsplitRoot: %s,\nsplitQuarter: %s,\n",
+			include(rotateWoven(t)), include(splitWovenRoot(t)), include(splitQuarter(t)))
+		fmt.Fprintf(&source, "products: [...]routine{%s, %s, %s},\njoinQuarter: %s,\njoinRoot: %s,\n},\n",
+			include(multiplyQuarter(t, 1)), include(multiplyQuarter(t, 2)), include(multiplyQuarter(t, 3)),
+			include(joinQuarter(t)), include(joinWovenRoot(t)))
+	}
+	source.WriteString("numbers: []float64{\n")
 	for _, x := range t.numbers {
 		fmt.Fprintf(&source, "%v,\n", x)
 	}

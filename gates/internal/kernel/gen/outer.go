@@ -116,7 +116,7 @@ func (p *program) middlePass(size, nodes int, row scalar, butterfly func(at addr
 			p.repeat(span/p.pointBytes()/width, func() {
 				for i := range width {
 					at := data.at(i * p.pointBytes())
-					p.storeFour(at, span, butterfly(at, span, twiddle{p, table.at(0)}))
+					p.storeFour(at, span, butterfly(at, span, p.twiddleAt(table.at(0))))
 				}
 				p.advance(data, width*p.pointBytes())
 			})

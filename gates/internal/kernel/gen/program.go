@@ -54,6 +54,7 @@ type opcode int
 const (
 	opLoad opcode = iota
 	opStore
+	opBroadcast       // of a double
 	opBroadcastDigits // of the key switch; see splitsWords
 	opZero
 	opMove
@@ -72,6 +73,14 @@ const (
 	opOddLanes
 	opEvenParts // the even 128-bit parts of in[0], then those of in[1]
 	opOddParts
+
+	// These are for AVX2 only, and work within each 128-bit part.
+	opSubWords
+	opSignWords    // gives the words of in[0] the signs of those of in[1]
+	opShuffleBytes // orders the bytes of in[0] by those of in[1]
+	opPackWords    // the low words of the doubles of in[0], then those of in[1]
+	opFirstWords   // the first two words of in[0], each under its twin from in[1]
+	opLastWords
 
 	opRead // dst = the word at an address; the first scalar opcode
 	opWrite
@@ -213,4 +222,7 @@ func (p *program) stream() {
 		p.emit(instruction{op: opPrefetchFar, at: ahead.at(0)})
 		p.advanceBy(ahead, "pace")
 	})
+	if p.fansOut {
+		p.advanceBy(ahead, "rewind")
+	}
 }
