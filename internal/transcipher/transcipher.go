@@ -8,28 +8,31 @@
 package transcipher
 
 import (
-	"context"
 	"crypto/rand"
 	"encoding/binary"
 	"fmt"
 
 	"github.com/arctyrex/arctyrex/codec"
-	"github.com/arctyrex/arctyrex/dag"
-	"github.com/arctyrex/arctyrex/dag/word"
-	"github.com/arctyrex/arctyrex/gates"
 )
 
 const (
 	blockBits = 128
-	// maxBits keeps the opening circuit within the compiler's reach, so that a server can
-	// open whatever a client can seal. Twice as many are past word.MaxCost for Simon.
+	// maxBits bounds the memory and the work that one small file can ask of a server.
 	maxBits = 1 << 14
 )
 
-// keystream returns the words that cover count bits.
-func keystream[W any](w words[W], cipher string, key block[W], nonce uint64, count int) ([]W, error) {
+func checkSize(count int) error {
 	if count > maxBits {
-		return nil, fmt.Errorf("%d bits are too many to transcipher; the limit is %d in one file", count, maxBits)
+		return fmt.Errorf("%d bits are too many to transcipher; the limit is %d in one file", count, maxBits)
+	}
+	return nil
+}
+
+// keystream returns the words that cover count bits, from block number first.
+// The bits of first that count those blocks must be zero.
+func keystream[W any](w words[W], cipher string, key block[W], nonce uint64, first W, count int) ([]W, error) {
+	if err := checkSize(count); err != nil {
+		return nil, err
 	}
 	var encrypt func(block[W]) block[W]
 	switch cipher {
@@ -42,7 +45,7 @@ func keystream[W any](w words[W], cipher string, key block[W], nonce uint64, cou
 	}
 	var stream []W
 	for i := 0; i*blockBits < count; i++ {
-		b := encrypt(block[W]{w.constant(nonce), w.constant(uint64(i))})
+		b := encrypt(block[W]{w.constant(nonce), w.xor(first, w.constant(uint64(i)))})
 		stream = append(stream, b[1], b[0])
 	}
 	return stream, nil
@@ -54,7 +57,7 @@ func Seal(cipher string, data []bool) (sealed *codec.Cipher, key []bool, err err
 	rand.Read(random[:])
 	low, high := binary.LittleEndian.Uint64(random[:]), binary.LittleEndian.Uint64(random[8:])
 	sealed = &codec.Cipher{Name: cipher, Nonce: binary.LittleEndian.Uint64(random[16:])}
-	stream, err := keystream(plainWords{}, cipher, block[uint64]{high, low}, sealed.Nonce, len(data))
+	stream, err := keystream(plainWords{}, cipher, block[uint64]{high, low}, sealed.Nonce, 0, len(data))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,7 +78,7 @@ func Open(sealed *codec.Cipher, key []bool, count int) ([]bool, error) {
 	for i, bit := range key {
 		k[1-i/64] |= asWord(bit) << (i % 64)
 	}
-	stream, err := keystream(plainWords{}, sealed.Name, k, sealed.Nonce, count)
+	stream, err := keystream(plainWords{}, sealed.Name, k, sealed.Nonce, 0, count)
 	if err != nil {
 		return nil, err
 	}
@@ -93,39 +96,4 @@ func asWord(bit bool) uint64 {
 		v = 1
 	}
 	return v
-}
-
-// Circuit returns Open as a circuit from the key's bits to the data's.
-func Circuit(ctx context.Context, sealed *codec.Cipher, count int, p gates.Params) (*dag.Circuit, error) {
-	b := dag.NewBuilder()
-	g := word.New(b, dag.Size)
-	key := b.Input("key", dag.Type{Kind: dag.Unsigned, Width: blockBits})
-	halves := block[word.Value]{g.FromBits(key[64:]), g.FromBits(key[:64])}
-	stream, err := keystream(wireWords{g}, sealed.Name, halves, sealed.Nonce, count)
-	if err != nil {
-		return nil, err
-	}
-	lowered, err := g.Lower(ctx, stream...)
-	if err != nil {
-		return nil, err
-	}
-	data := make([]dag.Bit, count)
-	for i := range data {
-		data[i] = lowered[i/64][i%64]
-		if sealed.Data[i/8]>>(i%8)&1 == 1 {
-			data[i] = data[i].Not()
-		}
-	}
-	b.Output("data", dag.Type{Kind: dag.Array, Len: count, Elem: &dag.Type{Kind: dag.Bool, Width: 1}}, data)
-	return dag.Map(ctx, b, dag.MapOptions{Name: sealed.Name, Params: p})
-}
-
-type wireWords struct{ g *word.Graph }
-
-func (w wireWords) constant(v uint64) word.Value   { return w.g.Const(64, v) }
-func (w wireWords) xor(a, b word.Value) word.Value { return w.g.Xor(a, b) }
-func (w wireWords) and(a, b word.Value) word.Value { return w.g.And(a, b) }
-func (w wireWords) add(a, b word.Value) word.Value { return w.g.Add(a, b) }
-func (w wireWords) rotateLeft(a word.Value, n int) word.Value {
-	return w.g.Concat(w.g.Extract(a, 64-n, n), w.g.Extract(a, 0, 64-n))
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -46,6 +47,44 @@ func TestCircuitOpensWhatWasSealed(t *testing.T) {
 		}
 		if got, err := circuit.Simulate(key); err != nil || !slices.Equal(got, data) {
 			t.Errorf("%s: the circuit gives other data (error %v)", cipher, err)
+		}
+	}
+}
+
+func TestCopiedGroupsOpenALargeFile(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for _, c := range []struct {
+		cipher       string
+		nonce        uint64
+		count, whole int // whole is the bootstraps of all blocks mapped at once
+	}{
+		{"simon", rng.Uint64(), 2048 + 141, 72_943},
+		{"speck", rng.Uint64(), maxBits, 747_883},
+		{"speck", ^uint64(0) - 20<<8, 4096 + 1, 195_618}, // the block number carries through the whole word
+	} {
+		sealed, key := &codec.Cipher{Name: c.cipher, Nonce: c.nonce, Data: make([]byte, (c.count+7)/8)}, make([]bool, blockBits)
+		for i := range sealed.Data {
+			sealed.Data[i] = byte(rng.Uint32())
+		}
+		for i := range key {
+			key[i] = rng.IntN(2) == 1
+		}
+		want, err := Open(sealed, key, c.count)
+		if err != nil {
+			t.Fatal(err)
+		}
+		circuit, err := Circuit(t.Context(), sealed, c.count, gates.Default())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := circuit.Verify(); err != nil {
+			t.Errorf("%+v: %v", c, err)
+		}
+		if got, err := circuit.Simulate(key); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%+v: the circuit gives other data (error %v)", c, err)
+		}
+		if got := circuit.Stats().Bootstraps; got > c.whole+c.whole/400 {
+			t.Errorf("%+v: %d bootstraps", c, got)
 		}
 	}
 }
