@@ -41,6 +41,8 @@ func newParty(t *testing.T, p gates.Params) party {
 	return party{t, &SecretKey{secret}, &EvalKey{key}, engine}
 }
 
+func failure(_ any, err error) error { return err }
+
 func values(text string) *Values { return must(ParseValues("values", []byte(text))) }
 
 func (p party) compile(source string) *Circuit {
@@ -187,6 +189,23 @@ func TestConstantsMustNameInputs(t *testing.T) {
 	wantError(t, err, "scael")
 }
 
+func TestOptionsTakeTheWordsOfTheFlags(t *testing.T) {
+	compile := func(o CompileOptions) (*Circuit, error) {
+		return Compile(t.Context(), "f.c", []byte("short f(short a, short b) { return a + b; }"), o)
+	}
+	plain := must(compile(CompileOptions{Mapping: "default", Optimize: "size"})).Info()
+	if classic := must(compile(CompileOptions{Mapping: "classic"})).Info(); classic.Bootstraps <= plain.Bootstraps {
+		t.Errorf("the classic mapping takes %d bootstraps, and the default %d", classic.Bootstraps, plain.Bootstraps)
+	}
+	if shallow := must(compile(CompileOptions{Optimize: "depth"})).Info(); shallow.Depth >= plain.Depth {
+		t.Errorf("the depth is %d when optimized for, and %d when not", shallow.Depth, plain.Depth)
+	}
+	wantError(t, failure(compile(CompileOptions{Mapping: "paper"})), "default or classic")
+	wantError(t, failure(compile(CompileOptions{Optimize: "speed"})), "size or depth")
+	wantError(t, failure(compile(CompileOptions{Effort: "high"})), "quick, normal or thorough")
+	wantError(t, failure(NewEngine(Config{Hardware: Hardware{GPUMemory: "2GB"}})), "pinned or managed")
+}
+
 func TestConcurrentJobsInAHostsActorSystem(t *testing.T) {
 	system := actor.NewActorSystem(actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(slog.DiscardHandler) }))
 	defer system.Shutdown()
@@ -232,7 +251,6 @@ func TestNilAndZeroValuesGiveErrors(t *testing.T) {
 	p := newParty(t, testkeys.Small())
 	add, arguments := p.compile(adder), values(`{"a": 1, "b": 2}`)
 	inputs := p.encrypt(add, `{"a": 1, "b": 2}`)
-	failure := func(_ any, err error) error { return err }
 	for _, bad := range []struct {
 		circuit    *Circuit
 		ciphertext *Ciphertext

@@ -18,10 +18,11 @@ type CompileOptions struct {
 	Defines     []string // NAME or NAME=VALUE
 	IncludeDirs []string
 	Params      Params
-	// Classic maps to the paper's two-input gates alone, as a baseline.
-	Classic bool
-	// OptimizeDepth spends bootstraps to shorten the longest path, for machines with many lanes.
-	OptimizeDepth bool
+	// Mapping is "default", or "classic" for the paper's two-input gates alone, as a baseline.
+	Mapping string
+	// Optimize is "size" (the default) for the fewest bootstraps, or "depth", which
+	// spends bootstraps to shorten the longest path, for machines with many lanes.
+	Optimize string
 	// Effort is how long to search for bootstraps to remove: "quick", "normal" (the default) or "thorough".
 	Effort string
 	// Const fixes some inputs at compile time. The circuit reveals them.
@@ -30,36 +31,48 @@ type CompileOptions struct {
 	Cycles int
 }
 
-var efforts = map[string]dag.Effort{"": dag.Normal, "quick": dag.Quick, "normal": dag.Normal, "thorough": dag.Thorough}
+// mapOptions reads the options that are words.
+func (o CompileOptions) mapOptions() (dag.MapOptions, error) {
+	m := dag.MapOptions{Params: o.Params.orDefault()}
+	var known bool
+	if m.Classic, known = mappings[o.Mapping]; !known {
+		return m, fmt.Errorf("unknown mapping %q; use default or classic", o.Mapping)
+	}
+	if m.Goal, known = goals[o.Optimize]; !known {
+		return m, fmt.Errorf("cannot optimize for %q; use size or depth", o.Optimize)
+	}
+	if m.Effort, known = efforts[o.Effort]; !known {
+		return m, fmt.Errorf("unknown effort %q; use quick, normal or thorough", o.Effort)
+	}
+	return m, nil
+}
+
+var (
+	mappings = map[string]bool{"": false, "default": false, "classic": true}
+	goals    = map[string]dag.Goal{"": dag.Size, "size": dag.Size, "depth": dag.Depth}
+	efforts  = map[string]dag.Effort{"": dag.Normal, "quick": dag.Quick, "normal": dag.Normal, "thorough": dag.Thorough}
+)
 
 // Compile turns C source or a netlist, told apart by content, into a circuit.
 // The name appears in errors, and quoted includes are found beside it. Source
 // can include any file that the process may read, so compile only what you trust.
 func Compile(ctx context.Context, name string, source []byte, o CompileOptions) (*Circuit, error) {
-	effort, known := efforts[o.Effort]
-	if !known {
-		return nil, fmt.Errorf("unknown effort %q; use quick, normal or thorough", o.Effort)
+	mapping, err := o.mapOptions()
+	if err != nil {
+		return nil, err
 	}
-	goal := dag.Size
-	if o.OptimizeDepth {
-		goal = dag.Depth
-	}
-	var (
-		logic *dag.Builder
-		top   string
-		err   error
-	)
+	var logic *dag.Builder
 	fixed, leftover := o.Const.fixed()
 	switch {
 	case netlist.Detect(name, source):
-		logic, top, err = netlist.Read(ctx, name, source, netlist.Options{
-			Top: o.Top, Cycles: o.Cycles, Defines: o.Defines, IncludeDirs: o.IncludeDirs, Goal: goal, Fixed: fixed,
+		logic, mapping.Name, err = netlist.Read(ctx, name, source, netlist.Options{
+			Top: o.Top, Cycles: o.Cycles, Defines: o.Defines, IncludeDirs: o.IncludeDirs, Goal: mapping.Goal, Fixed: fixed,
 		})
 	case o.Cycles != 0:
 		err = fmt.Errorf("%s: only a netlist runs for a number of cycles, and this is C", name)
 	default:
-		logic, top, err = c.Compile(ctx, name, source, c.Options{
-			Top: o.Top, Defines: o.Defines, IncludeDirs: o.IncludeDirs, Goal: goal, Fixed: fixed,
+		logic, mapping.Name, err = c.Compile(ctx, name, source, c.Options{
+			Top: o.Top, Defines: o.Defines, IncludeDirs: o.IncludeDirs, Goal: mapping.Goal, Fixed: fixed,
 		})
 	}
 	if err != nil {
@@ -68,7 +81,7 @@ func Compile(ctx context.Context, name string, source []byte, o CompileOptions) 
 	if err := cmp.Or(leftover(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	mapped, err := dag.Map(ctx, logic, dag.MapOptions{Name: top, Params: o.Params.orDefault(), Classic: o.Classic, Goal: goal, Effort: effort})
+	mapped, err := dag.Map(ctx, logic, mapping)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

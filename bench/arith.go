@@ -12,7 +12,7 @@ func arithSuite(h *harness) error {
 	all := arithWorkloads(h)
 	for _, w := range all {
 		shallow := *w
-		shallow.name, shallow.depth = w.name+", least depth", true
+		shallow.name, shallow.optimize = w.name+", least depth", "depth"
 		all = append(all, &shallow)
 	}
 	return h.runWorkloads(all...)

@@ -19,9 +19,10 @@ type harness struct {
 	log   io.Writer
 	flags cli.EngineFlags
 
-	paperSize, classic, clear bool
-	params                    arctyrex.Params
-	data, only                string
+	mapping          string
+	paperSize, clear bool
+	params           arctyrex.Params
+	data, only       string
 
 	secret *arctyrex.SecretKey
 	key    *arctyrex.EvalKey

@@ -61,7 +61,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags := pflag.NewFlagSet("bench", pflag.ContinueOnError)
 	size := flags.String("size", "quick", "quick, about a minute a suite, or paper")
 	params := flags.String("params", "default", "the parameter set: default or paper")
-	mapping := flags.String("mapping", "default", "default, or classic for the paper's two-input gates")
+	flags.StringVar(&h.mapping, "mapping", "default", "default, or classic for the paper's two-input gates")
 	flags.StringVar(&h.data, "data", "", "read real data from `DIR`, which holds iris/ and dinn/ or is one of them")
 	flags.StringVar(&h.only, "only", "", "run only the workloads whose name contains `TEXT`")
 	flags.BoolVar(&h.clear, "clear", false, "simulate the circuits in the clear, and time nothing")
@@ -74,12 +74,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	} else if err != nil {
 		return fmt.Errorf("%w: %w", errUsage, err)
 	}
-	h.paperSize, h.classic = *size == "paper", *mapping == "classic"
+	h.paperSize = *size == "paper"
 	if *params == "paper" {
 		h.params = arctyrex.PaperParams()
 		h.say("warning: %s", h.params.Warning())
 	}
-	if !h.paperSize && *size != "quick" || !h.classic && *mapping != "default" || *params != h.params.Name() {
+	if !h.paperSize && *size != "quick" || h.mapping != "classic" && h.mapping != "default" || *params != h.params.Name() {
 		return fmt.Errorf("%w: --size is quick or paper, --params default or paper, --mapping default or classic", errUsage)
 	}
 	chosen, err := chooseSuites(flags.Args())
@@ -95,7 +95,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 			return err
 		}
 	}
-	h.results = results{Size: *size, Params: *params, Mapping: *mapping}
+	h.results = results{Size: *size, Params: *params, Mapping: h.mapping}
 	if err := h.runSuites(chosen); err != nil {
 		return err
 	}

@@ -105,7 +105,7 @@ func (c contest) run(h *harness, rival *peer.Harness, threads int) error {
 		return nil // plain gates have no mapping
 	}
 	classic := *c.workload
-	classic.classic = true
+	classic.mapping = "classic"
 	if err := h.compile(&classic); err != nil {
 		return err
 	}

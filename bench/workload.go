@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"encoding/json"
 	"fmt"
@@ -23,8 +24,8 @@ type workload struct {
 	name      string
 	file, top string
 	defines   []string
-	depth     bool // --optimize depth
-	classic   bool
+	optimize  string
+	mapping   string // if it is not the harness's
 	constants object
 	inputs    object
 	// Each of the later runs takes the outputs of the run before, beside these inputs.
@@ -42,7 +43,7 @@ func (h *harness) compile(w *workload) error {
 		return err
 	}
 	options := arctyrex.CompileOptions{
-		Top: w.top, Defines: w.defines, Params: h.params, Classic: h.classic || w.classic, OptimizeDepth: w.depth,
+		Top: w.top, Defines: w.defines, Params: h.params, Mapping: cmp.Or(w.mapping, h.mapping), Optimize: w.optimize,
 	}
 	if w.constants != nil {
 		if options.Const, err = toValues(w.constants); err != nil {

@@ -20,9 +20,9 @@ import (
 )
 
 type compileFlags struct {
-	cmd                                  *cobra.Command
-	options                              arctyrex.CompileOptions
-	params, mapping, optimize, constants string
+	cmd               *cobra.Command
+	options           arctyrex.CompileOptions
+	params, constants string
 }
 
 var compileFlagNames = []string{"top", "define", "include-dir", "params", "mapping", "optimize", "effort", "const", "cycles"}
@@ -33,8 +33,8 @@ func addCompileFlags(cmd *cobra.Command) *compileFlags {
 	flags.StringArrayVarP(&f.options.Defines, "define", "D", nil, "define the macro `NAME[=VALUE]`")
 	flags.StringArrayVarP(&f.options.IncludeDirs, "include-dir", "I", nil, "look for headers in `DIR`")
 	addParamsFlag(cmd, &f.params)
-	choice(cmd, &f.mapping, "mapping", "classic uses only the paper's two-input gates", "default", "classic")
-	choice(cmd, &f.optimize, "optimize", "fewest bootstraps in all, or on the longest path", "size", "depth")
+	choice(cmd, &f.options.Mapping, "mapping", "classic uses only the paper's two-input gates", "default", "classic")
+	choice(cmd, &f.options.Optimize, "optimize", "fewest bootstraps in all, or on the longest path", "size", "depth")
 	choice(cmd, &f.options.Effort, "effort", "how long to search for bootstraps to remove", "normal", "quick", "thorough")
 	flags.StringVar(&f.constants, "const", "", "fix the inputs in the file `VALUES` at compile time, in the clear")
 	flags.IntVar(&f.options.Cycles, "cycles", 0, "run a netlist's latches for `N` clock cycles")
@@ -55,7 +55,6 @@ func (f *compileFlags) inputs(source string) []string {
 
 func (f *compileFlags) compile(path string, source []byte) (*arctyrex.Circuit, error) {
 	o := f.options
-	o.Classic, o.OptimizeDepth = f.mapping == "classic", f.optimize == "depth"
 	if f.cmd.Flags().Changed("cycles") && o.Cycles < 1 {
 		return nil, usagef("--cycles must be at least 1")
 	}
