@@ -78,7 +78,7 @@ func (f *compileFlags) load(path string) (*arctyrex.Circuit, error) {
 		if head, _ := buffered.Peek(1024); !isSource(path, head) { // an error comes again with the next read
 			return arctyrex.ReadCircuit(buffered)
 		}
-		source, err = readBounded(buffered)
+		source, err = readBounded(buffered, sizeOf(path))
 		return nil, err
 	})
 	switch {

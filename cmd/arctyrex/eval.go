@@ -52,7 +52,9 @@ func (f *jobFlags) evaluate(ctx context.Context, job arctyrex.Job) (*arctyrex.Ci
 		return nil, err
 	}
 	defer engine.Close()
-	if f.trace != "" {
+	if stream := standardStream(f.trace); stream != nil {
+		job.Trace = stream
+	} else if f.trace != "" {
 		trace := &logFile{path: f.trace}
 		defer trace.close()
 		job.Trace = trace

@@ -45,20 +45,43 @@ func readFile[T any](path string, read func(io.Reader) (T, error)) (v T, err err
 	return v, err
 }
 
-func readText(path string) ([]byte, error) { return readFile(path, readBounded) }
+func readText(path string) ([]byte, error) {
+	return readFile(path, func(r io.Reader) ([]byte, error) { return readBounded(r, sizeOf(path)) })
+}
 
-// readBounded joins its pieces only once the size is known to fit, so that an
-// endless input costs the limit and no more.
-func readBounded(r io.Reader) ([]byte, error) {
+// statInput is os.Stat for a path that may be "-".
+func statInput(path string) (fs.FileInfo, error) {
+	if path == "-" {
+		return os.Stdin.Stat()
+	}
+	return os.Stat(path)
+}
+
+// sizeOf returns the size of a regular file, and 0 for anything else.
+func sizeOf(path string) int64 {
+	if info, err := statInput(path); err == nil && info.Mode().IsRegular() {
+		return info.Size()
+	}
+	return 0
+}
+
+// readBounded holds an input of the expected size once. A longer one comes in pieces,
+// joined only once they are known to fit, so an endless input costs the limit and no more.
+func readBounded(r io.Reader, expected int64) ([]byte, error) {
+	const pieceBytes = 1 << 20
 	var pieces [][]byte
-	for total := 0; total <= maxTextBytes; {
-		piece := make([]byte, 1<<20)
+	for total := 0; max(int64(total), expected) <= maxTextBytes; expected = 0 {
+		piece := make([]byte, max(expected+1, pieceBytes)) // the byte to spare finds the end
 		n, err := io.ReadFull(r, piece)
 		pieces, total = append(pieces, piece[:n]), total+n
-		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			return bytes.Join(pieces, nil), nil
-		} else if err != nil {
+		switch {
+		case err == nil || total > maxTextBytes:
+		case !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, err
+		case len(pieces) == 1:
+			return pieces[0], nil
+		default:
+			return bytes.Join(pieces, nil), nil
 		}
 	}
 	return nil, fmt.Errorf("larger than the limit of %d MiB", maxTextBytes>>20)
