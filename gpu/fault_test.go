@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/arctyrex/arctyrex/devices"
@@ -161,17 +162,27 @@ func TestALostDeviceDoesNotTakeOthersWithIt(t *testing.T) {
 
 func TestClosingASessionWithdrawsQueuedLaunches(t *testing.T) {
 	standInOnly(t, nil)
-	r := newRig(t, 1, devices.Options{}, tiny(), 3)
-	before := slices.Clone(r.memory)
-	hold(true)
-	_, err := r.submit(0, nil, group(gates.And, 1, 1, 0), group(gates.Not, 2, 1, 0))
-	must(t, err)
-	time.AfterFunc(time.Second, func() { hold(false) })
-	must(t, r.sessions[0].Close())
-	wantError(t, r.finish(), "cuda:0", "abandoned")
-	if !slices.Equal(r.memory, before) {
-		t.Error("a withdrawn launch wrote to the arena")
-	}
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, 1, devices.Options{}, tiny(), 3)
+		before := slices.Clone(r.memory)
+		// Behind a batch that has yet to report, the next is awaited in Go and not
+		// in the driver. So synctest can tell when Close has done all but wait.
+		report, closed := make(chan struct{}), make(chan error)
+		first, err := r.sessions[0].Submit(devices.Batch{}, func(devices.Result) { <-report })
+		must(t, err)
+		synctest.Wait()
+		hold(true)
+		_, err = r.submit(0, []devices.Fence{first}, group(gates.And, 1, 1, 0), group(gates.Not, 2, 1, 0))
+		go func() { closed <- r.sessions[0].Close() }()
+		synctest.Wait()
+		hold(false)
+		close(report)
+		must(t, errors.Join(err, <-closed))
+		wantError(t, r.finish(), "cuda:0", "abandoned")
+		if !slices.Equal(r.memory, before) {
+			t.Error("a withdrawn launch wrote to the arena")
+		}
+	})
 }
 
 func TestCancellingStopsTheUploadOfAKey(t *testing.T) {
