@@ -134,6 +134,8 @@ func (d *dispatcher) finish(b *batch, result devices.Result) {
 	}
 }
 
+// accept commits a batch, and then those that were answered ahead of it. So a gate
+// is always committed before its readers, as the slots and the checkpoint need.
 func (d *dispatcher) accept(b *batch) {
 	d.orphaned = 0
 	d.record.batch(b)

@@ -37,7 +37,9 @@ func interrupt(t *testing.T, r *Runtime, job Job, more int) (began int, results 
 	return began, results, err
 }
 
+// Each save finds batches running, answered ahead of their operands, or lost.
 func TestResumingOnOtherDevices(t *testing.T) {
+	resumed := 0
 	for seed := range uint64(12) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		job := clearJob(randomCircuit(random, 300))
@@ -47,17 +49,21 @@ func TestResumingOnOtherDevices(t *testing.T) {
 		}
 		for runs, finished := 0, false; !finished && !t.Failed(); runs++ {
 			synctest.Test(t, func(t *testing.T) {
-				began, results, err := interrupt(t, start(t, Config{}, randomDevice(random, "a"), randomDevice(random, "b")), job, 40)
+				began, results, err := interrupt(t, start(t, Config{}, randomDevices(random)...), job, 40)
 				if finished = err == nil; began < 40*runs || !finished && !errors.Is(err, context.Canceled) {
 					t.Errorf("seed %d: run %d began at %d, and ended in %v", seed, runs, began, err)
-				} else if finished && (runs == 0 || !slices.Equal(bodies(results), clearResults(job.Circuit))) {
-					t.Errorf("seed %d: run %d has wrong results, or was the first", seed, runs)
+				} else if finished && !slices.Equal(bodies(results), clearResults(job.Circuit)) {
+					t.Errorf("seed %d: run %d has wrong results", seed, runs)
 				}
+				resumed += min(began, 1)
 			})
 		}
 		if left, _ := os.ReadDir(filepath.Dir(job.Checkpoint)); len(left) > 0 {
 			t.Errorf("success left %v", left)
 		}
+	}
+	if resumed < 12 {
+		t.Errorf("only %d runs resumed", resumed)
 	}
 }
 

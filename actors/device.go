@@ -78,19 +78,21 @@ func (h *host) close() error {
 	for i, a := range h.devices {
 		closed[i] = make(chan error, 1)
 		a.send(closeDevice{closed[i]})
+		a.stop()
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), time.Duration(h.patience.closing)*h.patience.tick)
 	defer cancel()
 	var all error
 	for i, a := range h.devices {
 		select {
+		case <-a.stopped:
+		case <-ctx.Done():
+		}
+		select {
 		case err := <-closed[i]:
 			all = errors.Join(all, named(a.name, err))
-			a.stop()
-			<-a.stopped
-		case <-ctx.Done():
+		default:
 			all = errors.Join(all, named(a.name, errors.New("did not close in time")))
-			a.stop()
 		}
 	}
 	if h.owned {
@@ -167,6 +169,9 @@ type (
 	}
 
 	closeDevice struct{ done chan<- error }
+
+	// afterwards is called once the requests before it have been served.
+	afterwards func()
 )
 
 func (a *deviceActor) receive(message any) {
@@ -182,6 +187,8 @@ func (a *deviceActor) receive(message any) {
 		m.from.send(closed{m.tag, closeParts(m.parts)})
 	case closeDevice:
 		m.done <- a.close()
+	case afterwards:
+		m()
 	case crashed:
 		switch request := m.message.(type) {
 		case openSessions:

@@ -205,6 +205,7 @@ func (d *dispatcher) end(err error) {
 
 // conclude tidies up after the actor has stopped. Nothing here may cost a result.
 func (d *dispatcher) conclude() error {
+	d.releaseArena()
 	for _, l := range d.links {
 		if l.remote {
 			l.actor.stop()
@@ -212,10 +213,6 @@ func (d *dispatcher) conclude() error {
 				<-l.actor.stopped
 			}
 		}
-	}
-	// A device that never closed may yet write to the arena.
-	if !d.anyLink(func(l *link) bool { return l.phase != down }) {
-		d.arena.release()
 	}
 	if d.err == nil && d.checkpoint != nil && !d.job.KeepCheckpoint {
 		if err := d.checkpoint.remove(); err != nil {
@@ -226,4 +223,26 @@ func (d *dispatcher) conclude() error {
 		d.log.Warn().Err(err).Msg("the trace is incomplete")
 	}
 	return d.err
+}
+
+// releaseArena frees the arena once no device can write to it. For a device that
+// has stalled, or is busy with other jobs, that is after this job has returned.
+func (d *dispatcher) releaseArena() {
+	var holders atomic.Int64
+	release := d.arena.release
+	letGo := func() {
+		if holders.Add(-1) == 0 {
+			release()
+		}
+	}
+	holders.Add(1)
+	defer letGo()
+	for _, l := range d.links {
+		if l.phase != down {
+			holders.Add(1)
+		}
+		if l.phase == closing {
+			l.actor.send(afterwards(letGo))
+		}
+	}
 }

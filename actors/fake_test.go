@@ -32,11 +32,12 @@ const (
 var errInjected = errors.New("injected fault")
 
 // A fakeDevice computes in the clear, and sleeps for as long as a real one would
-// work. Once broken, it scribbles on its batches' slots until its session closes.
+// work. A slot holds garbage while it is being written. Once broken, the device
+// scribbles on its batches' slots until its session closes.
 type fakeDevice struct {
 	info    devices.Info
 	step    time.Duration // for a bootstrap on one lane
-	jitter  bool          // batches end in any order that their fences allow
+	jitter  bool          // batches end in any order that their fences allow, and are answered in any at all
 	closing time.Duration // how long a session takes to close
 	fault   fault
 	faultAt int // the batch's number, from 0
@@ -126,8 +127,23 @@ func (s *fakeSession) Submit(b devices.Batch, done func(devices.Result)) (device
 		s.early++
 	}
 	fence := &fakeFence{passed: make(chan struct{})}
-	s.running.Go(func() { s.run(b, fence, fault, done) })
+	s.running.Go(func() { s.run(b, fence, fault, s.delayed(done)) })
 	return fence, nil
+}
+
+// delayed lets a batch be answered after those that waited on it. It spares the successes
+// of a device that will break, whose readers would race, harmlessly, with the second attempt.
+func (s *fakeSession) delayed(done func(devices.Result)) func(devices.Result) {
+	return func(result devices.Result) {
+		if !s.jitter || s.fault != sound && result.Err == nil {
+			done(result)
+			return
+		}
+		s.running.Go(func() {
+			time.Sleep(rand.N(10 * s.step))
+			done(result)
+		})
+	}
 }
 
 func (s *fakeSession) run(b devices.Batch, fence *fakeFence, fault fault, done func(devices.Result)) {
@@ -148,6 +164,9 @@ func (s *fakeSession) run(b devices.Batch, fence *fakeFence, fault fault, done f
 	for _, group := range b.Groups {
 		if group.Op.Bootstrapped() {
 			count += len(group.Gates)
+		}
+		for _, slot := range group.Out {
+			*body(s.arena.Slot(slot)) = 0xbad
 		}
 	}
 	took := s.step * time.Duration(divideUp(count, b.Lanes))

@@ -198,6 +198,7 @@ func TestNoDeviceIsBlamedForTheDispatchersOwnDelay(t *testing.T) {
 type allocating struct {
 	*fakeDevice
 	broken bool
+	freed  func()
 }
 
 // allocated marks the first word of that memory.
@@ -209,7 +210,12 @@ func (d allocating) Allocate(words int) ([]uint32, func() error, error) {
 	}
 	memory := make([]uint32, words)
 	memory[0] = allocated
-	return memory, func() error { return nil }, nil
+	return memory, func() error {
+		if d.freed != nil {
+			d.freed()
+		}
+		return nil
+	}, nil
 }
 
 func (d allocating) Open(ctx context.Context, key *gates.EvalKey, arena *devices.Arena) (devices.Session, error) {
@@ -220,8 +226,8 @@ func (d allocating) Open(ctx context.Context, key *gates.EvalKey, arena *devices
 }
 
 func TestADeviceThatCannotAllocateEndsAJobOnlyIfNoOtherIsLeft(t *testing.T) {
-	broken := func(name string) devices.Device { return allocating{card(name), true} }
-	elapsed(t, Config{}, smallJob(), broken("a"), allocating{card("b"), false})
+	broken := func(name string) devices.Device { return allocating{fakeDevice: card(name), broken: true} }
+	elapsed(t, Config{}, smallJob(), broken("a"), allocating{fakeDevice: card("b")})
 
 	log := &journal{}
 	elapsed(t, Config{Logger: zerolog.New(log)}, smallJob(), broken("a"), threads("cpu", 2))
@@ -230,6 +236,42 @@ func TestADeviceThatCannotAllocateEndsAJobOnlyIfNoOtherIsLeft(t *testing.T) {
 	}
 	synctest.Test(t, func(t *testing.T) {
 		wantError(t, runClear(start(t, Config{}, broken("a"), broken("b")), smallJob()), "a: injected", "b: injected", "--max-memory")
+	})
+}
+
+// A GPU closes a session only after the batches that other jobs had queued before.
+func TestTheArenaIsFreedWhenTheLastDeviceLetsGo(t *testing.T) {
+	for _, closing := range []time.Duration{0, time.Minute} {
+		synctest.Test(t, func(t *testing.T) {
+			a, b, freed := card("a"), card("b"), make(chan int, 2)
+			a.closing, b.closing = closing, 2*closing
+			r := start(t, Config{}, allocating{fakeDevice: a, freed: func() { freed <- a.sessions + b.sessions }}, b)
+			checkClear(t, r, smallJob())
+			time.Sleep(2 * closing)
+			if times := len(freed); times != 1 || <-freed != 0 {
+				t.Errorf("closing takes %v: the arena was freed %d times, or under an open session", closing, times)
+			}
+		})
+	}
+}
+
+func TestCloseBlamesOnlyTheDeviceThatHoldsItUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		stuck := threads("stuck", 1)
+		stuck.closing = time.Hour
+		list := []devices.Device{stuck}
+		for i := range 20 {
+			list = append(list, threads(fmt.Sprint("sound", i), 1))
+		}
+		r, err := Start(Config{Devices: list})
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkClear(t, r, smallJob())
+		if err := r.Close(); fmt.Sprint(err) != "stuck: did not close in time" {
+			t.Errorf("got %v", err)
+		}
+		time.Sleep(time.Hour)
 	})
 }
 

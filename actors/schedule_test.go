@@ -41,6 +41,19 @@ func randomDevice(random *rand.Rand, name string) *fakeDevice {
 	return d
 }
 
+// randomDevices returns a sound device, and up to three that may break.
+func randomDevices(random *rand.Rand) []devices.Device {
+	list := []devices.Device{randomDevice(random, "sound")}
+	for i := range random.IntN(4) {
+		d := randomDevice(random, fmt.Sprint("other", i))
+		d.fault, d.faultAt = fault(random.IntN(int(faults))), random.IntN(12)
+		d.closing = time.Duration(random.IntN(50)) * time.Millisecond
+		list = append(list, d)
+	}
+	random.Shuffle(len(list), func(i, j int) { list[i], list[j] = list[j], list[i] })
+	return list
+}
+
 func TestRandomCircuitsDevicesCapsAndFaults(t *testing.T) {
 	rounds := 400
 	if testing.Short() {
@@ -52,14 +65,7 @@ func TestRandomCircuitsDevicesCapsAndFaults(t *testing.T) {
 		if random.IntN(3) > 0 {
 			job.mostSlots = max(1, job.Circuit.Plan(nil, 0, 0).Peak) + random.IntN(2)*random.IntN(20)
 		}
-		list := []devices.Device{randomDevice(random, "sound")}
-		for i := range random.IntN(4) {
-			d := randomDevice(random, fmt.Sprint("other", i))
-			d.fault, d.faultAt = fault(random.IntN(int(faults))), random.IntN(12)
-			d.closing = time.Duration(random.IntN(50)) * time.Millisecond
-			list = append(list, d)
-		}
-		random.Shuffle(len(list), func(i, j int) { list[i], list[j] = list[j], list[i] })
+		list := randomDevices(random)
 		if elapsed(t, Config{HostWaits: random.IntN(8) == 0}, job, list...); t.Failed() {
 			t.Fatal("seed", seed)
 		}
