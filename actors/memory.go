@@ -24,6 +24,10 @@ const (
 	bytesPerSlot   = 128           // the description of a gate in flight
 	bytesPerWorker = 24 * megabyte // messages on their way
 	bytesReserved  = 24 * megabyte // stacks, code, buffers and garbage
+
+	// bytesOfDrift is how much more the same program may hold on its next run. A
+	// refusal allows for it, so that the cap which it asks for is not refused in turn.
+	bytesOfDrift = 12 * megabyte
 )
 
 // ampleSlots is a width beyond which a wave keeps no CPU any busier.
@@ -113,7 +117,7 @@ func (s *state) tryToFit(h *host, workers int) (wait <-chan struct{}, err error)
 		need := used + fixed + slot*int64(s.plan.Peak)
 		return nil, fmt.Errorf("the job needs about %d MB of memory, and the cap is %d MB; raise --max-memory, or split the job "+
 			"(%d MB for %d ciphertexts alive at once, %d MB for results, %d MB for the keys, the circuit and the program)",
-			roundedUp(need+need/16), limit/megabyte, roundedUp(slot*int64(s.plan.Peak)), s.plan.Peak,
+			roundedUp(need+need/16+bytesOfDrift), limit/megabyte, roundedUp(slot*int64(s.plan.Peak)), s.plan.Peak,
 			roundedUp(int64(len(c.Results))*ciphertext), roundedUp(used+fixed-int64(len(c.Results))*ciphertext))
 	}
 	if h.fenced {
