@@ -43,6 +43,28 @@ func (b *Builder) Input(name string, t Type) []Bit {
 	return bits
 }
 
+// InputOrFixed is Input, but returns constants if fixed knows the input's
+// value. A nil fixed knows none.
+func (b *Builder) InputOrFixed(name string, t Type, fixed Fixed) ([]Bit, error) {
+	bits := b.Input(name, t)
+	if fixed == nil {
+		return bits, nil
+	}
+	known, err := fixed(name, t)
+	if err != nil {
+		return nil, err
+	}
+	if known != nil && len(known) != len(bits) {
+		return nil, fmt.Errorf("the constant for %q has %d bits, but its type has %d", name, len(known), len(bits))
+	}
+	for i, set := range known {
+		if bits[i] = False; set {
+			bits[i] = True
+		}
+	}
+	return bits, nil
+}
+
 // Output declares an output. It panics unless there are t.Bits() bits.
 func (b *Builder) Output(name string, t Type, bits []Bit) {
 	if len(bits) != t.Bits() {

@@ -2,6 +2,7 @@ package dag
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -75,5 +76,15 @@ func TestBuilderReusesEqualNodes(t *testing.T) {
 	}
 	if got := b.Level(b.And(b.Maj(x[0], x[1], x[2]), x[0])); got != 2 {
 		t.Errorf("level of an AND of a majority is %d, want 2", got)
+	}
+}
+
+func TestAFixedInputIsWholeOrRefused(t *testing.T) {
+	for length := range 4 {
+		fixed := func(string, Type) ([]bool, error) { return []bool{true, false, true}[:length], nil }
+		bits, err := NewBuilder().InputOrFixed("x", unsigned(2), fixed)
+		if (err == nil) != (length == 2) || err == nil && !slices.Equal(bits, []Bit{True, False}) {
+			t.Errorf("%d bits: got %v, %v", length, bits, err)
+		}
 	}
 }

@@ -32,5 +32,5 @@ const (
 )
 
 // Fixed gives the bits of an input that is known at compile time, or nil for an
-// input that stays secret. Frontends call it once for each input.
+// input that stays secret. Builder.InputOrFixed calls it once for each input.
 type Fixed func(name string, t Type) ([]bool, error)

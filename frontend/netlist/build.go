@@ -108,18 +108,9 @@ func (m *machine[V]) start(b *dag.Builder, fixed dag.Fixed) error {
 		}
 	}
 	for _, p := range m.inputs {
-		name := strings.Clone(p.name)
-		bits := b.Input(name, p.typ())
-		if fixed != nil {
-			known, err := fixed(name, p.typ())
-			if err != nil {
-				return err
-			}
-			for i, set := range known {
-				if bits[i] = dag.False; set {
-					bits[i] = dag.True
-				}
-			}
+		bits, err := b.InputOrFixed(strings.Clone(p.name), p.typ(), fixed)
+		if err != nil {
+			return err
 		}
 		for i, v := range m.logic.fromBits(bits) {
 			if p.bits[i] != low {

@@ -99,17 +99,9 @@ func portKind(t *ir.Type) dag.Kind {
 
 // input fills a port from the circuit's inputs, or from the constants that stand in for them.
 func (m *machine) input(p *port, b *dag.Builder, fixed dag.Fixed) error {
-	bits := b.Input(p.Name, p.Type)
-	if fixed != nil {
-		known, err := fixed(p.Name, p.Type)
-		if err != nil {
-			return err
-		}
-		for i, set := range known {
-			if bits[i] = dag.False; set {
-				bits[i] = dag.True
-			}
-		}
+	bits, err := b.InputOrFixed(p.Name, p.Type, fixed)
+	if err != nil {
+		return err
 	}
 	for _, n := range p.numbers {
 		m.spend(1)
