@@ -122,6 +122,7 @@ func FuzzJSONAgreesWithTheLibrary(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Add(yosysAdder)
+	f.Add("\n\n\n\"")
 	f.Fuzz(func(t *testing.T, source string) {
 		r := newJSONReader(source, false)
 		err := r.skip()

@@ -70,7 +70,7 @@ func (r *jsonReader) take(c byte) bool {
 
 func (r *jsonReader) invalid(expected string) error {
 	if r.peek() == 0 {
-		r.at = max(r.counted, len(strings.TrimSpace(r.content)))
+		r.at = max(r.counted, len(strings.TrimRight(r.content, " \n\t\r")))
 		return r.here().errorf("the JSON ends too early")
 	}
 	found, _, _ := strings.Cut(r.content[r.at:min(r.at+20, len(r.content))], "\n")
