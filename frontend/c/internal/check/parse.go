@@ -192,10 +192,14 @@ func (u *unit) parse() (all []*cc.ExternalDeclaration) {
 	// The parser never gives up, and words every error. So a long text that is
 	// not C at all is refused by its opening.
 	const opening = 1 << 14
-	if len(u.tokens) > 8*opening {
-		if wrong := u.faultInOpening(opening); wrong != nil {
+	end, advice := affordable(u.tokens)
+	if len(u.tokens) > 8*opening || end < len(u.tokens) {
+		if wrong := u.faultInOpening(min(opening, end)); wrong != nil {
 			u.syntaxError(wrong.at, wrong.cause)
 		}
+	}
+	if end < len(u.tokens) {
+		u.tokens[end].Pos.Fail("looking up names takes more than %d million steps\n%s", maxLookupSteps/1_000_000, advice)
 	}
 	ast, wrong := u.parseText(u.text)
 	if ast == nil && wrong == nil {
@@ -272,7 +276,7 @@ func (u *unit) syntaxError(i int, cause string) {
 	if strings.HasPrefix(cause, "LHS") {
 		t.Pos.Fail("the left side of %s cannot be assigned to", t.Text)
 	}
-	if previous.Kind == cpp.Name && (t.Kind == cpp.Name || t.Text == "*") && previous.Pos.Line() == t.Pos.Line() && !isKeyword(previous.Text) {
+	if previous.Kind == cpp.Name && (t.Kind == cpp.Name || t.Text == "*") && previous.Pos.Line() == t.Pos.Line() && roles[previous.Text] == 0 {
 		previous.Pos.Fail("unknown type name %s\n%s", previous.Text, u.typeHint(previous.Text))
 	}
 	if match := expectedToken.FindStringSubmatch(cause); match != nil {
@@ -288,11 +292,6 @@ func (u *unit) typeHint(name string) string {
 		}
 	}
 	return includeHint(name)
-}
-
-func isKeyword(name string) bool {
-	return slices.Contains(strings.Fields(`auto break case char const continue default do double else enum extern float for goto if
-		inline int long register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while`), name)
 }
 
 func includeHint(name string) string {
