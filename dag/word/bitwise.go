@@ -33,7 +33,22 @@ func (g *Graph) And(a, b Value) Value {
 		// A run of ones only picks a field.
 		return g.shiftLeft(g.ZeroExtend(g.Extract(a, low, b.k.ones()), w), low)
 	}
-	return g.bitwise(opAnd, g.And, a, b)
+	and := g.bitwise(opAnd, g.And, a, b)
+	for _, p := range [...][2]Value{{a, b}, {b, a}} {
+		if x := p[0]; w > 1 && g.isOneLess(p[1], x) {
+			// x & (x - 1) clears the lowest bit of x that may be set.
+			f := unknown(w)
+			f.zeros = lowMask(min(w, g.facts(x).possible().trailingZeros()+1))
+			return g.refine(and, f)
+		}
+	}
+	return and
+}
+
+// isOneLess is true only if a is x - 1.
+func (g *Graph) isOneLess(a, x Value) bool {
+	n := g.node(g.unextended(a, a.w()))
+	return n.op == opAdd && n.b.isConstant() && n.b.k.low(a.w()) == lowMask(a.w()) && g.unextended(n.a, a.w()) == g.unextended(x, a.w())
 }
 
 // Or returns the bitwise OR.

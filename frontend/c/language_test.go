@@ -118,3 +118,57 @@ func TestEveryOperatorOnAllBytes(t *testing.T) {
 		})
 	}
 }
+
+// None of these has a bound: what its tests leave of n's range runs out.
+func TestLoopsThatEndByThemselvesOnAllBytes(t *testing.T) {
+	loops := []string{
+		"while (n) { n &= n - 1; s++; }",
+		"for (; n; s += 3) n = (n - 1) & n;",
+		"for (unsigned x = n * 0x01010101u; x; x &= x - 1) s++;",
+		"for (long x = n; x != 0; x &= x - 1) s ^= x;",
+		"for (n |= 1; n; n &= n - 1) s++;",
+		"for (n *= 4; n; n &= n - 1) s++;",
+		"while (n--) s++;",
+		"while (--n) s++;",
+		"while (n++) s++;",
+		"while (n-- > 0) s++;",
+		"for (; n > 0; n--) s++;",
+		"for (; n >= 7; n -= 3) s++;",
+		"for (; n < 100; n += 2) s++;",
+		"do s++; while (--n);",
+		"while (n != 5) n++, s++;",
+		"while (s != (unsigned char)n) s++;",
+		"for (unsigned char k = 9 - n; k; k--) s++;",
+		"for (n &= 15; n > 0; n--) s++;",
+		"for (n >>= 4; n--;) s++;",
+		"for (int odd = n & 1; n-- && (odd || s < 9);) s++;",
+		"while (n--) { if (n == 77) break; if (n & 1) continue; s++; }",
+		"if (n < 2) goto in; while (n) { in: n--, s++; }",
+	}
+	var functions []string
+	calls := ""
+	for _, sign := range []string{"unsigned", "signed"} {
+		for _, loop := range loops {
+			calls += fmt.Sprintf("put_((unsigned)f%d(n));", len(functions))
+			functions = append(functions, fmt.Sprintf("int f%d(%s char n) { short s = 0; %s return s * 256 + n; }\n", len(functions), sign, loop))
+		}
+	}
+	want := runGCC(t, strings.Join(functions, "")+"int main(void) { for (int n = 0; n < 256; n++) {"+calls+"} }", nil)
+	for i, source := range functions {
+		logic, _, err := c.Compile(t.Context(), "f.c", []byte(source), c.Options{})
+		if err != nil {
+			t.Errorf("%s: %v", source, err)
+			continue
+		}
+		inputs := make([]bool, 8)
+		for n := range 256 {
+			for k := range inputs {
+				inputs[k] = n>>k&1 != 0
+			}
+			if got := wordOf(logic.Evaluate(inputs)); got != want[n*len(functions)+i] {
+				t.Errorf("%sn = %d gives %#x, want %#x", source, n, got, want[n*len(functions)+i])
+				break
+			}
+		}
+	}
+}

@@ -45,6 +45,7 @@ type openLoop struct {
 	stepsBefore   int64
 	costBefore    int
 	firstGap, gap float64
+	passed        word.Narrowing // the tests so far
 }
 
 // closesIn reports whether the loop counts towards a public limit.

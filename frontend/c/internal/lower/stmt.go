@@ -127,6 +127,10 @@ func (m *machine) loop(s *ir.Stmt) {
 			goesOn := m.eval(s.X).bits
 			m.inLoopTest, l.firstGap, l.gap = false, cmp.Or(l.firstGap, m.gap), m.gap
 			counted = !s.X.Fixed && (goesOn == m.yes || s.X.Op == ir.AndThen)
+			// A path that jumps into the body has not passed the first test.
+			if (l.turns > 0 || !s.Entered) && !m.Assume(&l.passed, goesOn) {
+				goesOn = m.no
+			}
 			m.jumpIf(m.Not(goesOn), end)
 		}
 		if m.at = s.Pos; l.turns == s.Bound && s.Bound > 0 {
