@@ -122,10 +122,23 @@ func (m *machine[V]) start(b *dag.Builder, fixed dag.Fixed) error {
 }
 
 func (m *machine[V]) settle(ctx context.Context, nets []int32) (err error) {
-	value := m.value
+	value, before := m.value, m.logic.words()
+	var counted, done, all int // nets, and the operations among them and among all
 	for i, net := range nets {
-		if i%4096 == 0 && ctx.Err() != nil {
-			return context.Cause(ctx)
+		if i%4096 == 0 {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			// A cycle that takes a quarter of the limit alone is judged by its pace so far.
+			if made := m.logic.words() - before; made > maxWordNodes/4 {
+				if all == 0 {
+					all = m.operations(nets)
+				}
+				counted, done = i, done+m.operations(nets[counted:i])
+				if int64(made)*int64(all) > int64(maxWordNodes-before)*int64(done) {
+					return errTooManyWords
+				}
+			}
 		}
 		if n := &m.nodes[net]; n.op == opCopy {
 			m.values[net] = value(n.in[0])
@@ -134,6 +147,16 @@ func (m *machine[V]) settle(ctx context.Context, nets []int32) (err error) {
 		}
 	}
 	return nil
+}
+
+// operations counts the nets that are more than wiring.
+func (m *module) operations(nets []int32) (count int) {
+	for _, net := range nets {
+		if op := m.nodes[net].op; op != opCopy && op != opBit {
+			count++
+		}
+	}
+	return count
 }
 
 func (m *machine[V]) finish(ctx context.Context, b *dag.Builder) error {

@@ -102,6 +102,22 @@ func TestErrorsHaveTheirLine(t *testing.T) {
 	wantError(t, counters["BLIF"], Options{Cycles: 1 << 30}, "more than the limit")
 }
 
+// chainOfSums has no state, and 2^levels times twelve sums of numbers whose bits must be gathered one by one.
+func chainOfSums(levels int) string {
+	const ports = `"ports": {"a": {"direction": "input", "bits": [2, 3, 4, 5]}, "y": {"direction": "output", "bits": [50, 51, 52, 53]}}`
+	var sums []string
+	for n := 2; n < 50; n += 4 {
+		sums = append(sums, fmt.Sprintf(`"s%d": {"type": "$add", "connections": {"A": [%[4]d, %[3]d, %[2]d, %[1]d], "B": [%[3]d, %[2]d, %[1]d, %[4]d], "Y": [%[5]d, %d, %d, %d]}}`,
+			n, n+1, n+2, n+3, n+4, n+5, n+6, n+7))
+	}
+	modules := fmt.Sprintf(`"m0": {%s, "cells": {%s}}`, ports, strings.Join(sums, ","))
+	for i := range levels {
+		modules += fmt.Sprintf(`, "m%d": {%s, "cells": {"p": {"type": "m%d", "connections": {"a": [2, 3, 4, 5], "y": [6, 7, 8, 9]}},
+			"q": {"type": "m%[3]d", "connections": {"a": [6, 7, 8, 9], "y": [50, 51, 52, 53]}}}}`, i+1, ports, i)
+	}
+	return `{"modules": {` + modules + "}}"
+}
+
 func TestLimitsHoldWhateverFillsTheFile(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the files are large")
@@ -113,6 +129,7 @@ func TestLimitsHoldWhateverFillsTheFile(t *testing.T) {
 	const scrambler = `{"modules": {"m": {"ports": {"a": {"direction": "input", "bits": [2, 3]}, "y": {"direction": "output", "bits": [4, 5]}},
 		"cells": {"f": {"type": "$ff", "connections": {"D": [6, 7], "Q": [4, 5]}}, "s": {"type": "$add", "connections": {"A": [5, 4], "B": [2, 3], "Y": [6, 7]}}}}}}`
 	wantError(t, scrambler, Options{Cycles: 1_000_000}, "would have more than 2097152 operations")
+	wantError(t, chainOfSums(14), Options{}, "would have more than 2097152 operations")
 	wantError(t, withCell("$not", `"A": `+repeated("2", maxPortBits+1)), Options{}, "n:3: a list has more than")
 }
 

@@ -12,7 +12,7 @@ import (
 // maxWordNodes keeps a word.Graph, whose nodes are large, within the memory of the other limits.
 const maxWordNodes = 1 << 21
 
-var errTooManyWords = fmt.Errorf("over all cycles, the netlist would have more than %d operations, the limit where there is arithmetic", maxWordNodes)
+var errTooManyWords = fmt.Errorf("the netlist would have more than %d operations in all, the limit where there is arithmetic", maxWordNodes)
 
 // wordLogic sends everything through a word.Graph.
 type wordLogic struct {
