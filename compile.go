@@ -17,7 +17,10 @@ type CompileOptions struct {
 	Top         string
 	Defines     []string // NAME or NAME=VALUE
 	IncludeDirs []string
-	Params      Params
+	// OnInclude, if not nil, is called before each file that C source includes is
+	// read. An error from it ends the compilation, and is reported at the #include.
+	OnInclude func(path string) error
+	Params    Params
 	// Mapping is "default", or "classic" for the paper's two-input gates alone, as a baseline.
 	Mapping string
 	// Optimize is "size" (the default) for the fewest bootstraps, or "depth", which
@@ -72,7 +75,7 @@ func Compile(ctx context.Context, name string, source []byte, o CompileOptions) 
 		err = fmt.Errorf("%s: only a netlist runs for a number of cycles, and this is C", name)
 	default:
 		logic, mapping.Name, err = c.Compile(ctx, name, source, c.Options{
-			Top: o.Top, Defines: o.Defines, IncludeDirs: o.IncludeDirs, Goal: mapping.Goal, Fixed: fixed,
+			Top: o.Top, Defines: o.Defines, IncludeDirs: o.IncludeDirs, OnInclude: o.OnInclude, Goal: mapping.Goal, Fixed: fixed,
 		})
 	}
 	if err != nil {

@@ -45,12 +45,19 @@ func addParamsFlag(cmd *cobra.Command, name *string) {
 	cmd.Flags().StringVar(name, "params", "default", "parameter `SET`: default, paper, or a JSON file")
 }
 
-// inputs lists the files that compiling source reads.
-func (f *compileFlags) inputs(source string) []string {
-	if f.params == "default" || f.params == "paper" {
-		return []string{source, f.constants}
+// checkOutputs also counts as inputs the files that compiling reads, some of which it finds only later.
+func (f *compileFlags) checkOutputs(operands []string, outputs ...string) error {
+	f.options.OnInclude = func(path string) error {
+		if slices.ContainsFunc(outputs, func(output string) bool { return sameFile(output, path) }) {
+			return errAlsoInput(path)
+		}
+		return nil
 	}
-	return []string{source, f.constants, f.params}
+	inputs := append(slices.Clone(operands), f.constants)
+	if f.params != "default" && f.params != "paper" {
+		inputs = append(inputs, f.params)
+	}
+	return checkOutputs(inputs, outputs...)
 }
 
 func (f *compileFlags) compile(path string, source []byte) (*arctyrex.Circuit, error) {
@@ -127,7 +134,7 @@ Verilog (through an installed Yosys) are recognised by their content.`,
 	flags := addCompileFlags(cmd)
 	binaryOutput(cmd, &output, "circuit")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := checkOutputs(flags.inputs(args[0]), output); err != nil {
+		if err := flags.checkOutputs(args, output); err != nil {
 			return err
 		}
 		source, err := readText(args[0])
@@ -209,7 +216,7 @@ func exportCommand() *cobra.Command {
 	flags := addCompileFlags(cmd)
 	cmd.Flags().StringVarP(&output, "output", "o", "-", "write the netlist to `FILE`")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := checkOutputs(flags.inputs(args[0]), output); err != nil {
+		if err := flags.checkOutputs(args, output); err != nil {
 			return err
 		}
 		circuit, err := flags.load(args[0])

@@ -35,7 +35,7 @@ like source, such as f.c or f.blif, is compiled first.`,
 	cmd.Flags().StringVar(&picture, "plot", "", "draw a circuit's width by level as SVG in `FILE`")
 	flags := addCompileFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := checkOutputs(flags.inputs(args[0]), picture); err != nil {
+		if err := flags.checkOutputs(args, picture); err != nil {
 			return err
 		}
 		info, err := describe(args[0], flags)

@@ -30,7 +30,7 @@ key too, in the private folder FILE.keys until it has finished.`,
 	}
 	compile, flags, format := addCompileFlags(cmd), addJobFlags(cmd), formatFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := checkOutputs(append(compile.inputs(args[0]), args[1]), flags.checkpoint, flags.trace); err != nil {
+		if err := compile.checkOutputs(args, flags.checkpoint, flags.trace); err != nil {
 			return err
 		}
 		circuit, err := compile.load(args[0])

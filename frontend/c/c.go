@@ -23,6 +23,8 @@ type Options struct {
 	Top         string
 	Defines     []string // NAME or NAME=VALUE
 	IncludeDirs []string
+	// OnInclude, if not nil, is called before an included file is read. An error ends the compilation.
+	OnInclude func(path string) error
 	// Goal chooses between forms of arithmetic.
 	Goal dag.Goal
 	// Fixed, if not nil, gives the parameters that are known at compile time.
@@ -34,7 +36,8 @@ type Options struct {
 // is done, the error wraps its cause.
 func Compile(ctx context.Context, name string, source []byte, o Options) (logic *dag.Builder, top string, err error) {
 	defer diag.Catch(name, &err)
-	functions := check.Program(ctx, cpp.Run(ctx, name, source, o.Defines, o.IncludeDirs), o.Top, lower.NewFolder(ctx))
+	tokens := cpp.Run(ctx, name, source, cpp.Options{Defines: o.Defines, IncludeDirs: o.IncludeDirs, OnInclude: o.OnInclude})
+	functions := check.Program(ctx, tokens, o.Top, lower.NewFolder(ctx))
 	f, err := chooseTop(functions, o.Top)
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", name, err)

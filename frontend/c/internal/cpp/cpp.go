@@ -40,14 +40,14 @@ var headers embed.FS
 var hostHeaders = strings.Fields("fcntl.h getopt.h locale.h signal.h sys/stat.h unistd.h")
 
 type preprocessor struct {
-	ctx         context.Context
-	includeDirs []string
-	macros      map[string]*macro
-	saved       map[string][]*macro // by #pragma push_macro
-	inputs      []*input            // the include stack
-	once        []os.FileInfo
-	packs       []int32 // the stack of #pragma pack; the last is in force
-	end         Token
+	Options
+	ctx    context.Context
+	macros map[string]*macro
+	saved  map[string][]*macro // by #pragma push_macro
+	inputs []*input            // the include stack
+	once   []os.FileInfo
+	packs  []int32 // the stack of #pragma pack; the last is in force
+	end    Token
 
 	bytes, work, includes, nesting, counter int
 }
@@ -58,13 +58,19 @@ type input struct {
 	sections []section // the #if directives that are open
 }
 
-// Run preprocesses a file. Each define is NAME or NAME=VALUE. The last token is End.
-func Run(ctx context.Context, name string, source []byte, defines, includeDirs []string) []Token {
-	p := &preprocessor{ctx: ctx, includeDirs: includeDirs, macros: map[string]*macro{}, saved: map[string][]*macro{}, packs: []int32{0}}
+// Options are those of the compiler that concern its preprocessor.
+type Options struct {
+	Defines, IncludeDirs []string
+	OnInclude            func(path string) error
+}
+
+// Run preprocesses a file. The last token is End.
+func Run(ctx context.Context, name string, source []byte, o Options) []Token {
+	p := &preprocessor{Options: o, ctx: ctx, macros: map[string]*macro{}, saved: map[string][]*macro{}, packs: []int32{0}}
 	p.pushFile(name, source, diag.Pos{File: diag.NewFile(name, nil)})
 	start := diag.Pos{File: p.inputs[0].file}
-	for i := len(defines) - 1; i >= 0; i-- {
-		macro, value, given := strings.Cut(strings.ReplaceAll(defines[i], "\n", " "), "=")
+	for i := len(o.Defines) - 1; i >= 0; i-- {
+		macro, value, given := strings.Cut(strings.ReplaceAll(o.Defines[i], "\n", " "), "=")
 		if !given {
 			value = "1"
 		}
@@ -188,6 +194,11 @@ func (p *preprocessor) include(verb Token, operand []Token) {
 			return
 		}
 	}
+	if p.OnInclude != nil {
+		if err := p.OnInclude(path); err != nil {
+			at.Fail("%v", err)
+		}
+	}
 	source, err := readSource(path)
 	if err != nil {
 		at.Fail("%v", err)
@@ -220,7 +231,7 @@ func (p *preprocessor) headerName(verb Token, operand []Token) (name string, loc
 // find looks for a header among the user's files. Only regular files count,
 // since reading a device or a pipe may never end.
 func (p *preprocessor) find(name string, local bool, from diag.Pos) (string, os.FileInfo) {
-	dirs := p.includeDirs
+	dirs := p.IncludeDirs
 	switch {
 	case from.File.Builtin:
 		dirs = nil

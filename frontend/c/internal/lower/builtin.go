@@ -26,7 +26,7 @@ func libraryFunction(name string) *ir.Function {
 	library.Do(func() {
 		ctx := context.Background() // every later compilation needs the whole of it
 		library.functions = map[string]*ir.Function{}
-		for _, f := range check.Program(ctx, cpp.Run(ctx, "library.c", librarySource, nil, nil), "", NewFolder(ctx)) {
+		for _, f := range check.Program(ctx, cpp.Run(ctx, "library.c", librarySource, cpp.Options{}), "", NewFolder(ctx)) {
 			f.Pos.File.Builtin = true
 			library.functions[f.Name] = f
 		}
