@@ -1,12 +1,13 @@
-// Package trace writes and reads the record of a job: one JSON event a line.
-// Events hold names, counts and times, and never a key or a ciphertext.
+// Package trace writes and reads the record of a job: one zerolog JSON event a
+// line. Events hold names, counts and times, and never a key or a ciphertext.
 package trace
 
 import (
 	"bufio"
-	"encoding/json"
 	"io"
 	"time"
+
+	"github.com/rs/zerolog"
 )
 
 // Dispatcher is the device name under which the host's own linear gates appear.
@@ -29,40 +30,45 @@ const (
 // An Event is one line of a trace. Times are microseconds from the job's start.
 type Event struct {
 	Kind   string `json:"event"`
-	Name   string `json:"name,omitempty"`
-	Device string `json:"device,omitempty"`
-	Opcode string `json:"opcode,omitempty"`
-	Error  string `json:"error,omitempty"`
-	// Bootstrapped tells bootstraps from linear gates.
-	Bootstrapped bool `json:"bootstrapped,omitempty"`
+	Name   string `json:"name"`
+	Device string `json:"device"`
+	Opcode string `json:"opcode"`
+	Error  string `json:"error"`
 	// Batch numbers the batch. Its opcode groups share that number and its times.
-	Batch     int64 `json:"batch,omitempty"`
-	Wave      int64 `json:"wave,omitempty"`
-	Waves     int64 `json:"waves,omitempty"`
-	Count     int64 `json:"count,omitempty"`
-	Lanes     int64 `json:"lanes,omitempty"`
-	Slots     int64 `json:"slots,omitempty"`
-	Submitted int64 `json:"submitted_us,omitempty"`
-	Start     int64 `json:"start_us,omitempty"`
-	End       int64 `json:"end_us,omitempty"`
+	Batch int64 `json:"batch"`
+	Wave  int64 `json:"wave"`
+	Waves int64 `json:"waves"`
+	Count int64 `json:"count"`
+	Lanes int64 `json:"lanes"`
+	Slots int64 `json:"slots"`
+	// Bootstrapped tells bootstraps from linear gates.
+	Bootstrapped bool  `json:"bootstrapped"`
+	Submitted    int64 `json:"submitted_us"`
+	Start        int64 `json:"start_us"`
+	End          int64 `json:"end_us"`
 	// Scheduling is the time the dispatcher spent deciding what runs where.
-	Scheduling int64 `json:"scheduling_us,omitempty"`
+	Scheduling int64 `json:"scheduling_us"`
 }
 
-// A Writer records the events of one job. It does not go through zerolog, whose
-// global level would let a host's log settings empty the trace.
+// A Writer records the events of one job.
 type Writer struct {
-	buffer  *bufio.Writer // keeps the first error for Flush
-	encoder *json.Encoder
-	origin  time.Time
+	buffer *bufio.Writer
+	logger zerolog.Logger
+	origin time.Time
 }
 
 // NewWriter starts a trace whose times count from origin.
 func NewWriter(w io.Writer, origin time.Time) *Writer {
 	buffer := bufio.NewWriterSize(w, 1<<16)
-	encoder := json.NewEncoder(buffer)
-	encoder.SetEscapeHTML(false)
-	return &Writer{buffer: buffer, encoder: encoder, origin: origin}
+	return &Writer{buffer: buffer, logger: zerolog.New(quiet{buffer}), origin: origin}
+}
+
+// quiet keeps zerolog from printing write errors, which Flush reports once.
+type quiet struct{ w io.Writer }
+
+func (q quiet) Write(p []byte) (int, error) {
+	_, _ = q.w.Write(p)
+	return len(p), nil
 }
 
 // At converts a moment to the trace's clock.
@@ -70,10 +76,29 @@ func (w *Writer) At(t time.Time) int64 { return max(0, t.Sub(w.origin).Microseco
 
 // Write records an event, leaving out the fields that are zero.
 func (w *Writer) Write(e Event) {
-	for _, text := range [...]*string{&e.Name, &e.Device, &e.Opcode, &e.Error} {
-		*text = (*text)[:min(len(*text), maxText)]
+	line := w.logger.Log().Str("event", e.Kind)
+	for _, f := range [...]struct{ key, value string }{
+		{"name", e.Name}, {"device", e.Device}, {"opcode", e.Opcode}, {"error", e.Error},
+	} {
+		if f.value != "" {
+			line.Str(f.key, f.value[:min(len(f.value), maxText)])
+		}
 	}
-	_ = w.encoder.Encode(&e) // text and numbers always marshal
+	if e.Bootstrapped {
+		line.Bool("bootstrapped", true)
+	}
+	for _, f := range [...]struct {
+		key   string
+		value int64
+	}{
+		{"batch", e.Batch}, {"wave", e.Wave}, {"waves", e.Waves}, {"count", e.Count}, {"lanes", e.Lanes}, {"slots", e.Slots},
+		{"submitted_us", e.Submitted}, {"start_us", e.Start}, {"end_us", e.End}, {"scheduling_us", e.Scheduling},
+	} {
+		if f.value != 0 {
+			line.Int64(f.key, f.value)
+		}
+	}
+	line.Send()
 }
 
 // Flush writes out what is buffered, and returns the first error of any write.

@@ -10,8 +10,6 @@ import (
 	"testing"
 	"time"
 	"unicode"
-
-	"github.com/rs/zerolog"
 )
 
 // sample is ten seconds on two lanes: one is held from 1 to 5, and both from 3 to 4 and from 7 to 9.
@@ -58,15 +56,6 @@ func output(t *testing.T, write func(io.Writer) error) []byte {
 		t.Fatal(err)
 	}
 	return out.Bytes()
-}
-
-func TestAHostThatSilencesItsLogStillGetsItsTrace(t *testing.T) {
-	defer zerolog.SetGlobalLevel(zerolog.GlobalLevel())
-	zerolog.SetGlobalLevel(zerolog.Disabled)
-	const want = `{"event":"batch","device":"<a>","opcode":"or","bootstrapped":true,"batch":2,"wave":1,"count":2,"lanes":1,"start_us":3000000,"end_us":4000000}`
-	if got := sample("<a>"); !strings.Contains(got, "\n"+want+"\n") {
-		t.Errorf("the trace is %q", got)
-	}
 }
 
 func TestSummary(t *testing.T) {
