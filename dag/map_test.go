@@ -11,6 +11,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
+	"github.com/arctyrex/arctyrex/internal/testtool"
 )
 
 // randomLogic builds logic in which paths reconverge often. The mix of operations
@@ -196,27 +197,14 @@ func TestMapCatchesABrokenPromise(t *testing.T) {
 	}
 }
 
-// A countdown is a context that ends once it has been asked often enough.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // Every pass asks the context at each node, so few questions after its end mean little work.
 func TestMapStopsWithItsContext(t *testing.T) {
 	b := randomLogic(7, 10, 100)
 	for _, o := range []MapOptions{{Effort: Thorough}, {Goal: Depth, Effort: Thorough}, {Classic: true}} {
 		for questions := 0; questions < 4000 && (!o.Classic || questions < 50); questions += 1 + questions/4 {
-			ctx := &countdown{t.Context(), questions}
-			if _, err := Map(ctx, b, o); !errors.Is(err, context.Canceled) || ctx.left < -12 {
-				t.Fatalf("%+v, ended after %d questions: got %v after %d more", o, questions, err, -ctx.left)
+			ctx := &testtool.Countdown{Context: t.Context(), Left: questions}
+			if _, err := Map(ctx, b, o); !errors.Is(err, context.Canceled) || ctx.Left < -12 {
+				t.Fatalf("%+v, ended after %d questions: got %v after %d more", o, questions, err, -ctx.Left)
 			}
 		}
 	}

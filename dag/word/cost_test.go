@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/internal/testtool"
 )
 
 // A cost is a number of bootstraps, and a depth.
@@ -122,25 +123,12 @@ func TestTooLargeACircuitIsRefusedUnbuilt(t *testing.T) {
 	}
 }
 
-// A countdown is a context that ends once it has been asked often enough.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestLowerStopsWithItsContext(t *testing.T) {
 	for i, build := range []workload{layer(8, 8, 8, 40), matrixProduct(4, 32), dot(16, 16, 16), histogram} {
 		for questions := 0; ; questions += 1 + questions/2 {
-			b, ctx := newBench(dag.Size), &countdown{t.Context(), questions}
+			b, ctx := newBench(dag.Size), &testtool.Countdown{Context: t.Context(), Left: questions}
 			_, err := b.Lower(ctx, build(b)...)
-			if ended := ctx.left < 0; errors.Is(err, context.Canceled) != ended || questions == 0 && !ended {
+			if ended := ctx.Left < 0; errors.Is(err, context.Canceled) != ended || questions == 0 && !ended {
 				t.Fatalf("workload %d, ended after %d questions: got %v", i, questions, err)
 			} else if !ended {
 				break

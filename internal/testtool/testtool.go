@@ -1,4 +1,4 @@
-// Package testtool finds the outside programs that tests use as oracles.
+// Package testtool has what tests share: the outside programs that serve as oracles, and a context to cancel.
 package testtool
 
 import (
