@@ -26,9 +26,9 @@ type jobFlags struct {
 func addJobFlags(cmd *cobra.Command) *jobFlags {
 	f := &jobFlags{}
 	f.engine.Add(cmd.Flags())
-	cmd.Flags().Var((*fileName)(&f.checkpoint), "checkpoint", "save progress to `FILE`; the same command resumes from it")
+	cmd.Flags().Var(fileName(&f.checkpoint), "checkpoint", "save progress to `FILE`; the same command resumes from it")
 	cmd.Flags().DurationVar(&f.every, "checkpoint-every", time.Minute, "time between checkpoints")
-	cmd.Flags().Var((*fileName)(&f.trace), "trace", "log each wave and batch to `FILE`, as lines of JSON")
+	cmd.Flags().Var(fileName(&f.trace), "trace", "log each wave and batch to `FILE`, as lines of JSON")
 	return f
 }
 

@@ -24,34 +24,27 @@ func operands(names ...string) cobra.PositionalArgs {
 
 // required adds a flag that must be given, and not be empty.
 func required(cmd *cobra.Command, value *string, name, short, usage string) {
-	cmd.Flags().VarP((*nonEmpty)(value), name, short, usage)
+	cmd.Flags().VarP(&anyBut{value, "", "it must not be empty"}, name, short, usage)
 	cobra.CheckErr(cmd.MarkFlagRequired(name))
 }
 
-type nonEmpty string
+// fileName is the value of a flag for which "-" cannot mean standard output.
+func fileName(value *string) *anyBut { return &anyBut{value, "-", "it must name a file"} }
 
-func (s *nonEmpty) String() string { return string(*s) }
-func (s *nonEmpty) Type() string   { return "string" }
-
-func (s *nonEmpty) Set(value string) error {
-	if value == "" {
-		return errors.New("it must not be empty")
-	}
-	*s = nonEmpty(value)
-	return nil
+// An anyBut is the value of a flag that takes any string but one.
+type anyBut struct {
+	value           *string
+	refused, reason string
 }
 
-// A fileName is the value of a flag for which "-" cannot mean standard output.
-type fileName string
+func (a *anyBut) String() string { return *a.value }
+func (a *anyBut) Type() string   { return "string" }
 
-func (s *fileName) String() string { return string(*s) }
-func (s *fileName) Type() string   { return "string" }
-
-func (s *fileName) Set(value string) error {
-	if value == "-" {
-		return errors.New("it must name a file")
+func (a *anyBut) Set(value string) error {
+	if value == a.refused {
+		return errors.New(a.reason)
 	}
-	*s = fileName(value)
+	*a.value = value
 	return nil
 }
 

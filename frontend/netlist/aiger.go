@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -125,7 +126,7 @@ func (r *aigerReader) input(i int) error {
 		return err
 	}
 	bit := r.signal(literal)
-	r.m.inputs = push(r.m.inputs, port{name: "i" + strconv.Itoa(i), place: r.m.at, bits: []signal{bit}})
+	r.m.inputs = grow.Push(r.m.inputs, port{name: "i" + strconv.Itoa(i), place: r.m.at, bits: []signal{bit}})
 	return r.m.define(bit, node{op: opInput})
 }
 
@@ -146,7 +147,7 @@ func (r *aigerReader) latch(int) error {
 func (r *aigerReader) output(prefix string, i int) error {
 	line, err := r.literals("an output", 1, 1)
 	if err == nil {
-		r.m.outputs = push(r.m.outputs, port{name: fmt.Sprint(prefix, i), place: r.m.at, bits: []signal{r.signal(line[0])}})
+		r.m.outputs = grow.Push(r.m.outputs, port{name: fmt.Sprint(prefix, i), place: r.m.at, bits: []signal{r.signal(line[0])}})
 	}
 	return err
 }

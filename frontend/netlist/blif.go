@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -99,14 +100,14 @@ func (r *blifReader) declaration(keyword string, args []string) error {
 	case ".inputs":
 		for _, name := range args {
 			input := r.pin(name, name)
-			m.inputs = push(m.inputs, input)
+			m.inputs = grow.Push(m.inputs, input)
 			if err := m.define(input.bits[0], node{op: opInput}); err != nil {
 				return err
 			}
 		}
 	case ".outputs":
 		for _, name := range args {
-			m.outputs = push(m.outputs, r.pin(name, name))
+			m.outputs = grow.Push(m.outputs, r.pin(name, name))
 		}
 	case ".names":
 		if len(args) == 0 {
@@ -195,6 +196,6 @@ func (r *blifReader) subcircuit(args []string) error {
 		}
 		use.pins = append(use.pins, r.pin(formal, actual))
 	}
-	r.m.instances = push(r.m.instances, use)
+	r.m.instances = grow.Push(r.m.instances, use)
 	return nil
 }

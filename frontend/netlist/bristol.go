@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -123,7 +124,7 @@ func (r *bristolReader) declare(prefix string, line []int) ([]port, error) {
 		for ; len(p.bits) < width; wire++ {
 			p.bits = append(p.bits, r.nets.get(wire))
 		}
-		ports = push(ports, p)
+		ports = grow.Push(ports, p)
 	}
 	return ports, nil
 }

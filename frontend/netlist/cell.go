@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -124,7 +125,7 @@ func (c *cell) instantiate() {
 		use.pins = append(use.pins, port{name: name, place: c.at, bits: c.pins[name]})
 	}
 	c.note(c.countPins(1 + len(use.pins)))
-	c.instances = push(c.instances, use)
+	c.instances = grow.Push(c.instances, use)
 }
 
 // operate returns the result of a cell that works on words.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -23,7 +24,7 @@ func (c *cover) addRow(m *module, at place, words []string) error {
 	case len(c.rows) > 0 && c.negated != (value == "0"):
 		return at.errorf("the rows of one .names must all have the same output")
 	}
-	c.rows, c.negated = push(c.rows, row), value == "0"
+	c.rows, c.negated = grow.Push(c.rows, row), value == "0"
 	c.size += 1 + len(row) - strings.Count(row, "-")
 	return m.checkRoom(2 * c.size)
 }

@@ -1,6 +1,7 @@
 package netlist
 
 import (
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -95,23 +96,12 @@ func newModule() *module {
 func (m *module) add(n node) signal {
 	if length := len(m.nodes); length == cap(m.nodes) && length >= 1<<16 {
 		// Large steps, of which the last holds all that the limit allows, leave little garbage.
-		m.nodes = grown(m.nodes, min(8*length, max(maxNodes, length)+1<<18))
+		m.nodes = grow.To(m.nodes, min(8*length, max(maxNodes, length)+1<<18))
 	}
 	n.place = m.at
-	m.nodes = push(m.nodes, n)
+	m.nodes = grow.Push(m.nodes, n)
 	return signalOf(len(m.nodes) - 1)
 }
-
-// push is append, whose small steps would leave four times the garbage of a long list.
-func push[T any](list []T, item T) []T {
-	if len(list) == cap(list) {
-		list = grown(list, max(2*len(list), 1))
-	}
-	return append(list, item)
-}
-
-// grown leaves the new space untouched, where slices.Grow would write to all of it.
-func grown[T any](list []T, capacity int) []T { return append(make([]T, 0, capacity), list...) }
 
 // newNet returns a net that nothing drives yet.
 func (m *module) newNet() signal { return m.add(node{}) }

@@ -4,6 +4,8 @@ import (
 	"hash/maphash"
 	"slices"
 	"strconv"
+
+	"github.com/arctyrex/arctyrex/internal/grow"
 )
 
 // keyCost is what a key counts against maxNodes, for its time and memory.
@@ -58,7 +60,7 @@ func (n *keyedNets[K]) get(key K) signal {
 	}
 	net := n.module.newNet()
 	n.module.spent += keyCost
-	n.keys, n.nets = push(n.keys, key), push(n.nets, net)
+	n.keys, n.nets = grow.Push(n.keys, key), grow.Push(n.nets, net)
 	if *slot = (keySlot{hash, uint32(len(n.keys))}); 4*len(n.keys) > 3*len(n.slots) {
 		n.grow()
 	}
@@ -134,7 +136,7 @@ func (n *numberedNets) get(number int) signal {
 		return n.far.get(number)
 	}
 	if number >= len(n.table) {
-		n.table = grown(n.table, 2*number+1)[:2*number+1]
+		n.table = grow.To(n.table, 2*number+1)[:2*number+1]
 	}
 	n.table[number] = m.newNet()
 	return n.table[number]

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -49,11 +50,11 @@ func groupPorts(ports []port) ([]port, error) {
 		base, index, ok := p.splitIndex()
 		if !ok || plain[base] {
 			if total += len(p.bits); len(p.bits) > 0 {
-				grouped = push(grouped, p)
+				grouped = grow.Push(grouped, p)
 			}
 		} else {
 			if _, ok := numbers[base]; !ok {
-				numbers[base], grouped = len(grouped), push(grouped, port{name: base, place: p.place})
+				numbers[base], grouped = len(grouped), grow.Push(grouped, port{name: base, place: p.place})
 			}
 			number := &grouped[numbers[base]]
 			for ; len(number.bits) <= index && total <= maxPortBits; total++ {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -130,14 +131,14 @@ func (r *yosysReader) port(name string) error {
 	}
 	switch declared := (port{name, bits, r.m.at, signed.bit(0)}); direction {
 	case "input":
-		r.m.inputs = push(r.m.inputs, declared)
+		r.m.inputs = grow.Push(r.m.inputs, declared)
 		for _, bit := range bits {
 			if r.m.define(bit, node{op: opInput}) != nil {
 				r.fail(r.m.at.errorf("input %s is also driven from within its module", text.Name(name)))
 			}
 		}
 	case "output":
-		r.m.outputs = push(r.m.outputs, declared)
+		r.m.outputs = grow.Push(r.m.outputs, declared)
 	default:
 		r.fail(r.m.at.errorf("port %s is %s; only input and output are supported", text.Name(name), text.Name(direction)))
 	}

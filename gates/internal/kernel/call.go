@@ -78,25 +78,17 @@ type call struct {
 	count, blocks, position int
 }
 
-// newCall returns a call that decomposes into digits of some width at the given
-// shifts, after adding an offset.
-func newCall(l *layout, t *tables, scratch []float64, offset float64, width int, shifts []int) *call {
+// newCall returns a call for some number of levels. Each engine sets how it takes their digits.
+func newCall(l *layout, t *tables, scratch []float64, levels int) *call {
 	c := (*call)(unsafe.Pointer(&heapBlock(int(unsafe.Sizeof(call{})))[0]))
 	*c = call{
 		twoBias: splatOf(2 * bias), bias: splatOf(bias), lowWord: splatOf(math.Float64frombits(math.MaxUint32)),
 
 		scratch: address(scratch), outer: address(t.outer), inner: address(t.inner),
-		levels: len(shifts), rowCount: l.rows(), switchLevels: l.SwitchLevels,
+		levels: levels, rowCount: l.rows(), switchLevels: l.SwitchLevels,
 		stride: 8 * l.stride, sumStride: 8 * l.stride * l.Levels, gateStride: 8 * l.gateValues(),
 		keyStride: 16 * l.lanes * l.rows() * l.Polynomials, switchStride: 4 * l.smallWords(),
 		ahead: address(scratch), burst: 1,
-	}
-	for i, factor := range []float64{-1, 1} {
-		c.signs[i].factor, c.signs[i].addend = splatOf(factor), splatOf(-factor*bias-offset-1)
-	}
-	for level, shift := range shifts {
-		c.digits[level].mask = splatOf(math.Float64frombits(0xfff<<52 | (1<<width-1)<<shift))
-		c.digits[level].middle = splatOf(1<<52 + float64(uint64(1<<(width-1)-1)<<shift))
 	}
 	for i, x := range t.set.numbers {
 		c.numbers[i] = splatOf(x)

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // vector is the engine in assembly. Forward and inverse do the outer passes of the
 // transform, which treat all lanes alike; multiply does those within a block.
 type vector struct {
@@ -19,8 +21,22 @@ func newVector(l *layout, t *tables, scratch []float64) *vector {
 	return &vector{
 		layout: l, tables: t, scratch: scratch,
 		transforms: t.set.transforms[l.Size], products: t.set.products[l.Polynomials],
-		call: newCall(l, t, scratch, float64(digitOffset(l.BaseLog, l.Levels)), l.BaseLog, l.digitShifts()),
+		call: newVectorCall(l, t, scratch, float64(digitOffset(l.BaseLog, l.Levels)), l.BaseLog, l.digitShifts()),
 	}
+}
+
+// newVectorCall returns a call that decomposes into digits of some width at the given
+// shifts, after adding an offset.
+func newVectorCall(l *layout, t *tables, scratch []float64, offset float64, width int, shifts []int) *call {
+	c := newCall(l, t, scratch, len(shifts))
+	for i, factor := range []float64{-1, 1} {
+		c.signs[i].factor, c.signs[i].addend = splatOf(factor), splatOf(-factor*bias-offset-1)
+	}
+	for level, shift := range shifts {
+		c.digits[level].mask = splatOf(math.Float64frombits(0xfff<<52 | (1<<width-1)<<shift))
+		c.digits[level].middle = splatOf(1<<52 + float64(uint64(1<<(width-1)-1)<<shift))
+	}
+	return c
 }
 
 func (v *vector) forward(rows, acc []float64, rotation int) {
@@ -108,7 +124,7 @@ func (v *vector) prepareChunk(chunk []uint32) {
 func (v *vector) transformKey(ggsw []float64, row int, glwe []uint32, scale float64) {
 	values := v.accumulatorValues
 	if v.keyCall == nil {
-		v.keyCall, v.keyRows = newCall(v.layout, v.tables, v.scratch, 1<<32, 32, []int{1}), alignedValues(2*values)
+		v.keyCall, v.keyRows = newVectorCall(v.layout, v.tables, v.scratch, 1<<32, 32, []int{1}), alignedValues(2*values)
 	}
 	v.load(v.keyRows, glwe)
 	c := v.keyCall

@@ -91,7 +91,7 @@ func splatWords(word uint32) splat {
 // newWovenCall returns a call that takes digits of some width at the given shifts. A
 // level's mask is for words, and middle is taken from the double that holds its digit.
 func newWovenCall(l *layout, t *tables, scratch []float64, width int, shifts []int) *call {
-	c := newCall(l, t, scratch, 0, width, shifts)
+	c := newCall(l, t, scratch, len(shifts))
 	c.turns = [...]turn{newTurn(false, 1, 1), newTurn(true, 1, -1), newTurn(false, -1, -1), newTurn(true, -1, 1)}
 	c.offset, c.highWord = splatWords(digitOffset(l.BaseLog, l.Levels)), splatWords(uint32(math.Float64bits(1<<52)>>32))
 	for level, shift := range shifts {

@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
+	"github.com/arctyrex/arctyrex/internal/grow"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -89,7 +90,7 @@ func Run(ctx context.Context, name string, source []byte, o Options) []Token {
 				continue
 			}
 		}
-		if out = push(out, t); t.Kind == End {
+		if out = grow.Push(out, t); t.Kind == End {
 			return out
 		}
 		if length += len(t.Text); length > maxSourceBytes {
@@ -99,14 +100,6 @@ func Run(ctx context.Context, name string, source []byte, o Options) []Token {
 			t.Pos.Fail("the program is longer than %d tokens\npass large tables as parameters, and fix them with --const", maxTokens)
 		}
 	}
-}
-
-// push is append, whose small steps would leave four times the garbage of a long list.
-func push(tokens []Token, t Token) []Token {
-	if len(tokens) == cap(tokens) {
-		tokens = slices.Grow(tokens, len(tokens)+1)
-	}
-	return append(tokens, t)
 }
 
 // spend accounts for tokens read or copied.
@@ -144,7 +137,7 @@ func (p *preprocessor) fileToken() Token {
 func (p *preprocessor) directive(in *input) (pragma Token, meant bool) {
 	var line []Token
 	for !in.ahead.first {
-		line = push(line, in.next())
+		line = grow.Push(line, in.next())
 		p.spend(in.ahead.Pos, 2)
 	}
 	if len(line) == 0 || p.conditional(in, line[0], line[1:]) || !in.active() {
