@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/rs/zerolog"
-	"google.golang.org/protobuf/types/known/wrapperspb"
 
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
@@ -58,10 +57,10 @@ type errand struct {
 func (g *guest) receive(message any) {
 	var err error
 	switch m := message.(type) {
-	case *wrapperspb.BytesValue:
+	case codec.Message:
 		<-g.unread
 		if !g.dead() {
-			err = g.obey(m.GetValue())
+			err = g.obey(m)
 		}
 	case opened:
 		err = g.seat(m.tag.(*desk), m.parts, m.err)
@@ -82,11 +81,8 @@ func (g *guest) receive(message any) {
 	}
 }
 
-func (g *guest) obey(data []byte) error {
-	message, err := codec.DecodeMessage(data)
+func (g *guest) obey(message codec.Message) error {
 	switch m := message.(type) {
-	case nil, *codec.Heartbeat:
-		return err
 	case *codec.Hello:
 		if g.hello == nil {
 			return g.greet(m)

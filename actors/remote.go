@@ -14,7 +14,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/asynkron/protoactor-go/remote"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
@@ -82,7 +81,7 @@ type connection struct {
 	arena   *devices.Arena
 	words   int
 	client  *grpc.ClientConn
-	stream  remote.Remoting_ReceiveClient
+	stream  frameStream
 	running sync.WaitGroup
 
 	mu      sync.Mutex
@@ -130,19 +129,19 @@ func (c *connection) greet(config Config, key sentKey) (_ *codec.Welcome, err er
 	if err != nil {
 		return nil, err
 	}
-	if c.stream, err = remote.NewRemotingClient(c.client).Receive(c.ctx); err != nil {
+	if c.stream, err = openStream(c.ctx, c.client); err != nil {
 		return nil, err
 	}
 	c.post(key.hello)
-	c.running.Go(func() { c.write(c.stream.Send, config.patience.tick) })
+	c.running.Go(func() { c.write(c.stream, config.patience.tick) })
 
-	m, err := c.receive()
+	m, err := c.receive(c.stream)
 	if _, wanted := m.(*codec.KeyWanted); wanted {
 		config.Logger.Debug().Str("worker", c.address).Int("bytes", len(key.data)).Msg("sending the evaluation key")
 		for chunk := range slices.Chunk(key.data, keyChunk) {
 			c.post(&codec.KeyChunk{Data: chunk})
 		}
-		m, err = c.receive()
+		m, err = c.receive(c.stream)
 	}
 	if welcome, ok := m.(*codec.Welcome); ok || err != nil {
 		return welcome, err
@@ -150,25 +149,10 @@ func (c *connection) greet(config Config, key sentKey) (_ *codec.Welcome, err er
 	return nil, errOutOfTurn
 }
 
-// receive returns the next message that is not a heartbeat.
-func (c *connection) receive() (codec.Message, error) {
-	for {
-		framed, err := c.stream.Recv()
-		if err != nil {
-			return nil, err
-		}
-		c.silent.Store(0)
-		m, err := unframe(framed)
-		if _, heartbeat := m.(*codec.Heartbeat); !heartbeat {
-			return m, err
-		}
-	}
-}
-
 // read delivers answers until the line dies, and then fails what is unanswered.
 func (c *connection) read() {
 	for !c.dead() {
-		m, err := c.receive()
+		m, err := c.receive(c.stream)
 		if answer, ok := m.(*codec.Answer); ok {
 			err = c.deliver(answer)
 		} else if err == nil {

@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/asynkron/protoactor-go/remote"
 	"google.golang.org/grpc"
 
 	"github.com/arctyrex/arctyrex/codec"
@@ -17,25 +16,24 @@ import (
 
 // A mockWorker welcomes a coordinator, and leaves the answers to a function.
 type mockWorker struct {
-	remote.UnimplementedRemotingServer
 	answer func(*codec.Work) []codec.Message
 }
 
-func (w mockWorker) Receive(stream remote.Remoting_ReceiveServer) error {
+func (w mockWorker) serve(stream grpc.ServerStream) error {
 	for {
-		framed, err := stream.Recv()
-		if err != nil {
+		var framed frame
+		if err := stream.RecvMsg(&framed); err != nil {
 			return err
 		}
 		var replies []codec.Message
-		switch m, _ := unframe(framed); m := m.(type) {
+		switch m, _ := decodeFrame(framed); m := m.(type) {
 		case *codec.Hello:
 			replies = append(replies, &codec.Welcome{Offers: []codec.Offer{{Name: "mock", Lanes: 1, Parallel: 1, Batch: 8, Window: 3}}})
 		case *codec.Work:
 			replies = w.answer(m)
 		}
 		for _, m := range replies {
-			if err := stream.Send(frame(m)); err != nil {
+			if err := stream.SendMsg(encodeFrame(m)); err != nil {
 				return err
 			}
 		}
@@ -47,8 +45,7 @@ func startMock(t *testing.T, answer func(*codec.Work) []codec.Message) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := grpc.NewServer(grpc.WaitForHandlers(true))
-	remote.RegisterRemotingServer(server, mockWorker{answer: answer})
+	server := newFrameServer(mockWorker{answer}.serve)
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(server.Stop)
 	return listener.Addr().String()

@@ -3,7 +3,6 @@ package actors
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -14,55 +13,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/asynkron/protoactor-go/remote"
-	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/types/known/wrapperspb"
-
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/gates"
 )
-
-// A coordinator is a client of the worker's protoactor remote: it opens one stream
-// for each job, and the worker answers on that stream. So a coordinator listens on
-// no port, and nothing of one connection can be mistaken for part of the next.
-
-// maxFrame is the longest gRPC message: one of ours, in protoactor's envelope.
-const maxFrame = codec.MaxMessage + 1<<10
-
-// payloadType carries msgpack, since protoactor ignores custom serializers.
-var payloadType = string(proto.MessageName(&wrapperspb.BytesValue{}))
-
-// frame wraps a message for protoactor, alone so that the size limit is per message.
-func frame(m codec.Message) *remote.RemoteMessage {
-	data, _ := proto.Marshal(wrapperspb.Bytes(codec.EncodeMessage(m))) // bytes always marshal
-	return envelope(data)
-}
-
-func envelope(data []byte) *remote.RemoteMessage {
-	return &remote.RemoteMessage{MessageType: &remote.RemoteMessage_MessageBatch{MessageBatch: &remote.MessageBatch{
-		TypeNames: []string{payloadType},
-		Envelopes: []*remote.MessageEnvelope{{MessageData: data}},
-	}}}
-}
-
-// payload returns the marshalled payload of a frame, and refuses all else that
-// protoactor would act on, or crash on.
-func payload(m *remote.RemoteMessage) ([]byte, error) {
-	b := m.GetMessageBatch()
-	if len(b.GetEnvelopes()) != 1 || len(b.GetTypeNames()) != 1 || b.GetTypeNames()[0] != payloadType {
-		return nil, errors.New("malformed message: it is not of the worker protocol")
-	}
-	return b.GetEnvelopes()[0].GetMessageData(), nil
-}
-
-func unframe(m *remote.RemoteMessage) (codec.Message, error) {
-	data, err := payload(m)
-	var value wrapperspb.BytesValue
-	if err := errors.Join(err, proto.Unmarshal(data, &value)); err != nil {
-		return nil, err
-	}
-	return codec.DecodeMessage(value.GetValue())
-}
 
 // A line is the life of a connection, as either side sees it.
 type line struct {
@@ -106,7 +59,7 @@ func (l *line) nextPosted() (m codec.Message) {
 }
 
 // write sends the queue, and a heartbeat at each idle tick, until the line or the stream ends.
-func (l *line) write(send func(*remote.RemoteMessage) error, tick time.Duration) {
+func (l *line) write(stream frameStream, tick time.Duration) {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for {
@@ -121,8 +74,23 @@ func (l *line) write(send func(*remote.RemoteMessage) error, tick time.Duration)
 				return
 			}
 		}
-		if send(frame(m)) != nil {
+		if stream.SendMsg(encodeFrame(m)) != nil {
 			return // the reader learns why
+		}
+	}
+}
+
+// receive returns the stream's next message that is not a heartbeat.
+func (l *line) receive(stream frameStream) (codec.Message, error) {
+	for {
+		var f frame
+		if err := stream.RecvMsg(&f); err != nil {
+			return nil, err
+		}
+		l.silent.Store(0)
+		m, err := decodeFrame(f)
+		if _, heartbeat := m.(*codec.Heartbeat); !heartbeat {
+			return m, err
 		}
 	}
 }

@@ -5,14 +5,13 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"slices"
-	"strings"
+	"strconv"
 	"sync"
 	"time"
 
-	"github.com/asynkron/protoactor-go/actor"
-	"github.com/asynkron/protoactor-go/remote"
 	"github.com/rs/zerolog"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -50,7 +49,6 @@ type WorkerConfig struct {
 // A worker serves a host's devices to coordinators.
 type worker struct {
 	*host
-	ready   chan struct{} // closed when the device actors exist
 	seats   chan struct{}
 	serving sync.WaitGroup
 
@@ -60,73 +58,56 @@ type worker struct {
 }
 
 // Serve offers the devices to coordinators until ctx ends, and then returns nil.
-// It silences gRPC's global logger, as protoactor's remote always does.
 func Serve(ctx context.Context, config WorkerConfig) error {
 	w := &worker{
 		host:  newHost(nil, config.Logger, config.patience.orDefault()),
-		ready: make(chan struct{}), seats: make(chan struct{}, maxGuests), failed: map[*deviceActor]time.Time{},
+		seats: make(chan struct{}, maxGuests), failed: map[*deviceActor]time.Time{},
 	}
-	server, err := w.listen(config)
-	w.adopt(config.Devices) // remote must start before the first actor
-	close(w.ready)
+	w.adopt(config.Devices)
+	listener, err := listen(ctx, config)
 	if err != nil {
 		return errors.Join(err, w.close())
 	}
-	if config.Ready != nil {
-		config.Ready(w.system.Address())
-	}
-	<-ctx.Done()
-	server.Shutdown(false) // the graceful kind can panic, and coordinators recover anyway
-	w.serving.Wait()
-	return w.close()
-}
-
-// checkListen returns the host and port for remote, if it is safe to listen there.
-func checkListen(config WorkerConfig) (string, int, error) {
-	host, port, loopback, err := splitAddress(config.Listen)
-	switch {
-	case err != nil:
-		return "", 0, err
-	case len(config.Devices) == 0:
-		return "", 0, errors.New("a worker needs a device to offer")
-	case config.TLS == nil && !loopback:
-		return "", 0, fmt.Errorf("%s is not on loopback, so the worker needs mutual TLS; see docs/workers.md for the certificates", config.Listen)
-	case config.TLS != nil && config.TLS.ClientAuth != tls.RequireAndVerifyClientCert:
-		return "", 0, errors.New("a worker's TLS configuration must require and verify the certificates of clients")
-	}
-	return strings.TrimSuffix(net.JoinHostPort(host, ""), ":"), port, nil
-}
-
-func (w *worker) listen(config WorkerConfig) (_ *remote.Remote, err error) {
-	host, port, err := checkListen(config)
-	if err != nil {
-		return nil, err
-	}
 	options := []grpc.ServerOption{
 		grpc.MaxRecvMsgSize(maxFrame), grpc.MaxSendMsgSize(maxFrame), grpc.MaxConcurrentStreams(maxGuests),
-		grpc.ConnectionTimeout(10 * time.Second), grpc.WaitForHandlers(true),
+		grpc.ConnectionTimeout(10 * time.Second),
 		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionIdle: time.Minute, Time: time.Minute}),
-		grpc.StreamInterceptor(w.serve),
-		grpc.UnaryInterceptor(func(context.Context, any, *grpc.UnaryServerInfo, grpc.UnaryHandler) (any, error) {
-			return nil, status.Error(codes.Unimplemented, "a worker offers no such call") // remote's handlers panic
-		}),
 	}
 	if config.TLS != nil {
 		options = append(options, grpc.Creds(credentials.NewTLS(config.TLS)))
 	}
-	defer func() {
-		if r := recover(); r != nil { // how Start says that it cannot listen
-			err = fmt.Errorf("%s", strings.TrimPrefix(fmt.Sprint(r), "failed to listen: "))
-		}
-	}()
-	server := remote.NewRemote(w.system, remote.Configure(host, port, remote.WithServerOptions(options...)))
-	server.Start()
-	return server, nil
+	server, served := newFrameServer(w.serve, options...), make(chan error, 1)
+	w.serving.Go(func() { served <- server.Serve(listener) })
+	if config.Ready != nil {
+		config.Ready(listener.Addr().String())
+	}
+	select {
+	case <-ctx.Done():
+	case err = <-served:
+	}
+	server.Stop()
+	w.serving.Wait()
+	return errors.Join(err, w.close())
 }
 
-// serve gives a coordinator's stream an actor, to which remote delivers its messages.
-func (w *worker) serve(server any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, deliver grpc.StreamHandler) error {
-	<-w.ready
+// listen opens the worker's port, if it is safe to listen there.
+func listen(ctx context.Context, config WorkerConfig) (net.Listener, error) {
+	host, port, loopback, err := splitAddress(config.Listen)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(config.Devices) == 0:
+		return nil, errors.New("a worker needs a device to offer")
+	case config.TLS == nil && !loopback:
+		return nil, fmt.Errorf("%s is not on loopback, so the worker needs mutual TLS; see docs/workers.md for the certificates", config.Listen)
+	case config.TLS != nil && config.TLS.ClientAuth != tls.RequireAndVerifyClientCert:
+		return nil, errors.New("a worker's TLS configuration must require and verify the certificates of clients")
+	}
+	return new(net.ListenConfig).Listen(context.WithoutCancel(ctx), "tcp", net.JoinHostPort(host, strconv.Itoa(port)))
+}
+
+// serve gives a coordinator's stream an actor, and passes the stream's messages to it.
+func (w *worker) serve(stream grpc.ServerStream) error {
 	select {
 	case w.seats <- struct{}{}:
 	default:
@@ -139,7 +120,7 @@ func (w *worker) serve(server any, stream grpc.ServerStream, _ *grpc.StreamServe
 	g.self = spawn(w.system, false, g.receive)
 
 	// Returning is what interrupts these two, so neither can run on this goroutine.
-	w.serving.Go(func() { g.write(func(m *remote.RemoteMessage) error { return stream.SendMsg(m) }, w.patience.tick) })
+	w.serving.Go(func() { g.write(stream, w.patience.tick) })
 	w.serving.Go(func() {
 		defer func() {
 			if r := recover(); r != nil {
@@ -152,7 +133,7 @@ func (w *worker) serve(server any, stream grpc.ServerStream, _ *grpc.StreamServe
 			}
 			<-w.seats
 		}()
-		g.hangUp(deliver(server, vettedStream{stream, g}))
+		g.hangUp(g.forward(stream))
 	})
 	// A coordinator pauses for checkpoints and collections, and may be on a slow link.
 	g.watch(4*w.patience.silence, w.patience.tick)
@@ -166,32 +147,22 @@ func (w *worker) serve(server any, stream grpc.ServerStream, _ *grpc.StreamServe
 	return status.Error(codes.Aborted, err.Error())
 }
 
-// A vettedStream shows remote only frames that are safe for it, addressed to the
-// stream's own guest, and no faster than that actor reads them.
-type vettedStream struct {
-	grpc.ServerStream
-	guest *guest
-}
-
-func (s vettedStream) RecvMsg(m any) error {
-	select {
-	case s.guest.unread <- struct{}{}:
-	case <-s.guest.ctx.Done():
-		return context.Cause(s.guest.ctx)
+// forward sends the stream's messages to the guest's actor, no faster than that reads them.
+func (g *guest) forward(stream frameStream) error {
+	for {
+		select {
+		case g.unread <- struct{}{}:
+		case <-g.ctx.Done():
+			return context.Cause(g.ctx)
+		}
+		m, err := g.line.receive(stream)
+		if errors.Is(err, io.EOF) {
+			return context.Canceled
+		} else if err != nil {
+			return err
+		}
+		g.self.send(m)
 	}
-	var raw remote.RemoteMessage
-	if err := s.ServerStream.RecvMsg(&raw); err != nil {
-		return err
-	}
-	s.guest.silent.Store(0)
-	data, err := payload(&raw)
-	if err != nil {
-		return err
-	}
-	vetted := envelope(data)
-	vetted.GetMessageBatch().Targets = []*actor.PID{s.guest.self.pid}
-	m.(*remote.RemoteMessage).MessageType = vetted.MessageType
-	return nil
 }
 
 // key returns a cached key. On a worker a key's identity comes from its contents,

@@ -6,11 +6,10 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/asynkron/protoactor-go/actor"
-	"github.com/asynkron/protoactor-go/remote"
 	"go.uber.org/goleak"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -83,13 +82,13 @@ func TestMutualTLS(t *testing.T) {
 }
 
 // dial opens a raw client, for messages that no coordinator would send.
-func dial(t *testing.T, address string) remote.RemotingClient {
+func dial(t *testing.T, address string) *grpc.ClientConn {
 	client, err := grpc.NewClient("passthrough:///"+address, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy())
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { client.Close() })
-	return remote.NewRemotingClient(client)
+	return client
 }
 
 func TestAWorkerSurvivesBadMessages(t *testing.T) {
@@ -99,62 +98,64 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 
 	params, key := job.Key.Params(), job.Key.Bytes()
 	known, unknown := &codec.Hello{Params: params, Digest: sha256.Sum256(key), Size: len(key)}, &codec.Hello{Params: params, Size: 4}
-	work := func(device, bytes int) *remote.RemoteMessage {
-		return frame(&codec.Work{Device: device, Lanes: 1, Data: make([]byte, bytes)})
+	work := func(device, bytes int) frame {
+		return encodeFrame(&codec.Work{Device: device, Lanes: 1, Data: make([]byte, bytes)})
 	}
-	altered := func(alter func(*remote.MessageBatch)) *remote.RemoteMessage {
-		m := frame(known)
-		alter(m.GetMessageBatch())
-		return m
+	batch := func(typeName string, rest ...[]byte) frame {
+		return appendField(nil, batchField, slices.Concat(appendField(nil, typeNameField, []byte(typeName)), slices.Concat(rest...)))
 	}
-	type script []*remote.RemoteMessage
-	var welcomed *remote.RemoteMessage // stands for a wait until the worker has said so
+	payload := appendField(nil, payloadField, appendField(nil, valueField, codec.EncodeMessage(known)))
+	envelope := appendField(nil, envelopeField, payload)
+	// These are the fields with which protoactor addresses an actor and picks a serializer.
+	target := appendField(nil, 2, appendField(nil, 2, []byte("activator")))
+	addressed := appendField(nil, envelopeField, append([]byte{1 << 3, 9, 3 << 3, 9, 4 << 3, 9, 5 << 3, 9}, payload...))
+	type script []frame
+	var welcomed frame // stands for a wait until the worker has said so
 	for i, c := range []struct {
 		script
 		want string
 	}{
 		{script{{}}, "not of the worker protocol"},
-		{script{{MessageType: &remote.RemoteMessage_ConnectRequest{}}}, "not of the worker protocol"},
-		{script{altered(func(b *remote.MessageBatch) { b.TypeNames[0] = "no.Such" })}, "not of the worker protocol"},
-		{script{altered(func(b *remote.MessageBatch) { b.TypeNames[0] = "actor.Stop" })}, "not of the worker protocol"},
-		{script{altered(func(b *remote.MessageBatch) { b.Envelopes = append(b.Envelopes, b.Envelopes[0]) })}, "not of the worker protocol"},
-		{script{altered(func(b *remote.MessageBatch) { // where these point is ignored
-			b.Targets = []*actor.PID{{Address: worker.address, Id: "activator"}}
-			b.Envelopes[0].Target, b.Envelopes[0].Sender, b.Envelopes[0].TypeId, b.Envelopes[0].SerializerId = 9, 9, 9, 9
-		}), frame(known)}, "out of turn"},
-		{script{envelope([]byte{0xff})}, "proto"},
-		{script{envelope(nil)}, "cut short"},
-		{script{envelope(make([]byte, maxFrame+1))}, "larger than max"},
+		{script{appendField(nil, 2, nil)}, "not of the worker protocol"}, // protoactor's ConnectRequest
+		{script{batch("no.Such", envelope)}, "not of the worker protocol"},
+		{script{batch("actor.Stop", envelope)}, "not of the worker protocol"},
+		{script{batch(payloadType)}, "not of the worker protocol"},
+		{script{batch(payloadType, envelope, envelope)}, "not of the worker protocol"},
+		{script{batch(payloadType, target, addressed), encodeFrame(known)}, "out of turn"},
+		{script{encodeFrame(known)[:20]}, "protobuf envelope is damaged"},
+		{script{wrapPayload([]byte{0xff})}, "proto"},
+		{script{wrapPayload(nil)}, "cut short"},
+		{script{wrapPayload(make([]byte, maxFrame+1))}, "larger than max"},
 		{script{work(0, 4)}, "out of turn"},
-		{script{frame(&codec.KeyChunk{Data: key[:8]})}, "out of turn"},
-		{script{frame(&codec.KeyWanted{})}, "out of turn"},
-		{script{frame(&codec.Hello{Params: params, Size: 1<<31 - 1})}, "no evaluation key of this parameter set"},
-		{script{frame(unknown), frame(&codec.KeyChunk{Data: key[:4]})}, "does not match its digest"},
-		{script{frame(&codec.Hello{Params: params, Digest: sha256.Sum256(key[:4]), Size: 4}), frame(&codec.KeyChunk{Data: key[:4]})}, "has 4 bytes"},
-		{script{frame(known), welcomed, work(1, 4*params.Words())}, "out of turn"},
-		{script{frame(known), welcomed, work(0, 7)}, "not a batch"},
-		{script{frame(known), welcomed, work(0, 1000*4*params.Words())}, "not a batch"},
+		{script{encodeFrame(&codec.KeyChunk{Data: key[:8]})}, "out of turn"},
+		{script{encodeFrame(&codec.KeyWanted{})}, "out of turn"},
+		{script{encodeFrame(&codec.Hello{Params: params, Size: 1<<31 - 1})}, "no evaluation key of this parameter set"},
+		{script{encodeFrame(unknown), encodeFrame(&codec.KeyChunk{Data: key[:4]})}, "does not match its digest"},
+		{script{encodeFrame(&codec.Hello{Params: params, Digest: sha256.Sum256(key[:4]), Size: 4}), encodeFrame(&codec.KeyChunk{Data: key[:4]})}, "has 4 bytes"},
+		{script{encodeFrame(known), welcomed, work(1, 4*params.Words())}, "out of turn"},
+		{script{encodeFrame(known), welcomed, work(0, 7)}, "not a batch"},
+		{script{encodeFrame(known), welcomed, work(0, 1000*4*params.Words())}, "not a batch"},
 	} {
-		stream, err := client.Receive(t.Context())
+		stream, err := openStream(t.Context(), client)
 		if err != nil {
 			t.Fatal(err)
 		}
-		peer := connection{line: newLine(t.Context()), stream: stream}
+		peer := newLine(t.Context())
 		for _, m := range c.script {
-			if m == welcomed {
-				_, err = peer.receive()
-			} else if stream.Send(m) != nil {
+			if m == nil {
+				_, err = peer.receive(stream)
+			} else if stream.SendMsg(m) != nil {
 				break
 			}
 		}
 		for err == nil {
-			_, err = stream.Recv()
+			err = stream.RecvMsg(new(frame))
 		}
 		if !strings.Contains(err.Error(), c.want) {
 			t.Errorf("case %d: got %v, want %q", i, err, c.want)
 		}
 	}
-	if _, err := client.ListProcesses(t.Context(), &remote.ListProcessesRequest{}); status.Code(err) != codes.Unimplemented {
+	if err := client.Invoke(t.Context(), "/"+serviceName+"/ListProcesses", frame{}, new(frame), grpc.ForceCodec(frameCodec{})); status.Code(err) != codes.Unimplemented {
 		t.Errorf("another call gave %v", err)
 	}
 	job.check(t, r)
@@ -162,23 +163,23 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 
 func TestAWorkerRefusesWorkBeyondItsWindow(t *testing.T) {
 	_, key := testkeys.Pair(testkeys.Small())
-	stream, err := dial(t, startWorker(t, workerRole{Hold: 1}).address).Receive(t.Context())
+	stream, err := openStream(t.Context(), dial(t, startWorker(t, workerRole{Hold: 1}).address))
 	if err != nil {
 		t.Fatal(err)
 	}
-	peer := connection{line: newLine(t.Context()), stream: stream}
+	peer := newLine(t.Context())
 	for _, m := range []codec.Message{
 		&codec.Hello{Params: key.Params(), Digest: sha256.Sum256(key.Bytes()), Size: len(key.Bytes())}, &codec.KeyChunk{Data: key.Bytes()},
 	} {
-		if err = stream.Send(frame(m)); err == nil {
-			_, err = peer.receive()
+		if err = stream.SendMsg(encodeFrame(m)); err == nil {
+			_, err = peer.receive(stream)
 		}
 	}
 	for i := 0; i <= pipelineDepth && err == nil; i++ {
-		err = stream.Send(frame(&codec.Work{Lanes: 1, Data: make([]byte, 4*key.Params().Words())}))
+		err = stream.SendMsg(encodeFrame(&codec.Work{Lanes: 1, Data: make([]byte, 4*key.Params().Words())}))
 	}
 	if err == nil {
-		_, err = peer.receive()
+		_, err = peer.receive(stream)
 	}
 	wantError(t, err, "more than 3 batches were sent ahead")
 }
@@ -209,7 +210,7 @@ func TestServeRefusesUnsafeSettings(t *testing.T) {
 	}
 }
 
-// servingRole is in a process of its own, since Serve replaces gRPC's global logger.
+// servingRole is in a process of its own, so that it can look for leaked goroutines.
 type servingRole struct{}
 
 // play runs jobs on a worker with a fenced device that fails once, and on one beside it.
