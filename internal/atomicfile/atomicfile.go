@@ -43,7 +43,7 @@ func Create(path string, perm fs.FileMode, fill func(io.Writer) error) error {
 			return err
 		}
 		// This file system has no hard links: claim the name, then fill it.
-		claim, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+		claim, err := createNew(path, perm)
 		if err != nil {
 			return err
 		}
@@ -59,7 +59,7 @@ func Create(path string, perm fs.FileMode, fill func(io.Writer) error) error {
 func stage(path string, perm fs.FileMode, fill func(io.Writer) error, publish func(draft, path string) error) error {
 	folder := filepath.Dir(path)
 	draft := filepath.Join(folder, ".arctyrex-"+rand.Text()+".tmp")
-	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	file, err := createNew(draft, perm)
 	if err != nil {
 		return failure(path, err)
 	}
