@@ -38,7 +38,7 @@ func (p Params) Warning() string {
 	case gates.Default():
 		return ""
 	case gates.Paper():
-		return "the paper parameter set has about 99 bits of security by current estimates, " +
+		return "the paper parameter set has only 97.5 bits of security by current estimates, " +
 			"and a failure bound of 2^-64 per bootstrap; use it for comparisons only"
 	default:
 		return fmt.Sprintf("the security of parameter set %q is unchecked; its failure bound is 2^%.4g per bootstrap",
