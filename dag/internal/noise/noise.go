@@ -6,7 +6,8 @@
 // weights of one source add before they are squared. Sources that may share noise
 // form a family, in which absolute weights add, as the worst correlation demands.
 // Bootstraps are a family when their steps are equal, negated or half a turn
-// apart: their outputs may be identical, or on two devices independent.
+// apart: their outputs may be identical, or on two devices independent. Steps are
+// compared by fingerprint, so that two spellings of one ciphertext are one step.
 package noise
 
 import (
@@ -22,17 +23,15 @@ const maxExpansion = 2048
 
 // A source is a wire whose noise is not a combination of other wires'.
 type source struct {
+	fingerprint
 	family    uint64
-	print     uint64  // stands for the mask: linear steps combine prints as they do masks
 	deviation float64 // in deviations of a bootstrap's output
 }
 
 // A step describes an expanded linear step.
 type step struct {
+	fingerprint
 	variance float64 // in variances of a bootstrap's output
-	print    uint64
-	offset   int64
-	even     bool // every source has an even weight
 }
 
 // A checker follows a circuit gate by gate. It keeps nothing per input, whose
@@ -43,13 +42,14 @@ type checker struct {
 	gates          []gates.Gate
 	outputs        []source // of the bootstrapped gates, by index
 	narrow, wide   float64  // the budgets at margins 1/8 and 1/4
-	wires, related tally
+	wires          tally[int64]
+	related        tally[float64]
 	stack          []weighted
 }
 
 type weighted struct {
 	wire   uint32
-	weight int64
+	weight int64 // exact modulo 2^64, and so on the torus
 }
 
 func newChecker(p gates.Params, inputs, gateCount int) *checker {
@@ -64,15 +64,7 @@ func newChecker(p gates.Params, inputs, gateCount int) *checker {
 
 func inputSource(wire uint32, deviation float64) source {
 	family := scramble(uint64(wire) + 1)
-	return source{family: family, print: family, deviation: deviation}
-}
-
-// scramble is a bijection that leaves no linear relation standing. A collision
-// of prints only joins two families, which overstates the noise.
-func scramble(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
+	return source{fingerprintOf(family), family, deviation}
 }
 
 func (c *checker) source(wire uint32) source {
@@ -93,17 +85,16 @@ func (c *checker) linear(wire uint32) *gates.Gate {
 // expand follows a gate's terms down to their sources. Until its next call,
 // c.related holds the deviation that each family contributes.
 func (c *checker) expand(g *gates.Gate) (step, error) {
-	const maxWeight = 1 << 30 // keeps products and sums exact
 	c.wires.reset()
 	c.related.reset()
 	c.stack = c.stack[:0]
-	s, met := step{even: true}, 0
+	s, met := step{}, 0
 	for scale := int64(1); ; {
 		if g != nil {
-			if met += len(g.Terms); met > maxExpansion || max(scale, -scale) > maxWeight {
-				return s, fmt.Errorf("its linear step expands to more than %d terms, or to a weight over 2^30", maxExpansion)
+			if met += len(g.Terms); met > maxExpansion {
+				return s, fmt.Errorf("its linear step expands to more than %d terms", maxExpansion)
 			}
-			s.offset += scale * int64(g.Offset)
+			s.offset += uint32(scale*int64(g.Offset)) * eighth
 			for _, t := range g.Terms {
 				c.stack = append(c.stack, weighted{t.Wire, scale * int64(t.Weight)})
 			}
@@ -114,14 +105,13 @@ func (c *checker) expand(g *gates.Gate) (step, error) {
 		next := c.stack[len(c.stack)-1]
 		c.stack = c.stack[:len(c.stack)-1]
 		if g, scale = c.linear(next.wire), next.weight; g == nil {
-			c.wires.add(uint64(next.wire), float64(scale))
+			c.wires.add(uint64(next.wire), scale)
 		}
 	}
 	for _, e := range c.wires.entries {
-		src, weight := c.source(uint32(e.key)), int64(e.sum)
-		s.print += uint64(weight) * src.print
-		s.even = s.even && weight%2 == 0
-		c.related.add(src.family, math.Abs(e.sum)*src.deviation)
+		src := c.source(uint32(e.key))
+		s.add(src.fingerprint, e.sum)
+		c.related.add(src.family, math.Abs(float64(e.sum))*src.deviation)
 	}
 	for _, e := range c.related.entries {
 		s.variance += e.sum * e.sum
@@ -131,21 +121,26 @@ func (c *checker) expand(g *gates.Gate) (step, error) {
 
 // bootstrapped describes the output of a bootstrap of the step.
 func (c *checker) bootstrapped(s step) source {
-	sign := uint64(1)
-	if -s.print < s.print {
-		s.print, s.offset, sign = -s.print, -s.offset, -sign
+	f, negated := s.canonical()
+	out := source{deviation: 1}
+	if f.mask == 0 {
+		// A bootstrap of a constant is again a constant, and hides no later step from
+		// its equals. It keeps its deviation, since the masks may only seem to cancel.
+		out.offset = eighth
+	} else {
+		// A quarter turn reads a coefficient whose noise is uncorrelated. Even weights
+		// allow an eighth of a turn too, of which that is not true.
+		turn := uint64(f.offset / eighth)
+		if f.parity == 0 {
+			turn = 0
+		}
+		out.family = scramble(scramble(f.mask) + turn + 1)
+		out.fingerprint = fingerprintOf(out.family)
 	}
-	if s.offset&4 != 0 {
-		sign = -sign
+	if negated {
+		out.fingerprint = out.negated()
 	}
-	// A quarter turn reads a coefficient whose noise is uncorrelated. Even weights
-	// allow an eighth of a turn too, of which that is not true.
-	turn := uint64(s.offset & 3)
-	if s.even {
-		turn = 0
-	}
-	family := scramble(scramble(s.print) + turn + 1)
-	return source{family: family, print: sign * family, deviation: 1}
+	return out
 }
 
 // fits reports whether a gate's step is within budget. A linear gate is held to
