@@ -1,4 +1,4 @@
-# Run a task with only Go installed: go run github.com/go-task/task/v3/cmd/task@v3.39.2 TASK
+# To run a task with only Go installed, put its name in place of "test" in the README's test command.
 version: "3"
 
 includes:
@@ -46,7 +46,7 @@ tasks:
         fi
 
   test:install:
-    desc: Install from a git URL and from an archive, and import the library from another module
+    desc: Install from a git URL, a module proxy and an archive, and import the library from another module
     platforms: [linux, darwin]
     cmds:
       - bash tools/test-install.sh
@@ -76,6 +76,11 @@ tasks:
           echo "the assembly was out of date; commit the regenerated files" >&2
           exit 1
         fi
+
+  tidy:
+    desc: Tidy go.mod and go.sum, after adding any modules named as in "task tidy -- MODULE@VERSION"
+    cmds:
+      - bash tools/tidy.sh {{.CLI_ARGS}}
 
   release:
     desc: Build archives for Linux, macOS and Windows on amd64 and arm64, in dist/
