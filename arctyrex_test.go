@@ -16,6 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
@@ -38,7 +39,7 @@ func newParty(t *testing.T, p gates.Params) party {
 	secret, key := testkeys.Pair(p)
 	engine := must(NewEngine(Config{}))
 	t.Cleanup(func() { engine.Close() })
-	return party{t, &SecretKey{secret}, &EvalKey{key}, engine}
+	return party{t, opaque.New[SecretKey](secret), opaque.New[EvalKey](key), engine}
 }
 
 func failure(_ any, err error) error { return err }
@@ -99,26 +100,11 @@ func TestTenChainedRunsStayWithinTheBound(t *testing.T) {
 	for run := range 10 {
 		sum = must(p.eval(add, bothFromResult, sum, sum))
 		p.expect(sum, fmt.Sprintf(`{"return":%d}`, uint16(44243)<<(run+1)))
-		for _, variance := range sum.file.Variance {
+		for _, variance := range opaque.Get(sum).Variance {
 			if failure := params.FailureLog2(1.0/8, variance); failure > params.Literal().FailureLog2 {
 				t.Fatalf("run %d leaves a result that fails with chance 2^%.0f", run, failure)
 			}
 		}
-	}
-}
-
-// A ciphertext that feeds two inputs must not make two bootstraps the same source of noise.
-func TestRepeatedInputsDiffer(t *testing.T) {
-	p := newParty(t, testkeys.Small())
-	add := p.compile(adder)
-	feed := must(newFeed(Job{
-		Circuit: add, Key: p.key, Inputs: []Input{{Ciphertext: p.encrypt(add, `{"a": 1}`)}}, Bindings: []Binding{{Input: "b", Source: "a"}},
-	}))
-	a, b := make(gates.Ciphertext, testkeys.Small().Words()), make(gates.Ciphertext, testkeys.Small().Words())
-	feed.load(0, a)
-	feed.load(16, b)
-	if a[0] == b[0] && a[1] == b[1] || !feed.noise()[16].Correlated {
-		t.Error("the two wires share a mask, or count as independent")
 	}
 }
 
@@ -156,11 +142,6 @@ func TestFailedBoundSurvivesChaining(t *testing.T) {
 	if failed, ok := errors.AsType[*CheckError](err); !ok || failed.Set != 2 || !strings.Contains(failed.Message, "test.c") {
 		t.Errorf("got %v, want the bound of test.c to fail in set 2", err)
 	}
-}
-
-func TestCheckMessagesStayText(t *testing.T) {
-	_, err := newResult(nil, []string{"a\x1b[2Jb"}, []bool{true}, 1, false)
-	wantError(t, err, "a [2Jb")
 }
 
 func TestTransciphering(t *testing.T) {
@@ -216,7 +197,7 @@ func TestConcurrentJobsInAHostsActorSystem(t *testing.T) {
 	for i := range 4 {
 		jobs.Go(func() {
 			p := party{T: t, engine: engine}
-			p.secret, p.key = GenerateKeys(Params{testkeys.Small()})
+			p.secret, p.key = GenerateKeys(*opaque.New[Params](testkeys.Small()))
 			add := p.compile(adder)
 			p.expect(must(p.eval(add, nil, p.encrypt(add, fmt.Sprintf(`{"a": %d, "b": 100}`, i)))), fmt.Sprintf(`{"return":%d}`, 100+i))
 		})
@@ -224,7 +205,7 @@ func TestConcurrentJobsInAHostsActorSystem(t *testing.T) {
 	jobs.Wait()
 
 	p := party{T: t, engine: engine}
-	p.secret, p.key = GenerateKeys(Params{testkeys.Small()})
+	p.secret, p.key = GenerateKeys(*opaque.New[Params](testkeys.Small()))
 	multiply := p.compile("uint64_t f(uint64_t a, uint64_t b) { return a * b; }")
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
@@ -239,7 +220,7 @@ func TestConcurrentJobsInAHostsActorSystem(t *testing.T) {
 
 func TestSecretKeyDoesNotPrint(t *testing.T) {
 	key, _ := testkeys.Pair(gates.Default())
-	secret := &SecretKey{key}
+	secret := opaque.New[SecretKey](key)
 	for _, verb := range []string{"%v", "%+v", "%#v", "%s", "%d", "%x"} {
 		if shown := fmt.Sprintf(verb+verb, secret, *secret); len(shown) > len(key.Bytes())/4 {
 			t.Errorf("%s prints %d bytes, enough to spell the key's bits", verb, len(shown))
@@ -305,8 +286,8 @@ func TestChainsInheritEachCheckOnce(t *testing.T) {
 	for range 9 {
 		older, newer = newer, must(p.eval(step, bindings, older, newer))
 	}
-	if p.expect(newer, `{"return":89}`); len(newer.file.Checks) != 11 {
-		t.Errorf("11 runs leave %d checks", len(newer.file.Checks))
+	if p.expect(newer, `{"return":89}`); len(opaque.Get(newer).Checks) != 11 {
+		t.Errorf("11 runs leave %d checks", len(opaque.Get(newer).Checks))
 	}
 	failed := must(p.eval(step, bindings, older, newer))
 	_, err := p.secret.Decrypt(must(p.eval(step, bindings, must(p.eval(step, nil, p.encrypt(step, `{"a": 0, "b": 1}`))), failed)))

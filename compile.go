@@ -8,6 +8,8 @@ import (
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/frontend/c"
 	"github.com/arctyrex/arctyrex/frontend/netlist"
+	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // CompileOptions adjust Compile. The zero value suits most programs.
@@ -36,7 +38,7 @@ type CompileOptions struct {
 
 // mapOptions reads the options that are words.
 func (o CompileOptions) mapOptions() (dag.MapOptions, error) {
-	m := dag.MapOptions{Params: o.Params.orDefault()}
+	m := dag.MapOptions{Params: cmp.Or(opaque.Get(&o.Params), gates.Default())}
 	var known bool
 	if m.Classic, known = mappings[o.Mapping]; !known {
 		return m, fmt.Errorf("unknown mapping %q; use default or classic", o.Mapping)
@@ -59,13 +61,14 @@ var (
 // Compile turns C source or a netlist, told apart by content, into a circuit.
 // The name appears in errors, and quoted includes are found beside it. Source
 // can include any file that the process may read, so compile only what you trust.
+// A fault in the source is a [*CompileError].
 func Compile(ctx context.Context, name string, source []byte, o CompileOptions) (*Circuit, error) {
 	mapping, err := o.mapOptions()
 	if err != nil {
 		return nil, err
 	}
 	var logic *dag.Builder
-	fixed, leftover := o.Const.fixed()
+	fixed, leftover := constants(o.Const)
 	switch {
 	case netlist.Detect(name, source):
 		logic, mapping.Name, err = netlist.Read(ctx, name, source, netlist.Options{
@@ -79,7 +82,7 @@ func Compile(ctx context.Context, name string, source []byte, o CompileOptions) 
 		})
 	}
 	if err != nil {
-		return nil, err
+		return nil, compileError(ctx, name, err)
 	}
 	if err := cmp.Or(leftover(), ctx.Err()); err != nil {
 		return nil, err
@@ -88,5 +91,23 @@ func Compile(ctx context.Context, name string, source []byte, o CompileOptions) 
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &Circuit{mapped}, nil
+	return opaque.New[Circuit](mapped), nil
+}
+
+// constants offers the values to a frontend as known inputs. Afterwards, leftover reports
+// a name that matched no input: misspelt, it would silently leave its input secret.
+func constants(v *Values) (fixed dag.Fixed, leftover func() error) {
+	if v == nil {
+		return nil, func() error { return nil }
+	}
+	if err := opaque.Check(v, "set of values"); err != nil {
+		return nil, func() error { return err }
+	}
+	values := opaque.Get(v)
+	lookUp, unmatched := values.Value.Fixed()
+	fixed = func(name string, t dag.Type) ([]bool, error) {
+		bits, err := lookUp(name, t)
+		return bits, values.Explain(err)
+	}
+	return fixed, func() error { return values.Explain(unmatched()) }
 }

@@ -5,6 +5,9 @@
 // A server gives the circuit, the [Ciphertext] and the [EvalKey] to an [Engine],
 // and sends back a result that only the client can decrypt.
 //
+// The client's types are those of package [client], which documents their methods.
+// A host that only encrypts and decrypts can import that package alone.
+//
 // Circuits, keys and ciphertexts are immutable and safe for concurrent use. Each
 // has a WriteTo method and a Read function, in the formats of the arctyrex command.
 //

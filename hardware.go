@@ -2,15 +2,10 @@ package arctyrex
 
 import (
 	"cmp"
-	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/rs/zerolog"
-
-	"github.com/arctyrex/arctyrex/actors"
 	"github.com/arctyrex/arctyrex/devices"
 )
 
@@ -50,27 +45,4 @@ func (h Hardware) List() ([]DeviceInfo, error) {
 		err = errors.Join(err, device.Close())
 	}
 	return list, err
-}
-
-// WorkerConfig sets up a worker.
-type WorkerConfig struct {
-	Hardware
-	// Listen is the address to offer the devices at, as host:port.
-	Listen string
-	// TLS holds the worker's certificate, and the authority that must have signed
-	// each client's. Without it, Listen must be a loopback address.
-	TLS    *tls.Config
-	Logger zerolog.Logger
-	// Ready is told the address once the worker listens.
-	Ready func(address string)
-}
-
-// ServeWorker offers this host's devices to engines elsewhere, until ctx ends.
-// A worker sees evaluation keys and ciphertexts, never a secret key.
-func ServeWorker(ctx context.Context, c WorkerConfig) error {
-	local, err := c.open()
-	if err != nil {
-		return err
-	}
-	return actors.Serve(ctx, actors.WorkerConfig{Listen: c.Listen, Devices: local, TLS: c.TLS, Logger: c.Logger, Ready: c.Ready})
 }

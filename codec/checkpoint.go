@@ -24,7 +24,7 @@ type Checkpoint struct {
 
 // WriteCheckpoint writes c, and then each ciphertext as it gets it.
 func WriteCheckpoint(w io.Writer, c *Checkpoint, ciphertext func(index int) gates.Ciphertext) error {
-	return writeFile(w, kindCheckpoint, func(s *fields.Stream) {
+	return writeFile(w, kindCheckpoint, 1, func(s *fields.Stream) {
 		c.pass(s)
 		for i := 0; i < c.Count && s.Err() == nil; i++ {
 			words := []uint32(ciphertext(i))

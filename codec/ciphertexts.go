@@ -42,7 +42,7 @@ type Cipher struct {
 
 // WriteCiphertexts writes encrypted values. Equal ones give equal files.
 func WriteCiphertexts(w io.Writer, c *Ciphertexts) error {
-	return writeFile(w, kindCiphertext, func(s *fields.Stream) { passCiphertexts(s, c) })
+	return writeFile(w, kindCiphertext, lowestVersion(c.Params, c.Ports), func(s *fields.Stream) { passCiphertexts(s, c) })
 }
 
 // ReadCiphertexts reads encrypted values, and checks that their parts agree.

@@ -26,7 +26,7 @@ func WriteCircuit(w io.Writer, c *dag.Circuit) error {
 	if err := c.Validate(); err != nil {
 		return fmt.Errorf("writing the circuit: %w", err)
 	}
-	return writeFile(w, kindCircuit, func(s *fields.Stream) { passCircuit(s, c) })
+	return writeFile(w, kindCircuit, lowestVersion(c.Params, c.Inputs, c.Outputs), func(s *fields.Stream) { passCircuit(s, c) })
 }
 
 // ReadCircuit reads a circuit, and checks its structure and its noise anew.
@@ -42,7 +42,9 @@ func ReadCircuit(r io.Reader) (*dag.Circuit, error) {
 func CircuitDigest(c *dag.Circuit) [sha256.Size]byte {
 	hash := sha256.New()
 	buffered := bufio.NewWriter(hash)
-	passCircuit(fields.Writer(buffered), c)
+	s := fields.Writer(buffered)
+	s.Version = lowestVersion(c.Params, c.Inputs, c.Outputs)
+	passCircuit(s, c)
 	_ = buffered.Flush() // a hash takes everything
 	return [sha256.Size]byte(hash.Sum(nil))
 }

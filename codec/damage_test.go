@@ -65,7 +65,7 @@ func TestDamageIsNamed(t *testing.T) {
 		}
 		for _, at := range places(file) {
 			want := damaged
-			if at < len(kind.line()) {
+			if at < len(kind.line(1)) {
 				want = badLine
 			}
 			for _, flip := range []byte{0x01, 0x02, 0x80} {
@@ -75,7 +75,7 @@ func TestDamageIsNamed(t *testing.T) {
 			}
 			wantRefusal(t, kind, file[:at], cutShort, name, "cut at", at)
 		}
-		for _, tail := range []string{"\n", "\x00", string(file), string(file[len(kind.line()):])} {
+		for _, tail := range []string{"\n", "\x00", string(file), string(file[len(kind.line(1)):])} {
 			wantRefusal(t, kind, slices.Concat(file, []byte(tail)), regexp.MustCompile(`damaged: more follows its end`), name)
 		}
 	}
@@ -84,7 +84,7 @@ func TestDamageIsNamed(t *testing.T) {
 func TestBlocksCannotBeMoved(t *testing.T) {
 	const block = 5 + 1<<16 + 34
 	file := checkpointFile(1537, 50)
-	at := len(kindCheckpoint.line()) + block
+	at := len(kindCheckpoint.line(1)) + block
 	first, second, rest := file[at:][:block], file[at+block:][:block], file[at+2*block:]
 	for _, moved := range [][]byte{slices.Concat(second, first), slices.Concat(first, first), first} {
 		wantRefusal(t, kindCheckpoint, slices.Concat(file[:at], moved, rest), regexp.MustCompile(`checksum of bytes \d+ to \d+ is wrong`))
@@ -102,7 +102,7 @@ func TestOtherFilesAreNamed(t *testing.T) {
 	}
 	file := string(goldenFiles()["circuit"])
 	for changed, want := range map[string]string{
-		strings.Replace(file, " v1\n", " v12\n", 1):                "format version 12, and this release reads version 1",
+		strings.Replace(file, " v1\n", " v12\n", 1):                "format version 12, and this release reads up to version 2",
 		strings.Replace(file, "circuit", "index", 1):               "this is an index, not a circuit",
 		strings.ReplaceAll(file, "\n", "\r\n"):                     "converted as if it were text",
 		"\ufeff" + file:                                            "converted as if it were text",
@@ -142,7 +142,7 @@ func TestDiskErrorsPassThrough(t *testing.T) {
 // framed puts any content behind right checksums.
 func framed(kind Kind, content []byte) []byte {
 	var file bytes.Buffer
-	w := blocks.NewWriter(&file, kind.line())
+	w := blocks.NewWriter(&file, kind.line(1))
 	must(w.Write(content))
 	err := w.Close()
 	return must(file.Bytes(), err)
@@ -150,7 +150,7 @@ func framed(kind Kind, content []byte) []byte {
 
 func content(file []byte) []byte {
 	kind, _, _ := Sniff(file)
-	data, _ := io.ReadAll(blocks.NewReader(bytes.NewReader(file[len(kind.line()):]), kind.line())) // it ends in an error
+	data, _ := io.ReadAll(blocks.NewReader(bytes.NewReader(file[len(kind.line(1)):]), kind.line(1))) // it ends in an error
 	return data
 }
 

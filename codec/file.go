@@ -12,6 +12,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/codec/internal/blocks"
 	"github.com/arctyrex/arctyrex/codec/internal/fields"
+	"github.com/arctyrex/arctyrex/internal/errkind"
 )
 
 // A Kind says what a file holds: "secret key", "evaluation key", "public key",
@@ -28,9 +29,8 @@ const (
 )
 
 const (
-	fileVersion = 1
-	magic       = "arctyrex "
-	maxLine     = 64
+	magic   = "arctyrex "
+	maxLine = 64
 )
 
 var (
@@ -38,7 +38,7 @@ var (
 	unfinishedLine = regexp.MustCompile(`^` + magic + `[a-z ]*[0-9]*$`)
 )
 
-func (k Kind) line() []byte { return fmt.Appendf(nil, "%s%s v%d\n", magic, k, fileVersion) }
+func (k Kind) line(version int) []byte { return fmt.Appendf(nil, "%s%s v%d\n", magic, k, version) }
 
 func (k Kind) withArticle() string {
 	if strings.ContainsAny(string(k[:1]), "aeiou") {
@@ -48,7 +48,7 @@ func (k Kind) withArticle() string {
 }
 
 // ErrForeign is what Sniff says of a file that bears no sign of being ours.
-var ErrForeign = errors.New("this is not an ArctyrEX file, or its first line is damaged")
+var ErrForeign = errkind.Mark(errors.New("this is not an ArctyrEX file, or its first line is damaged"), errkind.ErrWrongFile, errkind.ErrDamaged)
 
 // Sniff reads the first line of one of our files from its first 64 bytes or more.
 // The kind and the version may be those of a later release.
@@ -66,24 +66,25 @@ func Sniff(head []byte) (kind Kind, version int, err error) {
 	case firstLine.Match(bytes.TrimLeft(bytes.Map(dropTextMarks, head), "\ufeff\ufffd")):
 		err = errors.New("the file is damaged: it was converted as if it were text; copy it again as binary")
 	default:
-		err = ErrForeign
+		return "", 0, ErrForeign
 	}
-	return "", 0, err
+	return "", 0, errkind.Mark(err, errkind.ErrDamaged)
 }
 
-// checkLine says why a file that starts with head is not of the kind.
-func (k Kind) checkLine(head []byte) error {
-	switch found, version, err := Sniff(head); {
+// checkLine returns the version of a file that starts with head, or says why it is not of the kind.
+func (k Kind) checkLine(head []byte) (int, error) {
+	found, version, err := Sniff(head)
+	switch {
 	case errors.Is(err, ErrForeign):
-		return fmt.Errorf("this is not an ArctyrEX %s, or its first line is damaged", k)
+		err = errkind.Mark(fmt.Errorf("this is not an ArctyrEX %s, or its first line is damaged", k), errkind.ErrDamaged)
 	case err != nil:
-		return err
+		return 0, err
 	case found != k:
-		return fmt.Errorf("this is %s, not %s", found.withArticle(), k.withArticle())
-	case version > fileVersion:
-		return fmt.Errorf("this %s has format version %d, and this release reads version %d; use a newer release of ArctyrEX", k, version, fileVersion)
+		err = fmt.Errorf("this is %s, not %s", found.withArticle(), k.withArticle())
+	case version > latestVersion:
+		err = fmt.Errorf("this %s has format version %d, and this release reads up to version %d; use a newer release of ArctyrEX", k, version, latestVersion)
 	}
-	return nil
+	return version, errkind.Mark(err, errkind.ErrWrongFile)
 }
 
 // dropTextMarks undoes what CR LF line ends and UTF-16 add to ASCII.
@@ -94,9 +95,10 @@ func dropTextMarks(r rune) rune {
 	return r
 }
 
-func writeFile(w io.Writer, kind Kind, content func(*fields.Stream)) error {
-	out := blocks.NewWriter(w, kind.line())
+func writeFile(w io.Writer, kind Kind, version int, content func(*fields.Stream)) error {
+	out := blocks.NewWriter(w, kind.line(version))
 	s := fields.Writer(out)
+	s.Version = version
 	if content(s); s.Err() != nil {
 		return fmt.Errorf("writing the %s: %w", kind, s.Err())
 	}
@@ -110,17 +112,19 @@ func readFile(r io.Reader, kind Kind, content func(*fields.Stream)) error {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	if err := kind.checkLine(head); err != nil {
+	version, err := kind.checkLine(head)
+	if err != nil {
 		return err
 	}
-	_, _ = buffered.Discard(len(kind.line())) // they are in the buffer
-	in := blocks.NewReader(buffered, kind.line())
+	_, _ = buffered.Discard(len(kind.line(version))) // they are in the buffer
+	in := blocks.NewReader(buffered, kind.line(version))
 	s := fields.Reader(in)
+	s.Version = version
 	switch content(s); {
 	case in.Err() != nil:
 		return in.Err()
 	case s.Err() != nil:
-		return fmt.Errorf("the %s is not valid: %w", kind, s.Err())
+		return errkind.Mark(fmt.Errorf("the %s is not valid: %w", kind, s.Err()), errkind.ErrDamaged)
 	}
 	return in.End()
 }

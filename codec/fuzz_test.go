@@ -17,7 +17,7 @@ func FuzzFiles(f *testing.F) {
 	kinds := []Kind{kindSecretKey, kindEvalKey, kindPublicKey, kindCircuit, kindCiphertext, kindCheckpoint}
 	for _, file := range goldenFiles() {
 		for i, kind := range kinds {
-			if bytes.HasPrefix(file, kind.line()) {
+			if bytes.HasPrefix(file, kind.line(1)) {
 				data := content(file)
 				f.Add(uint8(i), data[:min(len(data), 4096)])
 				f.Add(uint8(i), file[:min(len(file), 400)])

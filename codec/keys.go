@@ -53,7 +53,7 @@ func (k *keyFile) pass(s *fields.Stream) {
 }
 
 func writeKey(w io.Writer, kind Kind, key anyKey) error {
-	return writeFile(w, kind, (&keyFile{key.Params(), key.ID(), key.Bytes()}).pass)
+	return writeFile(w, kind, lowestVersion(key.Params()), (&keyFile{key.Params(), key.ID(), key.Bytes()}).pass)
 }
 
 func readKey[K any](r io.Reader, kind Kind, parse func(gates.Params, gates.KeyID, []byte) (*K, error)) (*K, error) {

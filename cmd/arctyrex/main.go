@@ -62,7 +62,7 @@ func execute(ctx context.Context) int {
 		return 0
 	}
 	// A message may repeat names from a stranger's file.
-	for line := range strings.SplitSeq("arctyrex: "+err.Error(), "\n") {
+	for line := range strings.SplitSeq("arctyrex: "+optionsAsFlags.Replace(err.Error()), "\n") {
 		fmt.Fprintln(os.Stderr, text.Printable(line))
 	}
 	if started && !errors.As(err, &usageError{}) && !errors.Is(err, devices.ErrSpec) {

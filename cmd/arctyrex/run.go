@@ -64,8 +64,8 @@ key too, in the private folder FILE.keys until it has finished.`,
 	return cmd
 }
 
-// A client is the side of a run that holds the secret.
-type client struct {
+// A runClient is the side of a run that holds the secret.
+type runClient struct {
 	secret     *arctyrex.SecretKey
 	eval       *arctyrex.EvalKey
 	inputs     *arctyrex.Ciphertext
@@ -74,12 +74,12 @@ type client struct {
 
 var keptFiles = [...]string{"run-secret.key", "run-eval.key", "run-inputs.ct"}
 
-func (c *client) folder() string    { return c.checkpoint + ".keys" }
-func (c *client) kept(i int) string { return filepath.Join(c.folder(), keptFiles[i]) }
+func (c *runClient) folder() string    { return c.checkpoint + ".keys" }
+func (c *runClient) kept(i int) string { return filepath.Join(c.folder(), keptFiles[i]) }
 
 // newClient encrypts the values under new keys, or takes up those of an interrupted run.
-func newClient(circuit *arctyrex.Circuit, values *arctyrex.Values, checkpoint string) (c *client, err error) {
-	c = &client{checkpoint: checkpoint}
+func newClient(circuit *arctyrex.Circuit, values *arctyrex.Values, checkpoint string) (c *runClient, err error) {
+	c = &runClient{checkpoint: checkpoint}
 	if isSaved(checkpoint) {
 		return c, c.resume(circuit, values)
 	}
@@ -91,7 +91,7 @@ func newClient(circuit *arctyrex.Circuit, values *arctyrex.Values, checkpoint st
 }
 
 // keep replaces whatever a run that was killed before its first checkpoint left behind.
-func (c *client) keep() error {
+func (c *runClient) keep() error {
 	unfinished.RLock()
 	defer unfinished.RUnlock()
 	if err := os.Mkdir(c.folder(), 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
@@ -106,7 +106,7 @@ func (c *client) keep() error {
 	return nil
 }
 
-func (c *client) resume(circuit *arctyrex.Circuit, values *arctyrex.Values) error {
+func (c *runClient) resume(circuit *arctyrex.Circuit, values *arctyrex.Values) error {
 	var errs [len(keptFiles)]error
 	c.secret, errs[0] = readFile(c.kept(0), arctyrex.ReadSecretKey)
 	c.eval, errs[1] = readFile(c.kept(1), arctyrex.ReadEvalKey)
@@ -135,7 +135,7 @@ func (c *client) resume(circuit *arctyrex.Circuit, values *arctyrex.Values) erro
 }
 
 // forget removes the kept keys, unless a checkpoint still needs them.
-func (c *client) forget() {
+func (c *runClient) forget() {
 	if c.checkpoint == "" || isSaved(c.checkpoint) {
 		return
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/arctyrex/arctyrex"
-	"github.com/arctyrex/arctyrex/internal/certs"
 )
 
 // AddHardwareFlags adds the flags that choose among this host's devices.
@@ -49,7 +48,7 @@ func (f *EngineFlags) Add(flags *pflag.FlagSet) {
 func (f *EngineFlags) Config() (config arctyrex.Config, err error) {
 	config = arctyrex.Config{Hardware: f.Hardware, Workers: f.Workers, Logger: Logger()}
 	if f.certs != "" {
-		config.TLS, err = certs.Coordinator(f.certs)
+		config.TLS, err = arctyrex.LoadEngineTLS(f.certs)
 	}
 	return config, err
 }

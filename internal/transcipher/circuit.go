@@ -1,3 +1,5 @@
+// Package transcipher builds the circuit that decrypts data under a block cipher,
+// given the cipher's key under homomorphic encryption.
 package transcipher
 
 import (
@@ -9,19 +11,20 @@ import (
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/dag/word"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/blockcipher"
 )
 
 // groupBlocks is the most blocks that are mapped at once, as each takes the mapper
 // some 20 MB. It is a power of two.
 const groupBlocks = 8
 
-// Circuit returns Open as a circuit from the key's bits to the data's. It maps one
+// Circuit returns blockcipher.Open as a circuit from the key's bits to the data's. It maps one
 // group of blocks, and copies those gates for every group.
 func Circuit(ctx context.Context, sealed *codec.Cipher, count int, p gates.Params) (*dag.Circuit, error) {
-	if err := checkSize(count); err != nil {
+	if err := blockcipher.CheckSize(count); err != nil {
 		return nil, err
 	}
-	const groupBits = groupBlocks * blockBits
+	const groupBits = groupBlocks * blockcipher.BlockBits
 	group, err := mapGroup(ctx, sealed, min(count, groupBits), bits.Len(uint(max(count-1, 0)/groupBits)), p)
 	if err != nil {
 		return nil, err
@@ -42,11 +45,11 @@ func Circuit(ctx context.Context, sealed *codec.Cipher, count int, p gates.Param
 func mapGroup(ctx context.Context, sealed *codec.Cipher, count, numberBits int, p gates.Params) (*dag.Circuit, error) {
 	b := dag.NewBuilder()
 	g := word.New(b, dag.Size)
-	key := b.Input("key", dag.Type{Kind: dag.Unsigned, Width: blockBits})
+	key := b.Input("key", dag.Type{Kind: dag.Unsigned, Width: blockcipher.BlockBits})
 	first := make([]dag.Bit, 64)
 	copy(first[bits.Len(uint(groupBlocks-1)):], b.Input("number", bitArray(numberBits)))
-	halves := block[word.Value]{g.FromBits(key[64:]), g.FromBits(key[:64])}
-	stream, err := keystream(wireWords{g}, sealed.Name, halves, sealed.Nonce, g.FromBits(first), count)
+	halves := blockcipher.Block[word.Value]{g.FromBits(key[64:]), g.FromBits(key[:64])}
+	stream, err := blockcipher.Keystream(wireWords{g}, sealed.Name, halves, sealed.Nonce, g.FromBits(first), count)
 	if err != nil {
 		return nil, err
 	}
@@ -64,10 +67,10 @@ func bitArray(count int) dag.Type {
 
 type wireWords struct{ g *word.Graph }
 
-func (w wireWords) constant(v uint64) word.Value   { return w.g.Const(64, v) }
-func (w wireWords) xor(a, b word.Value) word.Value { return w.g.Xor(a, b) }
-func (w wireWords) and(a, b word.Value) word.Value { return w.g.And(a, b) }
-func (w wireWords) add(a, b word.Value) word.Value { return w.g.Add(a, b) }
-func (w wireWords) rotateLeft(a word.Value, n int) word.Value {
+func (w wireWords) Constant(v uint64) word.Value   { return w.g.Const(64, v) }
+func (w wireWords) Xor(a, b word.Value) word.Value { return w.g.Xor(a, b) }
+func (w wireWords) And(a, b word.Value) word.Value { return w.g.And(a, b) }
+func (w wireWords) Add(a, b word.Value) word.Value { return w.g.Add(a, b) }
+func (w wireWords) RotateLeft(a word.Value, n int) word.Value {
 	return w.g.Concat(w.g.Extract(a, 64-n, n), w.g.Extract(a, 0, 64-n))
 }

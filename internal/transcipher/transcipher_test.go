@@ -4,25 +4,12 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/blockcipher"
 )
-
-// The vectors are the designers' (Beaulieu and others, 2013).
-func TestPublishedVectors(t *testing.T) {
-	key := block[uint64]{0x0f0e0d0c0b0a0908, 0x0706050403020100}
-	got := simon(plainWords{}, key)(block[uint64]{0x6373656420737265, 0x6c6c657661727420})
-	if want := (block[uint64]{0x49681b1e1e54fe3f, 0x65aa832af84e0bbc}); got != want {
-		t.Errorf("Simon gives %x, want %x", got, want)
-	}
-	got = speck(plainWords{}, key)(block[uint64]{0x6c61766975716520, 0x7469206564616d20})
-	if want := (block[uint64]{0xa65d985179783265, 0x7860fedf5c570d18}); got != want {
-		t.Errorf("Speck gives %x, want %x", got, want)
-	}
-}
 
 func TestCircuitOpensWhatWasSealed(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
@@ -31,14 +18,14 @@ func TestCircuitOpensWhatWasSealed(t *testing.T) {
 		data[i] = rng.IntN(2) == 1
 	}
 	for _, cipher := range []string{"simon", "speck"} {
-		sealed, key, err := Seal(cipher, data)
+		sealed, key, err := blockcipher.Seal(cipher, data)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if again, _, _ := Seal(cipher, data); bytes.Equal(again.Data, sealed.Data) {
+		if again, _, _ := blockcipher.Seal(cipher, data); bytes.Equal(again.Data, sealed.Data) {
 			t.Errorf("%s: two seals share a keystream", cipher)
 		}
-		if got, err := Open(sealed, key, len(data)); err != nil || !slices.Equal(got, data) {
+		if got, err := blockcipher.Open(sealed, key, len(data)); err != nil || !slices.Equal(got, data) {
 			t.Errorf("%s: Open gives other data (error %v)", cipher, err)
 		}
 		circuit, err := Circuit(t.Context(), sealed, len(data), gates.Default())
@@ -59,17 +46,17 @@ func TestCopiedGroupsOpenALargeFile(t *testing.T) {
 		count, whole int // whole is the bootstraps of all blocks mapped at once
 	}{
 		{"simon", rng.Uint64(), 2048 + 141, 72_943},
-		{"speck", rng.Uint64(), maxBits, 747_883},
+		{"speck", rng.Uint64(), blockcipher.MaxBits, 747_883},
 		{"speck", ^uint64(0) - 20<<8, 4096 + 1, 195_618}, // the block number carries through the whole word
 	} {
-		sealed, key := &codec.Cipher{Name: c.cipher, Nonce: c.nonce, Data: make([]byte, (c.count+7)/8)}, make([]bool, blockBits)
+		sealed, key := &codec.Cipher{Name: c.cipher, Nonce: c.nonce, Data: make([]byte, (c.count+7)/8)}, make([]bool, blockcipher.BlockBits)
 		for i := range sealed.Data {
 			sealed.Data[i] = byte(rng.Uint32())
 		}
 		for i := range key {
 			key[i] = rng.IntN(2) == 1
 		}
-		want, err := Open(sealed, key, c.count)
+		want, err := blockcipher.Open(sealed, key, c.count)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -86,14 +73,5 @@ func TestCopiedGroupsOpenALargeFile(t *testing.T) {
 		if got := circuit.Stats().Bootstraps; got > c.whole+c.whole/400 {
 			t.Errorf("%+v: %d bootstraps", c, got)
 		}
-	}
-}
-
-func TestRefusals(t *testing.T) {
-	if _, _, err := Seal("aes", nil); err == nil || !strings.Contains(err.Error(), "simon or speck") {
-		t.Errorf("unknown cipher: %v", err)
-	}
-	if _, _, err := Seal("simon", make([]bool, maxBits+1)); err == nil || !strings.Contains(err.Error(), "limit") {
-		t.Errorf("too much data: %v", err)
 	}
 }

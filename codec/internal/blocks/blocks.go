@@ -15,6 +15,8 @@ import (
 	"io"
 
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
+
+	"github.com/arctyrex/arctyrex/internal/errkind"
 )
 
 const (
@@ -141,14 +143,14 @@ func (r *Reader) load() error {
 	}
 	size := int64(binary.BigEndian.Uint32(head[1:]))
 	if head[0] != msgpcode.Bin32 || size == 0 || size > maxData {
-		return fmt.Errorf("the file is damaged: no block starts at byte %d", r.offset)
+		return damaged("the file is damaged: no block starts at byte %d", r.offset)
 	}
 	if err := r.fill(r.buffer[:size+tailSize], headSize); err != nil {
 		return err
 	}
 	end := r.offset + headSize + size + tailSize
 	if !bytes.Equal(r.buffer[size:][:tailSize], r.sum.next(r.buffer[:size])) {
-		return fmt.Errorf("the file is damaged: the checksum of bytes %d to %d is wrong", r.offset, end-1)
+		return damaged("the file is damaged: the checksum of bytes %d to %d is wrong", r.offset, end-1)
 	}
 	r.data, r.offset = r.buffer[:size], end
 	return nil
@@ -159,7 +161,7 @@ func (r *Reader) fill(p []byte, start int) error {
 	n, err := io.ReadFull(r.r, p)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		// A damaged length in the last block looks just the same.
-		return fmt.Errorf("the file is cut short or damaged: it ends early, after %d bytes", r.offset+int64(start+n))
+		return damaged("the file is cut short or damaged: it ends early, after %d bytes", r.offset+int64(start+n))
 	}
 	return err
 }
@@ -167,14 +169,18 @@ func (r *Reader) fill(p []byte, start int) error {
 // End checks that the content and the file have both been read to their ends.
 func (r *Reader) End() error {
 	if r.at < len(r.data) {
-		return errors.New("the file is damaged: its last block is longer than its content")
+		return damaged("the file is damaged: its last block is longer than its content")
 	}
 	_, err := io.ReadFull(r.r, r.buffer[:1])
 	switch {
 	case err == nil:
-		return fmt.Errorf("the file is damaged: more follows its end at byte %d", r.offset)
+		return damaged("the file is damaged: more follows its end at byte %d", r.offset)
 	case errors.Is(err, io.EOF):
 		return nil
 	}
 	return err
+}
+
+func damaged(format string, args ...any) error {
+	return errkind.Mark(fmt.Errorf(format, args...), errkind.ErrDamaged)
 }

@@ -23,6 +23,9 @@ const pieceWords = 1 << 14
 // Reading stops at the first error and leaves the remaining values alone. Writing
 // changes no value, and goes on after one that is out of bounds.
 type Stream struct {
+	// Version is that of the file being passed. It starts at 1.
+	Version int
+
 	encoder *msgpack.Encoder
 	decoder *msgpack.Decoder
 	source  Source
@@ -37,10 +40,10 @@ type Source interface {
 }
 
 // Writer returns a Stream that writes.
-func Writer(w io.Writer) *Stream { return &Stream{encoder: msgpack.NewEncoder(w)} }
+func Writer(w io.Writer) *Stream { return &Stream{Version: 1, encoder: msgpack.NewEncoder(w)} }
 
 // Reader returns a Stream that reads. Bytes from a *bytes.Buffer are not copied.
-func Reader(r Source) *Stream { return &Stream{decoder: msgpack.NewDecoder(r), source: r} }
+func Reader(r Source) *Stream { return &Stream{Version: 1, decoder: msgpack.NewDecoder(r), source: r} }
 
 // Reading reports whether the Stream reads, and has met no error.
 func (s *Stream) Reading() bool { return s.decoder != nil && s.err == nil }

@@ -1,32 +1,33 @@
-package arctyrex
+package client
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // Params is a cryptographic parameter set. The zero value is the default set:
 // 132 bits of security, and a failure chance of at most 2^-128 per bootstrap.
-type Params struct{ set gates.Params }
+type Params opaque.Handle[gates.Params]
+
+func newParams(set gates.Params) Params { return *opaque.New[Params](set) }
 
 // PaperParams returns the set of the ArctyrEX paper, for comparisons. It is
 // weaker than the default; see [Params.Warning].
-func PaperParams() Params { return Params{gates.Paper()} }
+func PaperParams() Params { return newParams(gates.Paper()) }
 
 // ParseParams reads a user's own set from JSON. Its failure bound is computed;
 // its security is not checked.
 func ParseParams(data []byte) (Params, error) {
 	set, err := codec.ParseParams(data)
-	return Params{set}, err
+	return newParams(set), err
 }
 
 func (p Params) orDefault() gates.Params {
-	if p.set == (gates.Params{}) {
-		return gates.Default()
-	}
-	return p.set
+	return cmp.Or(opaque.Get(&p), gates.Default())
 }
 
 // Name returns "default", "paper", or the name of a user's set.

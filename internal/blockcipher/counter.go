@@ -1,11 +1,11 @@
-// Package transcipher lets a client upload one bit for each bit of data. The
+// Package blockcipher lets a client upload one bit for each bit of data. The
 // client seals its data with Simon or Speck in counter mode and encrypts only
-// the 128-bit cipher key homomorphically; the server evaluates the circuit that
-// opens the data, which leaves it encrypted under the client's secret key.
+// the 128-bit cipher key homomorphically; the server evaluates the circuit of
+// package transcipher, which leaves it encrypted under the client's secret key.
 //
 // Keystream block i is the encryption of x = nonce, y = i. It covers 16 bytes:
 // y and then x, each little endian. Key bits lie in the same order.
-package transcipher
+package blockcipher
 
 import (
 	"crypto/rand"
@@ -16,25 +16,27 @@ import (
 )
 
 const (
-	blockBits = 128
-	// maxBits bounds the memory and the work that one small file can ask of a server.
-	maxBits = 1 << 14
+	// BlockBits is the size of a block, and of the key.
+	BlockBits = 128
+	// MaxBits bounds the memory and the work that one small file can ask of a server.
+	MaxBits = 1 << 14
 )
 
-func checkSize(count int) error {
-	if count > maxBits {
-		return fmt.Errorf("%d bits are too many to transcipher; the limit is %d in one file", count, maxBits)
+// CheckSize refuses more than MaxBits.
+func CheckSize(count int) error {
+	if count > MaxBits {
+		return fmt.Errorf("%d bits are too many to transcipher; the limit is %d in one file", count, MaxBits)
 	}
 	return nil
 }
 
-// keystream returns the words that cover count bits, from block number first.
+// Keystream returns the words that cover count bits, from block number first.
 // The bits of first that count those blocks must be zero.
-func keystream[W any](w words[W], cipher string, key block[W], nonce uint64, first W, count int) ([]W, error) {
-	if err := checkSize(count); err != nil {
+func Keystream[W any](w Words[W], cipher string, key Block[W], nonce uint64, first W, count int) ([]W, error) {
+	if err := CheckSize(count); err != nil {
 		return nil, err
 	}
-	var encrypt func(block[W]) block[W]
+	var encrypt func(Block[W]) Block[W]
 	switch cipher {
 	case "simon":
 		encrypt = simon(w, key)
@@ -44,8 +46,8 @@ func keystream[W any](w words[W], cipher string, key block[W], nonce uint64, fir
 		return nil, fmt.Errorf("unknown cipher %q; use simon or speck", cipher)
 	}
 	var stream []W
-	for i := 0; i*blockBits < count; i++ {
-		b := encrypt(block[W]{w.constant(nonce), w.xor(first, w.constant(uint64(i)))})
+	for i := 0; i*BlockBits < count; i++ {
+		b := encrypt(Block[W]{w.Constant(nonce), w.Xor(first, w.Constant(uint64(i)))})
 		stream = append(stream, b[1], b[0])
 	}
 	return stream, nil
@@ -57,7 +59,7 @@ func Seal(cipher string, data []bool) (sealed *codec.Cipher, key []bool, err err
 	rand.Read(random[:])
 	low, high := binary.LittleEndian.Uint64(random[:]), binary.LittleEndian.Uint64(random[8:])
 	sealed = &codec.Cipher{Name: cipher, Nonce: binary.LittleEndian.Uint64(random[16:])}
-	stream, err := keystream(plainWords{}, cipher, block[uint64]{high, low}, sealed.Nonce, 0, len(data))
+	stream, err := Keystream(plainWords{}, cipher, Block[uint64]{high, low}, sealed.Nonce, 0, len(data))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -65,7 +67,7 @@ func Seal(cipher string, data []bool) (sealed *codec.Cipher, key []bool, err err
 	for i, bit := range data {
 		sealed.Data[i/8] |= byte(asWord(bit)^stream[i/64]>>(i%64)&1) << (i % 8)
 	}
-	key = make([]bool, blockBits)
+	key = make([]bool, BlockBits)
 	for i := range key {
 		key[i] = random[i/8]>>(i%8)&1 == 1
 	}
@@ -74,11 +76,11 @@ func Seal(cipher string, data []bool) (sealed *codec.Cipher, key []bool, err err
 
 // Open returns the first count bits of the data, given the key in the clear.
 func Open(sealed *codec.Cipher, key []bool, count int) ([]bool, error) {
-	var k block[uint64]
+	var k Block[uint64]
 	for i, bit := range key {
 		k[1-i/64] |= asWord(bit) << (i % 64)
 	}
-	stream, err := keystream(plainWords{}, sealed.Name, k, sealed.Nonce, 0, count)
+	stream, err := Keystream(plainWords{}, sealed.Name, k, sealed.Nonce, 0, count)
 	if err != nil {
 		return nil, err
 	}

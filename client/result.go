@@ -1,13 +1,13 @@
-package arctyrex
+package client
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -20,6 +20,13 @@ type Result struct {
 	table bool
 }
 
+func (r *Result) check() error {
+	if r == nil || r.sets == 0 {
+		return opaque.Missing("result")
+	}
+	return nil
+}
+
 // A Format chooses how values are written. The zero value is JSON.
 type Format struct {
 	CSV  bool // a header, and a row for each input set
@@ -29,7 +36,7 @@ type Format struct {
 // Print writes the result. In JSON it is an object, or an array of objects if
 // the values came as an array or as rows.
 func (r *Result) Print(w io.Writer, f Format) error {
-	if err := r.made(); err != nil {
+	if err := r.check(); err != nil {
 		return err
 	}
 	return codec.WriteValues(w, r.ports, r.bits, r.sets, codec.Format{Table: r.table, Text: f.Text, CSV: f.CSV})
@@ -40,20 +47,6 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	var out bytes.Buffer
 	err := r.Print(&out, Format{})
 	return out.Bytes(), err
-}
-
-// A CheckError reports that the outputs mean nothing, because the program went
-// past a stated bound or failed an assertion.
-type CheckError struct {
-	Message string
-	Set     int // the input set, counted from 1; 0 if there was only one
-}
-
-func (e *CheckError) Error() string {
-	if e.Set == 0 {
-		return e.Message
-	}
-	return fmt.Sprintf("input set %d: %s", e.Set, e.Message)
 }
 
 // newResult takes each set's output bits and check bits, and refuses a failed check.

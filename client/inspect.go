@@ -1,4 +1,4 @@
-package arctyrex
+package client
 
 import (
 	"bufio"
@@ -10,6 +10,7 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/internal/binding"
+	"github.com/arctyrex/arctyrex/internal/errkind"
 )
 
 // Info describes a file without revealing any secret.
@@ -63,27 +64,27 @@ type PortInfo struct {
 
 // Info returns the circuit's interface and its cost.
 func (c *Circuit) Info() *CircuitInfo {
-	if c.made() != nil {
+	if c.check() != nil {
 		return &CircuitInfo{}
 	}
-	stats := c.mapped.Stats()
+	stats := c.mapped().Stats()
 	return &CircuitInfo{
-		Name: c.mapped.Name, Bootstraps: stats.Bootstraps, Depth: stats.Depth, Gates: stats.Gates,
+		Name: c.mapped().Name, Bootstraps: stats.Bootstraps, Depth: stats.Depth, Gates: stats.Gates,
 		Opcodes: stats.Opcodes, FailureLog2: stats.FailureLog2,
-		Inputs: describePorts(c.mapped.Inputs), Outputs: describePorts(c.mapped.Outputs),
-		Checks: append([]string{}, c.mapped.Checks...), Widths: append([]int{}, stats.Widths...),
+		Inputs: describePorts(c.mapped().Inputs), Outputs: describePorts(c.mapped().Outputs),
+		Checks: append([]string{}, c.mapped().Checks...), Widths: append([]int{}, stats.Widths...),
 	}
 }
 
 // Info says what c holds. The work of a job grows with its number of sets, and a
 // block cipher adds much to it, so a server may want to look before it evaluates.
 func (c *Ciphertext) Info() *CiphertextInfo {
-	if c.made() != nil {
+	if c.check() != nil {
 		return &CiphertextInfo{}
 	}
-	info := &CiphertextInfo{Form: c.file.Bits.Form.String(), Sets: c.file.Sets, Values: describePorts(c.file.Ports)}
-	if c.file.Cipher != nil {
-		info.Form = c.file.Cipher.Name
+	info := &CiphertextInfo{Form: c.file().Bits.Form.String(), Sets: c.file().Sets, Values: describePorts(c.file().Ports)}
+	if c.file().Cipher != nil {
+		info.Form = c.file().Cipher.Name
 	}
 	return info
 }
@@ -126,11 +127,12 @@ func Inspect(r io.Reader) (*Info, error) {
 		}
 	default:
 		err = fmt.Errorf("this release knows no files of kind %q; the first line is damaged, or a newer release wrote it", kind)
+		err = errkind.Mark(err, ErrWrongFile, ErrDamaged)
 	}
 	return unlessFailed(info, err)
 }
 
-func describeKey[K identified](info *Info, read func(io.Reader) (K, error), r io.Reader) error {
+func describeKey[K binding.Key](info *Info, read func(io.Reader) (K, error), r io.Reader) error {
 	key, err := read(r)
 	if err == nil {
 		info.Key, info.Params = key.ID().String(), key.Params().Literal().Name
@@ -141,7 +143,7 @@ func describeKey[K identified](info *Info, read func(io.Reader) (K, error), r io
 func describeCiphertext(info *Info, r io.Reader) error {
 	c, err := ReadCiphertext(r)
 	if err == nil {
-		info.Key, info.Params, info.Ciphertext = c.file.Key.String(), c.file.Params.Literal().Name, c.Info()
+		info.Key, info.Params, info.Ciphertext = c.file().Key.String(), c.file().Params.Literal().Name, c.Info()
 	}
 	return err
 }

@@ -1,5 +1,3 @@
-// Package binding decides which bit of which ciphertext file feeds each input
-// of a circuit: the port of the same name, unless a rule says otherwise.
 package binding
 
 import (
@@ -28,8 +26,8 @@ type Rule struct {
 // A Bit is a place within one input set of a file.
 type Bit struct{ File, Index int }
 
-// A link feeds a run of input wires from a run of a file's bits.
-type link struct {
+// A route feeds a run of input wires from a run of a file's bits.
+type route struct {
 	start, size int
 	from        Bit
 }
@@ -40,7 +38,7 @@ func Resolve(inputs []dag.Port, files []File, rules []Rule) ([]Bit, error) {
 	for i, file := range files {
 		sources[i] = source{file, newIndex(file.Ports)}
 	}
-	var ruled, named []link
+	var ruled, named []route
 	bound := map[string]int{} // bits of each input that rules feed
 	for _, rule := range rules {
 		target, ok, err := targets.find(rule.Input)
@@ -53,14 +51,14 @@ func Resolve(inputs []dag.Port, files []File, rules []Rule) ([]Bit, error) {
 			continue
 		}
 		size := target.typ.Bits()
-		if slices.ContainsFunc(ruled, func(l link) bool { return max(l.start, target.start) < min(l.start+l.size, target.start+size) }) {
+		if slices.ContainsFunc(ruled, func(l route) bool { return max(l.start, target.start) < min(l.start+l.size, target.start+size) }) {
 			return nil, fmt.Errorf("%s is bound twice", rule.Input)
 		}
 		from, err := locate(target.typ, sources, rule)
 		if err != nil {
 			return nil, err
 		}
-		ruled = append(ruled, link{target.start, size, from})
+		ruled = append(ruled, route{target.start, size, from})
 		bound[target.port] += size
 	}
 	for _, port := range inputs {
@@ -69,7 +67,7 @@ func Resolve(inputs []dag.Port, files []File, rules []Rule) ([]Bit, error) {
 			if err != nil {
 				return nil, err
 			}
-			named = append(named, link{targets[port.Name].start, port.Bits(), from})
+			named = append(named, route{targets[port.Name].start, port.Bits(), from})
 		}
 	}
 	// A small circuit can claim any number of inputs. By now, files have them all.
@@ -100,7 +98,7 @@ func locate(want dag.Type, files []source, rule Rule) (Bit, error) {
 			badPath = fmt.Errorf("%s: %w", file.Name, err)
 		case !ok || value.unused:
 		case from.File != AnyFile:
-			return Bit{}, fmt.Errorf("both %s and %s have %s; choose one with --bind %s=FILE:%s",
+			return Bit{}, fmt.Errorf("both %s and %s have %s; choose one with Job.Bindings, as %s=FILE:%s",
 				files[from.File].Name, file.Name, rule.Source, rule.Input, rule.Source)
 		case !compatible(want, value.typ):
 			return Bit{}, fmt.Errorf("%s: %s is %s, but the circuit's %s is %s",
@@ -123,7 +121,7 @@ func locate(want dag.Type, files []source, rule Rule) (Bit, error) {
 			offers = append(offers, fmt.Sprintf("%s has %s", file.Name, portNames(file.Ports)))
 		}
 	}
-	return Bit{}, fmt.Errorf("no ciphertext has %s (%s); add the file that has it, or name another value with --bind %s=NAME",
+	return Bit{}, fmt.Errorf("no ciphertext has %s (%s); add the file that has it, or name another value with Job.Bindings, as %s=NAME",
 		rule.Source, strings.Join(offers, "; "), rule.Input)
 }
 

@@ -1,0 +1,15 @@
+package codec
+
+import (
+	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+// latestVersion is the highest version of the file formats that this release reads.
+const latestVersion = 2
+
+// lowestVersion returns the first version that can hold a file with this parameter
+// set and these ports. Writers use it, so that older releases open all that they can.
+func lowestVersion(_ gates.Params, _ ...[]dag.Port) int {
+	return 1
+}

@@ -1,0 +1,40 @@
+package arctyrex
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"slices"
+	"testing"
+	"testing/iotest"
+
+	"github.com/arctyrex/arctyrex/internal/testkeys"
+)
+
+func TestErrorsCanBeToldApart(t *testing.T) {
+	p := newParty(t, testkeys.Small())
+	add := p.compile(adder)
+	inputs := p.encrypt(add, `{"a": 1, "b": 2}`)
+	otherSecret, otherKey := GenerateKeys(p.key.Params())
+	file := must(inputs.MarshalBinary())
+	read := func(data []byte) error { return failure(ReadCiphertext(bytes.NewReader(data))) }
+	kinds := []error{ErrWrongKey, ErrDamaged, ErrWrongFile}
+	for _, test := range []struct{ got, want error }{
+		{failure(otherSecret.Decrypt(inputs)), ErrWrongKey},
+		{failure(p.engine.Eval(t.Context(), Job{Circuit: add, Key: otherKey, Inputs: []Input{{Ciphertext: inputs}}})), ErrWrongKey},
+		{read(nil), ErrDamaged},
+		{read(file[:100]), ErrDamaged},
+		{read(slices.Concat(file[:100], []byte{^file[100]}, file[101:])), ErrDamaged},
+		{read(slices.Concat(file, file)), ErrDamaged},
+		{read(must(add.MarshalBinary())), ErrWrongFile},
+		{read(bytes.Replace(file, []byte("v1"), []byte("v9"), 1)), ErrWrongFile},
+		{failure(ReadCiphertext(io.MultiReader(bytes.NewReader(file[:100]), iotest.ErrReader(os.ErrDeadlineExceeded)))), os.ErrDeadlineExceeded},
+	} {
+		for _, kind := range append(kinds, test.want) {
+			if errors.Is(test.got, kind) != (kind == test.want) { //nolint:errorlint // these are the sentinels themselves
+				t.Errorf("%q should be of the kind %q alone, and fails on %q", test.got, test.want, kind)
+			}
+		}
+	}
+}
