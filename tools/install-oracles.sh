@@ -7,6 +7,7 @@ need() { "${@:2}" >/dev/null 2>&1 || missing+=("$1"); }
 need gcc command -v gcc
 need g++ command -v g++
 need git command -v git
+need nodejs command -v node
 need yosys command -v yosys
 need qemu-user command -v qemu-aarch64
 need python3-pip python3 -m pip --version

@@ -1,6 +1,12 @@
 package main
 
-import "strings"
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/arctyrex/arctyrex/internal/text"
+)
 
 // optionsAsFlags rewords the library's errors, which name the options of the Go API.
 var optionsAsFlags = strings.NewReplacer(
@@ -18,3 +24,5 @@ var optionsAsFlags = strings.NewReplacer(
 	"Config.Workers", "--workers",
 	"Config.TLS", "--certs",
 )
+
+func warn(message string) { fmt.Fprintln(os.Stderr, "arctyrex: warning:", text.Printable(message)) }
