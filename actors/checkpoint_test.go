@@ -15,6 +15,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -45,7 +46,7 @@ func TestResumingOnOtherDevices(t *testing.T) {
 		job := clearJob(randomCircuit(random, 300))
 		job.Checkpoint = filepath.Join(t.TempDir(), "job")
 		if seed%2 == 0 {
-			job.mostSlots = job.Circuit.Plan(nil, 0, 0).Peak + random.IntN(20)
+			job.maxSlots = job.Circuit.Plan(nil, 0, 0).Peak + random.IntN(20)
 		}
 		for runs, finished := 0, false; !finished && !t.Failed(); runs++ {
 			synctest.Test(t, func(t *testing.T) {
@@ -147,7 +148,7 @@ func (c coordinatorRole) play() error {
 	keyData, keyErr := os.ReadFile(filepath.Join(c.Folder, "key"))
 	inputs, inputErr := os.ReadFile(filepath.Join(c.Folder, "inputs"))
 	key, parseErr := gates.ParseEvalKey(params, gates.KeyID{}, keyData)
-	config := Config{Workers: []string{c.Worker}, Logger: zerolog.New(os.Stdout).Level(zerolog.WarnLevel), patience: patient}
+	config := Config{Workers: []string{c.Worker}, Logger: zerolog.New(os.Stdout).Level(zerolog.WarnLevel), timeouts: patient}
 	var openErr error
 	config.Devices, openErr = devices.Open("cpu:1", devices.Options{})
 	r, startErr := Start(config)
@@ -158,7 +159,7 @@ func (c coordinatorRole) play() error {
 	defer cancel()
 	results, err := r.Run(ctx, Job{
 		Circuit: lattice(params, savedWidth, savedDepth), Key: key,
-		Input:      func(wire int, dst gates.Ciphertext) { readWords(dst, inputs[4*wire*len(dst):]) },
+		Input:      func(i int, dst gates.Ciphertext) { wire.ReadWords(dst, inputs[4*i*len(dst):]) },
 		Checkpoint: filepath.Join(c.Folder, "job"), CheckpointEvery: time.Nanosecond,
 		Progress: func(done, _ int) {
 			if fmt.Println("done", done); c.FullAt > 0 && done >= c.FullAt && limitFiles(5000) != nil {
@@ -172,7 +173,7 @@ func (c coordinatorRole) play() error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(c.Folder, "results"), appendWords(nil, results.Words), 0o600)
+	return os.WriteFile(filepath.Join(c.Folder, "results"), wire.AppendWords(nil, results.Words), 0o600)
 }
 
 // stageCoordinator returns a role, and a check of the results that it leaves.
@@ -181,9 +182,9 @@ func stageCoordinator(t *testing.T) (_ coordinatorRole, check func()) {
 	c := coordinatorRole{Folder: t.TempDir(), Worker: startWorker(t, workerRole{}).address}
 	var inputs []byte
 	ct := make(gates.Ciphertext, job.Key.Params().Words())
-	for wire := range savedWidth {
-		job.Input(wire, ct)
-		inputs = appendWords(inputs, ct)
+	for i := range savedWidth {
+		job.Input(i, ct)
+		inputs = wire.AppendWords(inputs, ct)
 	}
 	for name, data := range map[string][]byte{"key": job.Key.Bytes(), "inputs": inputs} {
 		if err := os.WriteFile(filepath.Join(c.Folder, name), data, 0o600); err != nil {
@@ -194,7 +195,7 @@ func stageCoordinator(t *testing.T) (_ coordinatorRole, check func()) {
 		t.Helper()
 		data, err := os.ReadFile(filepath.Join(c.Folder, "results"))
 		results := gates.Packed{Form: gates.Full, Count: savedWidth, Words: make([]uint32, len(data)/4)}
-		readWords(results.Words, data)
+		wire.ReadWords(results.Words, data)
 		if got, wrong := job.secret.Decrypt(results); !slices.Equal(got, job.want) {
 			t.Errorf("the results are wrong (%v, %v)", err, wrong)
 		}

@@ -296,3 +296,5 @@ func (j *journal) bootstraps(prefix string) (total int) {
 	}
 	return total
 }
+
+func divideUp(a, b int) int { return (a + b - 1) / b }

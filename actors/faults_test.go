@@ -46,7 +46,7 @@ func TestAWorkerIsKilledInMidWave(t *testing.T) {
 	victim := startWorker(t, workerRole{Hold: 2})
 	path, other := startRelay(t, victim.address), startRelay(t, startWorker(t, workerRole{}).address)
 	other.block.Lock() // or it might do all the work first
-	tr := beginTrial(t, start(t, Config{Workers: []string{path.address, other.address}, patience: patient}))
+	tr := beginTrial(t, start(t, Config{Workers: []string{path.address, other.address}, timeouts: patient}))
 	victim.await(t, "holding")
 	path.leadTo("")
 	victim.kill()
@@ -57,7 +57,7 @@ func TestAWorkerIsKilledInMidWave(t *testing.T) {
 func TestAWorkerThatReturnsIsUsedAgain(t *testing.T) {
 	first := startWorker(t, workerRole{Hold: 2})
 	path := startRelay(t, first.address)
-	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, patience: patient}))
+	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, timeouts: patient}))
 	first.await(t, "holding")
 	path.leadTo("")
 	first.kill()
@@ -69,7 +69,7 @@ func TestADroppedConnection(t *testing.T) {
 	worker := startWorker(t, workerRole{Hold: 3})
 	path := startRelay(t, worker.address)
 	local, release := heldCPU(t)
-	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, patience: patient}, local))
+	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, timeouts: patient}, local))
 	worker.await(t, "holding")
 	path.cut()
 	eventually(t, "the worker to join again", func() bool { return len(tr.events(trace.KindDevice)) >= 3 })
@@ -80,8 +80,8 @@ func TestADroppedConnection(t *testing.T) {
 func TestWithNoWorkerLeftTheJobFails(t *testing.T) {
 	worker, brief := startWorker(t, workerRole{Hold: 2}), patient
 	path := startRelay(t, worker.address)
-	brief.orphan = 5
-	r, job := start(t, Config{Workers: []string{path.address}, patience: brief}), encryptedLattice(t, faultWidth, faultDepth)
+	brief.NoDevice = 5
+	r, job := start(t, Config{Workers: []string{path.address}, timeouts: brief}), encryptedLattice(t, faultWidth, faultDepth)
 	failed := make(chan error, 1)
 	go func() {
 		_, err := r.Run(t.Context(), job.Job)
@@ -93,7 +93,7 @@ func TestWithNoWorkerLeftTheJobFails(t *testing.T) {
 	wantError(t, <-failed, "no device is left", path.address)
 
 	// One that was never there is not waited for.
-	_, err := start(t, Config{Workers: []string{path.address}, patience: patient}).Run(t.Context(), job.Job)
+	_, err := start(t, Config{Workers: []string{path.address}, timeouts: patient}).Run(t.Context(), job.Job)
 	wantError(t, err, "no device is left", path.address)
 }
 

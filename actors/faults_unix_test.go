@@ -12,9 +12,9 @@ import (
 
 func TestAStoppedWorker(t *testing.T) {
 	worker, hasty := startWorker(t, workerRole{Hold: 2}), patient
-	hasty.silence = 50 // if a loaded machine trips this early, the worker is only dialled again
+	hasty.Silence = 50 // if a loaded machine trips this early, the worker is only dialled again
 	local, release := heldCPU(t)
-	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, patience: hasty}, local))
+	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, timeouts: hasty}, local))
 	worker.await(t, "holding")
 	if err := worker.Signal(syscall.SIGSTOP); err != nil {
 		t.Fatal(err)
@@ -26,9 +26,9 @@ func TestAStoppedWorker(t *testing.T) {
 // The worker wakes with batches of the old connection, whose slots have moved on.
 func TestAStoppedWorkerThatWakes(t *testing.T) {
 	worker, hasty := startWorker(t, workerRole{Hold: 2}), patient
-	hasty.silence = 50
+	hasty.Silence = 50
 	local, release := heldCPU(t)
-	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, patience: hasty}, local))
+	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, timeouts: hasty}, local))
 	worker.await(t, "holding")
 	if err := worker.Signal(syscall.SIGSTOP); err != nil {
 		t.Fatal(err)

@@ -15,6 +15,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/arctyrex/arctyrex/actors/internal/memory"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -64,7 +65,7 @@ func skipUnlessMemoryIsMeasurable(t *testing.T) {
 func (c cappedRole) checkPeak(t *testing.T) {
 	t.Helper()
 	kibibytes, _ := strconv.ParseInt(spawnProcess(t, role{Capped: &c}).await(t, "peak "), 10, 64)
-	t.Logf("%d bootstraps under a cap of %d MB peaked at %d MB", c.Bootstraps, c.MaxMemory/megabyte, roundedUp(kibibytes<<10))
+	t.Logf("%d bootstraps under a cap of %d MB peaked at %d MB", c.Bootstraps, c.MaxMemory/memory.Megabyte, memory.Megabytes(kibibytes<<10))
 	if kibibytes == 0 || kibibytes<<10 > c.MaxMemory {
 		t.Error("the cap did not hold")
 	}
@@ -73,19 +74,19 @@ func (c cappedRole) checkPeak(t *testing.T) {
 // Its first wave alone would take 12 GB.
 func TestFourMillionBootstrapsWithinTwoGigabytes(t *testing.T) {
 	skipUnlessMemoryIsMeasurable(t)
-	cappedRole{Bootstraps: 4e6, MaxMemory: 2000 * megabyte}.checkPeak(t)
+	cappedRole{Bootstraps: 4e6, MaxMemory: 2000 * memory.Megabyte}.checkPeak(t)
 }
 
 func TestAJobSaysWhatItNeedsAndThatIsEnough(t *testing.T) {
 	skipUnlessMemoryIsMeasurable(t)
 	for _, fenced := range []bool{false, true} {
-		c := cappedRole{Bootstraps: 200_000, MaxMemory: 20 * megabyte, Fenced: fenced}
+		c := cappedRole{Bootstraps: 200_000, MaxMemory: 20 * memory.Megabyte, Fenced: fenced}
 		refusal := spawnProcess(t, role{Capped: &c}).await(t, "ended: ")
 		var need int64
 		if _, err := fmt.Sscanf(refusal, "the job needs about %d MB of memory, and the cap is 20 MB", &need); err != nil || need > 200 {
 			t.Fatalf("the refusal is %q", refusal)
 		}
-		c.MaxMemory = need * megabyte
+		c.MaxMemory = need * memory.Megabyte
 		c.checkPeak(t)
 	}
 }
@@ -116,4 +117,24 @@ func TestJobsThatDoNotFitTogetherTakeTurns(t *testing.T) {
 		}
 		jobs.Wait()
 	})
+}
+
+func TestAJobThatDoesNotFitIsOutOfMemory(t *testing.T) {
+	job := smallJob()
+	job.MaxMemory = 1
+	if _, err := start(t, Config{}, threads("cpu", 1)).Run(t.Context(), job); !errors.Is(err, ErrOutOfMemory) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestALimitThatTheHostSetsDuringAJobIsKept(t *testing.T) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(-1))
+	for _, limit := range []int64{900e6, 1 << 60} { // below the job's own, and above it
+		job := smallJob()
+		job.Progress = func(int, int) { debug.SetMemoryLimit(limit) }
+		elapsed(t, Config{}, job, threads("cpu", 1))
+		if got := debug.SetMemoryLimit(-1); got != limit {
+			t.Errorf("the host set %d, and was left with %d", limit, got)
+		}
+	}
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/arctyrex/arctyrex/actors/internal/host"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/certs"
@@ -26,7 +27,7 @@ import (
 const roleVariable = "ARCTYREX_TEST_ROLE"
 
 // patient redials quickly, yet blames nobody for the delays of a loaded machine.
-var patient = patience{tick: 20 * time.Millisecond, silence: 6000, stall: 6000, orphan: 6000, closing: 6000}
+var patient = host.Timeouts{Tick: 20 * time.Millisecond, Silence: 6000, Stall: 6000, NoDevice: 6000, Closing: 6000}
 
 type role struct {
 	Worker      *workerRole
@@ -122,7 +123,7 @@ func (r workerRole) play() error {
 		return false
 	}
 	config := WorkerConfig{
-		Listen: r.Listen, Devices: []devices.Device{intercepted{list[0], hold}}, patience: patient,
+		Listen: r.Listen, Devices: []devices.Device{intercepted{list[0], hold}}, timeouts: patient,
 		Logger: zerolog.Nop(), Ready: func(address string) { fmt.Println("listening", address) },
 	}
 	if r.Certs != "" {

@@ -4,6 +4,9 @@
 // releases gates as their dependency counts reach zero, critical path first, and
 // sends devices batches of opcode groups that name slots of the job's arena. It
 // alone changes the job's state, so a lost batch is simply sent elsewhere.
+//
+// The work is done in the packages below internal: schedule (the dispatcher), transport
+// (workers), memory (the budget) and host (the device actors, which the first two share).
 package actors
 
 import (
@@ -18,12 +21,21 @@ import (
 	"github.com/asynkron/protoactor-go/actor"
 	"github.com/rs/zerolog"
 
+	"github.com/arctyrex/arctyrex/actors/internal/host"
+	"github.com/arctyrex/arctyrex/actors/internal/memory"
+	"github.com/arctyrex/arctyrex/actors/internal/schedule"
+	"github.com/arctyrex/arctyrex/actors/internal/transport"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
-var errClosed = errors.New("the runtime is closed")
+var (
+	// ErrClosed is matched by the error of a job that Close ended, or that came after it.
+	ErrClosed = schedule.ErrClosed
+	// ErrOutOfMemory is matched by the error of a job that does not fit in its memory.
+	ErrOutOfMemory = memory.ErrOutOfMemory
+)
 
 // Config says where a Runtime's jobs run.
 type Config struct {
@@ -40,24 +52,7 @@ type Config struct {
 	// submits the next. It is there for comparison.
 	HostWaits bool
 
-	patience patience
-}
-
-// patience says how long to wait, in ticks. Counting ticks rather than reading the
-// clock keeps a process that was itself suspended from blaming its peers.
-type patience struct {
-	tick    time.Duration
-	silence int // for any message from a worker
-	stall   int // for any result from a device, beyond two ticks for each bootstrap of a lane
-	orphan  int // for a worker to return when nothing else is left
-	closing int // for a device to stop
-}
-
-func (p patience) orDefault() patience {
-	if p.tick != 0 {
-		return p
-	}
-	return patience{tick: time.Second / 2, silence: 30, stall: 240, orphan: 60, closing: 20}
+	timeouts host.Timeouts
 }
 
 // A Job is one evaluation of a valid circuit.
@@ -85,13 +80,13 @@ type Job struct {
 	// Progress is told how many bootstraps are done. It holds up the job while it runs.
 	Progress func(done, total int)
 
-	mostSlots int // lets tests cap the arena to the slot
+	maxSlots int // lets tests cap the arena to the slot
 }
 
 // A Runtime runs jobs, any number at once.
 type Runtime struct {
 	config Config
-	host   *host
+	host   *host.Host
 
 	closing context.Context
 	cancel  context.CancelFunc
@@ -102,21 +97,19 @@ type Runtime struct {
 
 // Start starts an actor for each device. Workers are dialled by each job.
 func Start(config Config) (*Runtime, error) {
-	config.patience = config.patience.orDefault()
-	r := &Runtime{config: config, host: newHost(config.System, config.Logger, config.patience)}
-	r.host.adopt(config.Devices)
+	r := &Runtime{config: config, host: host.New(config.System, config.Logger, config.timeouts, config.Devices)}
 	r.closing, r.cancel = context.WithCancel(context.Background())
 	r.close = sync.OnceValue(func() error {
 		r.mu.Lock()
 		r.cancel()
 		r.mu.Unlock()
 		r.jobs.Wait()
-		return r.host.close()
+		return r.host.Close()
 	})
 	if len(config.Devices)+len(config.Workers) == 0 {
 		return nil, errors.Join(errors.New("there is no device and no worker to run on"), r.Close())
 	}
-	if err := checkWorkers(config.Workers, config.TLS); err != nil {
+	if err := transport.CheckWorkers(config.Workers, config.TLS); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
@@ -131,7 +124,7 @@ func (r *Runtime) Run(ctx context.Context, job Job) (gates.Packed, error) {
 	r.mu.Lock()
 	if r.closing.Err() != nil {
 		r.mu.Unlock()
-		return gates.Packed{}, errClosed
+		return gates.Packed{}, ErrClosed
 	}
 	r.jobs.Add(1)
 	r.mu.Unlock()
@@ -139,28 +132,16 @@ func (r *Runtime) Run(ctx context.Context, job Job) (gates.Packed, error) {
 
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	defer context.AfterFunc(r.closing, func() { cancel(fmt.Errorf("%w: %w", errClosed, context.Canceled)) })()
+	defer context.AfterFunc(r.closing, func() { cancel(fmt.Errorf("%w: %w", ErrClosed, context.Canceled)) })()
 
-	began := time.Now()
-	s, err := prepare(ctx, job, r.host, len(r.config.Workers))
-	if err != nil {
-		return gates.Packed{}, err
-	}
-	defer s.budget.release()
-	d := newDispatcher(ctx, r, s, began)
-	if err := d.run(); err != nil {
-		return gates.Packed{}, err
-	}
-	return s.results, nil
+	dialer := transport.Dialer{TLS: r.config.TLS, Logger: r.config.Logger, Timeouts: r.host.Timeouts}
+	return schedule.Run(ctx, r.host, schedule.Job{
+		Circuit: job.Circuit, Key: job.Key, Input: job.Input, InputDigest: job.InputDigest, MaxMemory: job.MaxMemory,
+		Checkpoint: job.Checkpoint, CheckpointEvery: job.CheckpointEvery, KeepCheckpoint: job.KeepCheckpoint,
+		Trace: job.Trace, Progress: job.Progress,
+		Workers: dialer.Workers(r.config.Workers, job.Key), HostWaits: r.config.HostWaits, MaxSlots: job.maxSlots, Log: r.config.Logger,
+	})
 }
 
 // Close cancels the running jobs, waits for them, and closes the devices.
 func (r *Runtime) Close() error { return r.close() }
-
-// cancellation is why ctx ended, in an error that also matches ctx.Err().
-func cancellation(ctx context.Context) error {
-	if cause := context.Cause(ctx); !errors.Is(cause, ctx.Err()) {
-		return fmt.Errorf("%w: %w", ctx.Err(), cause)
-	}
-	return context.Cause(ctx)
-}

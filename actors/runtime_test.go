@@ -20,6 +20,8 @@ import (
 	"github.com/rs/zerolog"
 	"go.uber.org/goleak"
 
+	"github.com/arctyrex/arctyrex/actors/internal/host"
+	"github.com/arctyrex/arctyrex/actors/internal/memory"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -38,7 +40,7 @@ func TestRealParameters(t *testing.T) {
 
 	job.Trace = log
 	address := startWorker(t, workerRole{}).address
-	job.check(t, start(t, Config{Workers: []string{address}, patience: patient}))
+	job.check(t, start(t, Config{Workers: []string{address}, timeouts: patient}))
 	if got := log.bootstraps(address); got != 14 {
 		t.Errorf("the worker did %d bootstraps", got)
 	}
@@ -98,7 +100,7 @@ func TestAStalledDeviceThatNeverLetsGo(t *testing.T) {
 				checkClear(t, r, job)
 			} else {
 				job = chainBeside(0, 10)
-				job.mostSlots = 3
+				job.maxSlots = 3
 				_, err := r.Run(t.Context(), job)
 				wantError(t, err, "held by a device that does not answer", "stuck: it has stalled")
 			}
@@ -145,7 +147,9 @@ func TestCloseEndsRunningJobs(t *testing.T) {
 		time.AfterFunc(50*time.Millisecond, func() { r.Close() })
 		for range 2 { // a job that is running, then one that comes late
 			_, err := r.Run(t.Context(), smallJob())
-			wantError(t, err, "the runtime is closed")
+			if !errors.Is(err, ErrClosed) {
+				t.Errorf("got %v", err)
+			}
 		}
 		if err := r.Close(); err != nil || !d.closed {
 			t.Errorf("the device was not closed (%v)", err)
@@ -206,7 +210,7 @@ const allocated = 0xa110c
 
 func (d allocating) Allocate(words int) ([]uint32, func() error, error) {
 	if d.broken {
-		return nil, nil, named(d.info.Name, errInjected)
+		return nil, nil, host.Named(d.info.Name, errInjected)
 	}
 	memory := make([]uint32, words)
 	memory[0] = allocated
@@ -235,7 +239,7 @@ func TestADeviceThatCannotAllocateEndsAJobOnlyIfNoOtherIsLeft(t *testing.T) {
 		t.Errorf("the log does not say why: %s", log)
 	}
 	synctest.Test(t, func(t *testing.T) {
-		wantError(t, runClear(start(t, Config{}, broken("a"), broken("b")), smallJob()), "a: injected", "b: injected", "--max-memory")
+		wantError(t, runClear(start(t, Config{}, broken("a"), broken("b")), smallJob()), "a: injected", "b: injected", "Job.MaxMemory")
 	})
 }
 
@@ -306,7 +310,7 @@ func TestCloseLeaksNoGoroutineOrMemory(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	heapAfter := func(rounds int) int64 {
 		for range rounds {
-			r, err := Start(Config{Devices: []devices.Device{cpu(t, "cpu:2")}, Workers: []string{address}, patience: patient})
+			r, err := Start(Config{Devices: []devices.Device{cpu(t, "cpu:2")}, Workers: []string{address}, timeouts: patient})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -323,7 +327,7 @@ func TestCloseLeaksNoGoroutineOrMemory(t *testing.T) {
 	}
 	limit := debug.SetMemoryLimit(-1)
 	// Each round's arena and results take over 300 KB.
-	if before, after := heapAfter(2), heapAfter(20); after-before > 2*megabyte {
+	if before, after := heapAfter(2), heapAfter(20); after-before > 2*memory.Megabyte {
 		t.Errorf("the heap grew from %d to %d bytes", before, after)
 	}
 	if got := debug.SetMemoryLimit(-1); got != limit {

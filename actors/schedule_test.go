@@ -63,7 +63,7 @@ func TestRandomCircuitsDevicesCapsAndFaults(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		job := clearJob(randomCircuit(random, random.IntN(300)))
 		if random.IntN(3) > 0 {
-			job.mostSlots = max(1, job.Circuit.Plan(nil, 0, 0).Peak) + random.IntN(2)*random.IntN(20)
+			job.maxSlots = max(1, job.Circuit.Plan(nil, 0, 0).Peak) + random.IntN(2)*random.IntN(20)
 		}
 		list := randomDevices(random)
 		if elapsed(t, Config{HostWaits: random.IntN(8) == 0}, job, list...); t.Failed() {

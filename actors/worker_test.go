@@ -15,16 +15,19 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/encoding/protowire"
 
+	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/internal/certs"
+	"github.com/arctyrex/arctyrex/internal/netaddr"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
 func TestTheKeyIsSentOnceAndNoSecretEver(t *testing.T) {
 	path := startRelay(t, startWorker(t, workerRole{}).address)
-	r, job := start(t, Config{Workers: []string{path.address}, patience: patient}), encryptedLattice(t, 7, 2)
+	r, job := start(t, Config{Workers: []string{path.address}, timeouts: patient}), encryptedLattice(t, 7, 2)
 	job.Circuit.Name = "confidential"
 	for range 3 {
 		job.check(t, r)
@@ -74,11 +77,11 @@ func TestMutualTLS(t *testing.T) {
 		"distrust of the worker":     load(theirs, certs.Coordinator),
 		"a name that it is not good": otherName,
 	} {
-		_, err := start(t, Config{Workers: []string{worker.address}, TLS: config, patience: patient}).Run(t.Context(), job.Job)
+		_, err := start(t, Config{Workers: []string{worker.address}, TLS: config, timeouts: patient}).Run(t.Context(), job.Job)
 		t.Log(name, "gives:", err)
 		wantError(t, err, worker.address, "certificate")
 	}
-	job.check(t, start(t, Config{Workers: []string{worker.address}, TLS: load(ours, certs.Coordinator), patience: patient}))
+	job.check(t, start(t, Config{Workers: []string{worker.address}, TLS: load(ours, certs.Coordinator), timeouts: patient}))
 }
 
 // dial opens a raw client, for messages that no coordinator would send.
@@ -91,26 +94,43 @@ func dial(t *testing.T, address string) *grpc.ClientConn {
 	return client
 }
 
+// The protocol's constants are spelt out here, so that a change to them fails a test.
+const (
+	serviceName = "remote.Remoting"
+	payloadType = "google.protobuf.BytesValue"
+
+	batchField, typeNameField, envelopeField, payloadField, valueField = 1, 1, 3, 2, 1
+
+	pipelineDepth = 3
+)
+
+func appendField(data []byte, number protowire.Number, value []byte) []byte {
+	return protowire.AppendBytes(protowire.AppendTag(data, number, protowire.BytesType), value)
+}
+
 func TestAWorkerSurvivesBadMessages(t *testing.T) {
 	worker, job := startWorker(t, workerRole{}), encryptedLattice(t, 7, 2)
-	r, client := start(t, Config{Workers: []string{worker.address}, patience: patient}), dial(t, worker.address)
+	r, client := start(t, Config{Workers: []string{worker.address}, timeouts: patient}), dial(t, worker.address)
 	job.check(t, r)
 
 	params, key := job.Key.Params(), job.Key.Bytes()
 	known, unknown := &codec.Hello{Params: params, Digest: sha256.Sum256(key), Size: len(key)}, &codec.Hello{Params: params, Size: 4}
-	work := func(device, bytes int) frame {
-		return encodeFrame(&codec.Work{Device: device, Lanes: 1, Data: make([]byte, bytes)})
+	work := func(device, bytes int) wire.Frame {
+		return wire.Encode(&codec.Work{Device: device, Lanes: 1, Data: make([]byte, bytes)})
 	}
-	batch := func(typeName string, rest ...[]byte) frame {
+	batch := func(typeName string, rest ...[]byte) wire.Frame {
 		return appendField(nil, batchField, slices.Concat(appendField(nil, typeNameField, []byte(typeName)), slices.Concat(rest...)))
+	}
+	wrapPayload := func(payload []byte) wire.Frame {
+		return batch(payloadType, appendField(nil, envelopeField, appendField(nil, payloadField, payload)))
 	}
 	payload := appendField(nil, payloadField, appendField(nil, valueField, codec.EncodeMessage(known)))
 	envelope := appendField(nil, envelopeField, payload)
 	// These are the fields with which protoactor addresses an actor and picks a serializer.
 	target := appendField(nil, 2, appendField(nil, 2, []byte("activator")))
 	addressed := appendField(nil, envelopeField, append([]byte{1 << 3, 9, 3 << 3, 9, 4 << 3, 9, 5 << 3, 9}, payload...))
-	type script []frame
-	var welcomed frame // stands for a wait until the worker has said so
+	type script []wire.Frame
+	var welcomed wire.Frame // stands for a wait until the worker has said so
 	for i, c := range []struct {
 		script
 		want string
@@ -121,41 +141,41 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 		{script{batch("actor.Stop", envelope)}, "not of the worker protocol"},
 		{script{batch(payloadType)}, "not of the worker protocol"},
 		{script{batch(payloadType, envelope, envelope)}, "not of the worker protocol"},
-		{script{batch(payloadType, target, addressed), encodeFrame(known)}, "out of turn"},
-		{script{encodeFrame(known)[:20]}, "protobuf envelope is damaged"},
+		{script{batch(payloadType, target, addressed), wire.Encode(known)}, "out of turn"},
+		{script{wire.Encode(known)[:20]}, "protobuf envelope is damaged"},
 		{script{wrapPayload([]byte{0xff})}, "proto"},
 		{script{wrapPayload(nil)}, "cut short"},
-		{script{wrapPayload(make([]byte, maxFrame+1))}, "larger than max"},
+		{script{wrapPayload(make([]byte, wire.MaxFrame+1))}, "larger than max"},
 		{script{work(0, 4)}, "out of turn"},
-		{script{encodeFrame(&codec.KeyChunk{Data: key[:8]})}, "out of turn"},
-		{script{encodeFrame(&codec.KeyWanted{})}, "out of turn"},
-		{script{encodeFrame(&codec.Hello{Params: params, Size: 1<<31 - 1})}, "no evaluation key of this parameter set"},
-		{script{encodeFrame(unknown), encodeFrame(&codec.KeyChunk{Data: key[:4]})}, "does not match its digest"},
-		{script{encodeFrame(&codec.Hello{Params: params, Digest: sha256.Sum256(key[:4]), Size: 4}), encodeFrame(&codec.KeyChunk{Data: key[:4]})}, "has 4 bytes"},
-		{script{encodeFrame(known), welcomed, work(1, 4*params.Words())}, "out of turn"},
-		{script{encodeFrame(known), welcomed, work(0, 7)}, "not a batch"},
-		{script{encodeFrame(known), welcomed, work(0, 1000*4*params.Words())}, "not a batch"},
+		{script{wire.Encode(&codec.KeyChunk{Data: key[:8]})}, "out of turn"},
+		{script{wire.Encode(&codec.KeyWanted{})}, "out of turn"},
+		{script{wire.Encode(&codec.Hello{Params: params, Size: 1<<31 - 1})}, "no evaluation key of this parameter set"},
+		{script{wire.Encode(unknown), wire.Encode(&codec.KeyChunk{Data: key[:4]})}, "does not match its digest"},
+		{script{wire.Encode(&codec.Hello{Params: params, Digest: sha256.Sum256(key[:4]), Size: 4}), wire.Encode(&codec.KeyChunk{Data: key[:4]})}, "has 4 bytes"},
+		{script{wire.Encode(known), welcomed, work(1, 4*params.Words())}, "out of turn"},
+		{script{wire.Encode(known), welcomed, work(0, 7)}, "not a batch"},
+		{script{wire.Encode(known), welcomed, work(0, 1000*4*params.Words())}, "not a batch"},
 	} {
-		stream, err := openStream(t.Context(), client)
+		stream, err := wire.Open(t.Context(), client)
 		if err != nil {
 			t.Fatal(err)
 		}
-		peer := newLine(t.Context())
+		peer := wire.NewStream(t.Context())
 		for _, m := range c.script {
 			if m == nil {
-				_, err = peer.receive(stream)
+				_, err = peer.Receive(stream)
 			} else if stream.SendMsg(m) != nil {
 				break
 			}
 		}
 		for err == nil {
-			err = stream.RecvMsg(new(frame))
+			err = stream.RecvMsg(new(wire.Frame))
 		}
 		if !strings.Contains(err.Error(), c.want) {
 			t.Errorf("case %d: got %v, want %q", i, err, c.want)
 		}
 	}
-	if err := client.Invoke(t.Context(), "/"+serviceName+"/ListProcesses", frame{}, new(frame), grpc.ForceCodec(frameCodec{})); status.Code(err) != codes.Unimplemented {
+	if err := client.Invoke(t.Context(), "/"+serviceName+"/ListProcesses", wire.Frame{}, new(wire.Frame), grpc.ForceCodec(wire.Codec{})); status.Code(err) != codes.Unimplemented {
 		t.Errorf("another call gave %v", err)
 	}
 	job.check(t, r)
@@ -163,23 +183,23 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 
 func TestAWorkerRefusesWorkBeyondItsWindow(t *testing.T) {
 	_, key := testkeys.Pair(testkeys.Small())
-	stream, err := openStream(t.Context(), dial(t, startWorker(t, workerRole{Hold: 1}).address))
+	stream, err := wire.Open(t.Context(), dial(t, startWorker(t, workerRole{Hold: 1}).address))
 	if err != nil {
 		t.Fatal(err)
 	}
-	peer := newLine(t.Context())
+	peer := wire.NewStream(t.Context())
 	for _, m := range []codec.Message{
 		&codec.Hello{Params: key.Params(), Digest: sha256.Sum256(key.Bytes()), Size: len(key.Bytes())}, &codec.KeyChunk{Data: key.Bytes()},
 	} {
-		if err = stream.SendMsg(encodeFrame(m)); err == nil {
-			_, err = peer.receive(stream)
+		if err = stream.SendMsg(wire.Encode(m)); err == nil {
+			_, err = peer.Receive(stream)
 		}
 	}
 	for i := 0; i <= pipelineDepth && err == nil; i++ {
-		err = stream.SendMsg(encodeFrame(&codec.Work{Lanes: 1, Data: make([]byte, 4*key.Params().Words())}))
+		err = stream.SendMsg(wire.Encode(&codec.Work{Lanes: 1, Data: make([]byte, 4*key.Params().Words())}))
 	}
 	if err == nil {
-		_, err = peer.receive(stream)
+		_, err = peer.Receive(stream)
 	}
 	wantError(t, err, "more than 3 batches were sent ahead")
 }
@@ -199,7 +219,7 @@ func TestServeRefusesUnsafeSettings(t *testing.T) {
 	for address, want := range map[string]bool{
 		"127.0.0.1:1": true, "[::1]:1": true, "LocalHost:1": true, ":1": false, "0.0.0.0:1": false, "[::]:1": false, "localhost.invalid:1": false,
 	} {
-		if _, _, loopback, err := splitAddress(address); loopback != want || err != nil {
+		if _, _, loopback, err := netaddr.Split(address); loopback != want || err != nil {
 			t.Errorf("%s: loopback is %v (%v)", address, loopback, err)
 		}
 	}
@@ -221,9 +241,9 @@ func (servingRole) play() error {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	var ran error
-	err := Serve(ctx, WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{gpu, cpu}, patience: patient, Ready: func(address string) {
+	err := Serve(ctx, WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{gpu, cpu}, timeouts: patient, Ready: func(address string) {
 		defer cancel()
-		r, err := Start(Config{Workers: []string{address}, patience: patient})
+		r, err := Start(Config{Workers: []string{address}, timeouts: patient})
 		if ran = err; err == nil {
 			ran = errors.Join(runClear(r, clearJob(lattice(testkeys.Small(), 400, 3))), r.Close())
 		}

@@ -1,6 +1,7 @@
 package devices
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -13,12 +14,16 @@ import (
 	"time"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/keycache"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 // cpuBatch is how many bootstraps a thread takes at once. By then the cost of
 // streaming the key is spread so thin that a larger batch only adds latency.
 const cpuBatch = 32
+
+// idleEvaluators is how many expanded keys, about 100 MB each, outlive their jobs.
+const idleEvaluators = 2
 
 const instructionSetVariable = "ARCTYREX_ISA"
 
@@ -27,13 +32,21 @@ var errAbandoned = errors.New("the batch was abandoned")
 // A cpu runs each batch on a thread of its own, so no thread waits for another.
 // All its sessions share one queue and one budget of threads.
 type cpu struct {
-	threads int
-	keys    evaluatorCache
+	threads        int
+	instructionSet string
+	keys           *keycache.Cache[keyContents, *gates.Evaluator]
 
 	mu       sync.Mutex
 	idle     int
 	sessions int
 	queue    []cpuTask
+}
+
+// keyContents names a key by all that it holds, since an ID is only what a key's file claims.
+type keyContents struct{ *gates.EvalKey }
+
+func (k keyContents) Equal(other keyContents) bool {
+	return k == other || k.ID() == other.ID() && k.Params() == other.Params() && bytes.Equal(k.Bytes(), other.Bytes())
 }
 
 type cpuTask struct {
@@ -49,36 +62,44 @@ func openCPU(threads int) ([]Device, error) {
 		return nil, fmt.Errorf("%s is %s; on this processor, set it to one of %s, or leave it unset",
 			instructionSetVariable, text.Quote(set), strings.Join(sets, ", "))
 	}
-	return []Device{&cpu{threads: threads, idle: threads, keys: evaluatorCache{instructionSet: set}}}, nil
+	keys := keycache.New[keyContents](idleEvaluators, (*gates.Evaluator).Close)
+	return []Device{&cpu{threads: threads, idle: threads, instructionSet: set, keys: keys}}, nil
 }
 
 func (c *cpu) Info() Info {
-	return Info{Name: "cpu", Model: runtime.GOARCH + " " + c.keys.instructionSet, Lanes: c.threads, Batch: cpuBatch, Window: c.threads}
+	return Info{Name: "cpu", Model: runtime.GOARCH + " " + c.instructionSet, Lanes: c.threads, Batch: cpuBatch, Window: c.threads}
 }
 
 func (c *cpu) Open(_ context.Context, key *gates.EvalKey, arena *Arena) (Session, error) {
-	entry, err := c.keys.acquire(key)
+	evaluator, release, err := c.keys.Acquire(keyContents{key}, func() (*gates.Evaluator, error) {
+		return gates.NewEvaluator(key, c.instructionSet)
+	})
 	if err != nil {
 		return nil, err
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.sessions++
-	return &cpuSession{cpu: c, key: entry, arena: arena}, nil
+	return &cpuSession{cpu: c, evaluator: evaluator, releaseKey: release, arena: arena}, nil
 }
 
 // HostBytes counts the expanded key, unless it is cached, and each thread's work space.
 func (c *cpu) HostBytes(key *gates.EvalKey) int64 {
 	p := key.Params()
 	bytes := int64(c.threads) * cpuBatch * 4 * int64(p.Words()) * 4
-	if !c.keys.holds(key) {
+	if !c.holds(key) {
 		bytes += gates.EvaluatorBytes(p)
 	}
 	return bytes
 }
 
+func (c *cpu) holds(key *gates.EvalKey) bool {
+	_, found := c.keys.Get(keyContents{key})
+	return found
+}
+
 func (c *cpu) Close() error {
-	c.keys.trim(0)
+	c.keys.Clear()
 	return nil
 }
 
@@ -107,10 +128,11 @@ func (c *cpu) start() {
 }
 
 type cpuSession struct {
-	cpu     *cpu
-	key     *cachedEvaluator
-	arena   *Arena
-	pending sync.WaitGroup
+	cpu        *cpu
+	evaluator  *gates.Evaluator
+	releaseKey func()
+	arena      *Arena
+	pending    sync.WaitGroup
 }
 
 func (s *cpuSession) Submit(b Batch, done func(Result)) (Fence, error) {
@@ -140,9 +162,9 @@ func (s *cpuSession) evaluate(b Batch, threads int) (err error) {
 		}
 	}
 	if threads > 1 {
-		s.key.evaluator.BootstrapShared(pending, threads)
+		s.evaluator.BootstrapShared(pending, threads)
 	} else {
-		s.key.evaluator.Bootstrap(pending)
+		s.evaluator.Bootstrap(pending)
 	}
 	return nil
 }
@@ -163,6 +185,6 @@ func (s *cpuSession) Close() error {
 		s.pending.Done()
 	}
 	s.pending.Wait()
-	s.cpu.keys.release(s.key)
+	s.releaseKey()
 	return nil
 }

@@ -123,10 +123,10 @@ func TestTheCPUKeepsRecentKeysExpanded(t *testing.T) {
 	}
 	copied, _ := gates.ParseEvalKey(params, keys[1].ID(), keys[1].Bytes())
 	impostor, _ := gates.ParseEvalKey(params, keys[1].ID(), keys[0].Bytes())
-	if c.keys.holds(keys[0]) || !c.keys.holds(copied) || c.keys.holds(impostor) {
+	if c.holds(keys[0]) || !c.holds(copied) || c.holds(impostor) {
 		t.Error("the cache holds the oldest key, misses a copy, or trusts an identity")
 	}
-	if c.Close(); c.keys.holds(copied) {
+	if c.Close(); c.holds(copied) {
 		t.Error("closing kept a key")
 	}
 }

@@ -1,0 +1,193 @@
+package transport
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/keepalive"
+	"google.golang.org/grpc/peer"
+	"google.golang.org/grpc/status"
+
+	"github.com/arctyrex/arctyrex/actors/internal/host"
+	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
+	"github.com/arctyrex/arctyrex/devices"
+	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/keycache"
+	"github.com/arctyrex/arctyrex/internal/netaddr"
+)
+
+const (
+	maxJobs          = 64 // jobs that one worker serves at once
+	keptKeys         = 8  // evaluation keys, of about 12 MB each
+	maxUnread        = 8  // messages in a job's mailbox
+	quarantinePeriod = time.Minute
+)
+
+// Config is an actors.WorkerConfig, which describes the fields.
+type Config struct {
+	Listen   string
+	Devices  []devices.Device
+	TLS      *tls.Config
+	Logger   zerolog.Logger
+	Ready    func(address string)
+	Timeouts host.Timeouts
+}
+
+// A worker serves a host's devices to coordinators.
+type worker struct {
+	*host.Host
+	jobSlots chan struct{}
+	serving  sync.WaitGroup
+	keys     *keycache.Cache[keyName, *gates.EvalKey]
+
+	mu     sync.Mutex
+	failed map[*host.Device]time.Time
+}
+
+// Serve offers the devices to coordinators until ctx ends, and then returns nil.
+func Serve(ctx context.Context, config Config) error {
+	w := &worker{
+		Host: host.New(nil, config.Logger, config.Timeouts, config.Devices), keys: keycache.New[keyName, *gates.EvalKey](keptKeys, nil),
+		jobSlots: make(chan struct{}, maxJobs), failed: map[*host.Device]time.Time{},
+	}
+	listener, err := listen(ctx, config)
+	if err != nil {
+		return errors.Join(err, w.Close())
+	}
+	options := []grpc.ServerOption{
+		grpc.MaxRecvMsgSize(wire.MaxFrame), grpc.MaxSendMsgSize(wire.MaxFrame), grpc.MaxConcurrentStreams(maxJobs),
+		grpc.ConnectionTimeout(10 * time.Second),
+		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionIdle: time.Minute, Time: time.Minute}),
+	}
+	if config.TLS != nil {
+		options = append(options, grpc.Creds(credentials.NewTLS(config.TLS)))
+	}
+	server, served := wire.NewServer(w.serve, options...), make(chan error, 1)
+	w.serving.Go(func() { served <- server.Serve(listener) })
+	if config.Ready != nil {
+		config.Ready(listener.Addr().String())
+	}
+	select {
+	case <-ctx.Done():
+	case err = <-served:
+	}
+	server.Stop()
+	w.serving.Wait()
+	return errors.Join(err, w.Close())
+}
+
+// listen opens the worker's port, if it is safe to listen there.
+func listen(ctx context.Context, config Config) (net.Listener, error) {
+	name, port, loopback, err := netaddr.Split(config.Listen)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(config.Devices) == 0:
+		return nil, errors.New("a worker needs a device to offer")
+	case config.TLS == nil && !loopback:
+		return nil, fmt.Errorf("%s is not on loopback, so the worker needs mutual TLS; see docs/workers.md for the certificates", config.Listen)
+	case config.TLS != nil && config.TLS.ClientAuth != tls.RequireAndVerifyClientCert:
+		return nil, errors.New("a worker's TLS configuration must require and verify the certificates of clients")
+	}
+	return new(net.ListenConfig).Listen(context.WithoutCancel(ctx), "tcp", net.JoinHostPort(name, strconv.Itoa(port)))
+}
+
+// serve gives a coordinator's stream an actor, and passes the stream's messages to it.
+func (w *worker) serve(stream grpc.ServerStream) error {
+	select {
+	case w.jobSlots <- struct{}{}:
+	default:
+		return status.Errorf(codes.ResourceExhausted, "the worker is busy with %d other jobs", maxJobs)
+	}
+	j := &jobSession{worker: w, Stream: wire.NewStream(stream.Context()), unread: make(chan struct{}, maxUnread), log: w.Log}
+	if from, ok := peer.FromContext(stream.Context()); ok {
+		j.log = w.Log.With().Stringer("coordinator", from.Addr).Logger()
+	}
+	j.self = host.Spawn(w.System, false, j.receive)
+
+	// Returning is what interrupts these two, so neither can run on this goroutine.
+	w.serving.Go(func() { j.Write(stream, w.Timeouts.Tick) })
+	w.serving.Go(func() {
+		defer func() {
+			if r := recover(); r != nil {
+				j.HangUp(fmt.Errorf("internal error: %v", r))
+			}
+			j.self.Send(streamEnded{})
+			select {
+			case <-j.self.Stopped():
+			case <-time.After(w.Timeouts.ClosingTime()):
+			}
+			<-w.jobSlots
+		}()
+		j.HangUp(j.forward(stream))
+	})
+	// A coordinator pauses for checkpoints and collections, and may be on a slow link.
+	j.Watch(4*w.Timeouts.Silence, w.Timeouts.Tick)
+
+	err := context.Cause(j.Ctx)
+	if errors.Is(err, context.Canceled) || status.Code(err) == codes.Canceled {
+		j.log.Info().Msg("a job has left")
+		return nil
+	}
+	j.log.Warn().Err(err).Msg("hung up on a coordinator")
+	return status.Error(codes.Aborted, err.Error())
+}
+
+// forward sends the stream's messages to the job's actor, no faster than that reads them.
+func (j *jobSession) forward(stream wire.Conn) error {
+	for {
+		select {
+		case j.unread <- struct{}{}:
+		case <-j.Ctx.Done():
+			return context.Cause(j.Ctx)
+		}
+		m, err := j.Receive(stream)
+		if errors.Is(err, io.EOF) {
+			return context.Canceled
+		} else if err != nil {
+			return err
+		}
+		j.self.Send(m)
+	}
+}
+
+// A keyName finds a key in the cache. It comes from the key's contents, so no
+// coordinator can put another key in its place.
+type keyName struct {
+	params gates.Params
+	digest [sha256.Size]byte
+}
+
+// Equal lets the cache compare names.
+func (n keyName) Equal(other keyName) bool { return n == other }
+
+// quarantine leaves a device that failed out of the next offers, so that it does not
+// keep breaking the connections to the sound ones.
+func (w *worker) quarantine(device *host.Device) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.failed[device] = time.Now()
+}
+
+func (w *worker) available() []*host.Device {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	sound := slices.DeleteFunc(slices.Clone(w.Devices), func(a *host.Device) bool { return time.Since(w.failed[a]) < quarantinePeriod })
+	if len(sound) == 0 {
+		return w.Devices
+	}
+	return sound
+}

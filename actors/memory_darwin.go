@@ -1,8 +1,0 @@
-package actors
-
-import "golang.org/x/sys/unix"
-
-func physicalMemory() uint64 {
-	bytes, _ := unix.SysctlUint64("hw.memsize")
-	return bytes
-}
