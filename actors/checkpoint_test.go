@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -128,6 +129,16 @@ func TestAForeignOrDamagedCheckpointIsRefusedAndKept(t *testing.T) {
 	job.Checkpoint = filepath.Join(job.Checkpoint, "missing", "job")
 	_, err = r.Run(t.Context(), job)
 	wantError(t, err, "cannot keep a checkpoint there")
+}
+
+func TestASecondJobOnACheckpointIsRefused(t *testing.T) {
+	d, job := threads("cpu", 1), smallJob()
+	d.step, job.Checkpoint = 0, filepath.Join(t.TempDir(), "job")
+	r, second := start(t, Config{}, d), job
+	try := sync.OnceFunc(func() { wantError(t, runClear(r, second), job.Checkpoint, "another job is using it") })
+	job.Progress = func(int, int) { try() }
+	checkClear(t, r, job)
+	checkClear(t, r, second)
 }
 
 // A coordinatorRole runs an encrypted job with checkpoints, on the key and the

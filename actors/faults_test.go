@@ -92,7 +92,7 @@ func TestWithNoWorkerLeftTheJobFails(t *testing.T) {
 	worker.kill()
 	wantError(t, <-failed, "no device is left", path.address)
 
-	// One that was never there is not waited for.
+	// One that was never there is waited for no longer than FirstWorker says.
 	_, err := start(t, Config{Workers: []string{path.address}, timeouts: patient}).Run(t.Context(), job.Job)
 	wantError(t, err, "no device is left", path.address)
 }

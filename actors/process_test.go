@@ -27,7 +27,7 @@ import (
 const roleVariable = "ARCTYREX_TEST_ROLE"
 
 // patient redials quickly, yet blames nobody for the delays of a loaded machine.
-var patient = host.Timeouts{Tick: 20 * time.Millisecond, Silence: 6000, Stall: 6000, NoDevice: 6000, Closing: 6000}
+var patient = host.Timeouts{Tick: 20 * time.Millisecond, Silence: 6000, Stall: 6000, Overdue: 6000, NoDevice: 6000, Closing: 6000}
 
 type role struct {
 	Worker      *workerRole

@@ -4,15 +4,18 @@ import (
 	"bytes"
 	"net"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
 	"google.golang.org/grpc"
 
 	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
+	"github.com/arctyrex/arctyrex/internal/trace"
 )
 
 // A mockWorker welcomes a coordinator, and leaves the answers to a function.
@@ -42,7 +45,11 @@ func (w mockWorker) serve(stream grpc.ServerStream) error {
 }
 
 func startMock(t *testing.T, answer func(*codec.Work) []codec.Message) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	return startMockAt(t, "127.0.0.1:0", answer)
+}
+
+func startMockAt(t *testing.T, address string, answer func(*codec.Work) []codec.Message) string {
+	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -114,4 +121,65 @@ func TestACoordinatorSurvivesBadAnswers(t *testing.T) {
 			t.Errorf("no fault says %q: %v", want, err)
 		}
 	}
+}
+
+// The mock would be given up only after two minutes, so a job that needs that has a fault in its trace.
+func TestOverdueBatchesRunElsewhere(t *testing.T) {
+	hasty, job, log := patient, smallJob(), &journal{}
+	hasty.Overdue, job.Trace = 2, log
+	sat := make(chan struct{})
+	noteSitting := sync.OnceFunc(func() { close(sat) })
+	stopped := startMock(t, func(*codec.Work) []codec.Message {
+		noteSitting()
+		return nil
+	})
+	local := intercepted{threads("cpu", 1), func(answer func()) bool {
+		go func() {
+			<-sat
+			answer()
+		}()
+		return true
+	}}
+	checkClear(t, start(t, Config{Workers: []string{stopped}, timeouts: hasty}, local), job)
+	if got, faults := log.bootstraps("cpu"), log.events(trace.KindFault); got != 1000 || len(faults) > 0 {
+		t.Errorf("the CPU did %d bootstraps, and the faults are %v", got, faults)
+	}
+}
+
+// Each worker is overdue now and then, and answers later, into slots that must not have been reused.
+func TestWorkersThatAreOnlySlowAreUsedAgain(t *testing.T) {
+	for _, spare := range []int{0, 8, 1000} {
+		hasty, job, log := patient, smallJob(), &journal{}
+		hasty.Tick, hasty.Overdue, job.maxSlots = 2*time.Millisecond, 1, job.Circuit.Plan(nil, 0, 0).Peak+spare
+		hasty.Silence, hasty.Stall = 60000, 60000
+		slow := func() string {
+			var batches atomic.Int64
+			return startMock(t, func(work *codec.Work) []codec.Message {
+				if batches.Add(1)%40 == 5 {
+					time.Sleep(100 * time.Millisecond)
+				}
+				return []codec.Message{answerInClear(work)}
+			})
+		}
+		checkClear(t, start(t, Config{Workers: []string{slow(), slow()}, Logger: zerolog.New(log), timeouts: hasty}), job)
+		if spare == 1000 && !strings.Contains(log.String(), "overdue") {
+			t.Error("no batch was overdue")
+		}
+	}
+}
+
+func TestAJobWaitsForItsFirstWorker(t *testing.T) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	address, waiting, log := listener.Addr().String(), patient, &journal{}
+	listener.Close()
+	waiting.FirstWorker = 6000
+	r := start(t, Config{Workers: []string{address}, Logger: zerolog.New(log), timeouts: waiting})
+	var job sync.WaitGroup
+	job.Go(func() { checkClear(t, r, smallJob()) })
+	eventually(t, "the first attempt to fail", func() bool { return strings.Contains(log.String(), "waiting for a worker") })
+	startMockAt(t, address, func(work *codec.Work) []codec.Message { return []codec.Message{answerInClear(work)} })
+	job.Wait()
 }

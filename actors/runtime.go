@@ -11,10 +11,12 @@ package actors
 
 import (
 	"context"
+	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"sync"
 	"time"
 
@@ -69,6 +71,7 @@ type Job struct {
 	MaxMemory int64
 	// Checkpoint names a file from which the job resumes, and to which it is saved
 	// at intervals and when it is cancelled or fails. Success removes the file.
+	// A second job on the same file is refused while the first runs.
 	Checkpoint string
 	// CheckpointEvery is the interval; zero is a minute.
 	CheckpointEvery time.Duration
@@ -134,12 +137,17 @@ func (r *Runtime) Run(ctx context.Context, job Job) (gates.Packed, error) {
 	defer cancel(nil)
 	defer context.AfterFunc(r.closing, func() { cancel(fmt.Errorf("%w: %w", ErrClosed, context.Canceled)) })()
 
-	dialer := transport.Dialer{TLS: r.config.TLS, Logger: r.config.Logger, Timeouts: r.host.Timeouts}
+	// The ID ties this host's log to those of its workers.
+	id, log := strings.ToLower(rand.Text()[:10]), r.config.Logger
+	if len(r.config.Workers) > 0 {
+		log = log.With().Str("job", id).Logger()
+	}
+	dialer := transport.Dialer{JobID: id, TLS: r.config.TLS, Logger: log, Timeouts: r.host.Timeouts}
 	return schedule.Run(ctx, r.host, schedule.Job{
 		Circuit: job.Circuit, Key: job.Key, Input: job.Input, InputDigest: job.InputDigest, MaxMemory: job.MaxMemory,
 		Checkpoint: job.Checkpoint, CheckpointEvery: job.CheckpointEvery, KeepCheckpoint: job.KeepCheckpoint,
 		Trace: job.Trace, Progress: job.Progress,
-		Workers: dialer.Workers(r.config.Workers, job.Key), HostWaits: r.config.HostWaits, MaxSlots: job.maxSlots, Log: r.config.Logger,
+		Workers: dialer.Workers(r.config.Workers, job.Key), HostWaits: r.config.HostWaits, MaxSlots: job.maxSlots, Log: log,
 	})
 }
 

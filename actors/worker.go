@@ -22,13 +22,20 @@ type WorkerConfig struct {
 	Logger zerolog.Logger
 	// Ready is told the address once the worker listens.
 	Ready func(address string)
+	// MaxMemory bounds the resident memory of the process, in bytes: a job that would
+	// exceed it is refused. Zero is three quarters of what the machine or the cgroup has.
+	MaxMemory int64
+	// Metrics is an address at which to serve /metrics, for Prometheus, and /healthz.
+	Metrics string
 
 	timeouts host.Timeouts
 }
 
-// Serve offers the devices to coordinators until ctx ends, and then returns nil.
+// Serve offers the devices to coordinators until ctx ends. It then answers the batches
+// that it has been sent, and returns nil.
 func Serve(ctx context.Context, c WorkerConfig) error {
 	return transport.Serve(ctx, transport.Config{
-		Listen: c.Listen, Devices: c.Devices, TLS: c.TLS, Logger: c.Logger, Ready: c.Ready, Timeouts: c.timeouts,
+		Listen: c.Listen, Devices: c.Devices, TLS: c.TLS, Logger: c.Logger, Ready: c.Ready,
+		MaxMemory: c.MaxMemory, Metrics: c.Metrics, Timeouts: c.timeouts,
 	})
 }

@@ -6,10 +6,15 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
+	"net/http"
+	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
+	"github.com/rs/zerolog"
 	"go.uber.org/goleak"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -256,4 +261,72 @@ func (servingRole) play() error {
 
 func TestAWorkerSetsAFailedDeviceAsideAndStopsCleanly(t *testing.T) {
 	spawnProcess(t, role{Serving: &servingRole{}}).succeed(t)
+}
+
+// serveHere runs a worker in this process until stop is called.
+func serveHere(t *testing.T, config WorkerConfig) (address string, stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	ready, served := make(chan string, 1), make(chan error, 1)
+	config.Listen, config.timeouts, config.Ready = "127.0.0.1:0", patient, func(address string) { ready <- address }
+	go func() { served <- Serve(ctx, config) }()
+	t.Cleanup(func() {
+		if cancel(); <-served != nil {
+			t.Error("the worker did not stop cleanly")
+		}
+	})
+	return <-ready, cancel
+}
+
+func get(t *testing.T, url string) string {
+	response, err := http.Get(url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	page, _ := io.ReadAll(response.Body)
+	return response.Status + " " + string(page)
+}
+
+func TestAWorkerReportsItsWorkAndDrains(t *testing.T) {
+	var holding atomic.Bool
+	held, log := make(chan func(), 8), &journal{}
+	device := intercepted{threads("cpu", 1), func(answer func()) bool {
+		if holding.Load() {
+			held <- answer
+			return true
+		}
+		return false
+	}}
+	address, stop := serveHere(t, WorkerConfig{Devices: []devices.Device{device}, Logger: zerolog.New(log), Metrics: "127.0.0.1:0"})
+	site, ours := regexp.MustCompile(`http://[\d.:]+`).FindString(log.String()), &journal{}
+	brief := patient
+	brief.NoDevice = 1
+	r := start(t, Config{Workers: []string{address}, Logger: zerolog.New(ours), timeouts: brief})
+	checkClear(t, r, chainBeside(50, 0))
+	if metrics, health := get(t, site+"/metrics"), get(t, site+"/healthz"); !strings.Contains(metrics, "\narctyrex_bootstraps_total 50\n") || health != "200 OK ok\n" {
+		t.Errorf("the health is %q, and the metrics are %s", health, metrics)
+	}
+	if id := regexp.MustCompile(`"job":"\w+"`).FindString(ours.String()); id == "" || !strings.Contains(log.String(), id) {
+		t.Errorf("the logs share no job ID:\n%s\n%s", ours, log)
+	}
+
+	holding.Store(true)
+	job, done, ended := chainBeside(0, 1000), 0, make(chan error)
+	job.Progress = func(n, _ int) { done = n }
+	go func() { ended <- runClear(r, job) }()
+	answer := <-held
+	stop()
+	if health := get(t, site+"/healthz"); !strings.HasPrefix(health, "503") {
+		t.Errorf("a draining worker's health is %q", health)
+	}
+	holding.Store(false)
+	answer()
+	if wantError(t, <-ended, "no device is left"); done == 0 || !strings.Contains(ours.String(), "shutting down") {
+		t.Errorf("the batch that was running was lost: %s", ours)
+	}
+}
+
+func TestAWorkerRefusesAJobBeyondItsCap(t *testing.T) {
+	address, _ := serveHere(t, WorkerConfig{Devices: []devices.Device{greedy{threads("cpu", 1)}}, MaxMemory: 50e9})
+	wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: patient}), smallJob()), "the job needs 60001 MB on the worker")
 }

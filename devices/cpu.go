@@ -98,8 +98,11 @@ func (c *cpu) holds(key *gates.EvalKey) bool {
 	return found
 }
 
+// DropIdleKeys makes room for a job that does not fit. Any goroutine may call it.
+func (c *cpu) DropIdleKeys() { c.keys.Clear() }
+
 func (c *cpu) Close() error {
-	c.keys.Clear()
+	c.DropIdleKeys()
 	return nil
 }
 

@@ -12,9 +12,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"os"
 	"os/signal"
+	"syscall"
 	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
@@ -26,7 +28,10 @@ import (
 const (
 	maxRequestBytes = 64 << 20
 	maxSets         = 1000
-	maxJobs         = 4 // each holds an expanded key
+	maxJobs         = 4                // each holds an expanded key
+	maxFormMemory   = 1 << 20          // the rest of an upload waits on disk
+	transferTimeout = 5 * time.Minute  // for an upload, and for a download
+	drainTimeout    = 10 * time.Minute // for the requests that are running at SIGTERM
 )
 
 type service struct {
@@ -43,24 +48,46 @@ func newHandler(circuit *arctyrex.Circuit, engine *arctyrex.Engine, log zerolog.
 	return mux
 }
 
+// eval holds one of the few places for jobs only while it computes, so a client that is
+// slow to upload or to download holds up nobody else.
 func (s *service) eval(w http.ResponseWriter, r *http.Request) {
+	connection := http.NewResponseController(w)
+	_ = connection.SetReadDeadline(time.Now().Add(transferTimeout)) // net/http's own connections all have deadlines
+	if err := r.ParseMultipartForm(maxFormMemory); err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	defer r.MultipartForm.RemoveAll() //nolint:errcheck // nothing more can be done
+	_ = connection.SetReadDeadline(time.Time{})
+
+	result, status, err := s.compute(r)
+	_ = connection.SetWriteDeadline(time.Now().Add(transferTimeout))
+	if err != nil {
+		http.Error(w, err.Error(), status)
+		return
+	}
+	w.Header().Set("Content-Type", "application/octet-stream")
+	if _, err := result.WriteTo(w); err != nil {
+		s.log.Warn().Err(err).Msg("sending a result")
+	}
+}
+
+// compute returns the result, or an error with its HTTP status.
+func (s *service) compute(r *http.Request) (*arctyrex.Ciphertext, int, error) {
 	select {
 	case s.jobs <- struct{}{}:
 		defer func() { <-s.jobs }()
 	default:
-		http.Error(w, "busy; try again later", http.StatusServiceUnavailable)
-		return
+		return nil, http.StatusServiceUnavailable, errors.New("busy; try again later")
 	}
 	key, keyErr := readPart(r, "key", arctyrex.ReadEvalKey)
 	inputs, inputsErr := readPart(r, "inputs", arctyrex.ReadCiphertext)
 	if err := errors.Join(keyErr, inputsErr); err != nil {
-		http.Error(w, err.Error(), http.StatusBadRequest)
-		return
+		return nil, http.StatusBadRequest, err
 	}
 	// A small file can ask for much work.
 	if info := inputs.Info(); info.Sets > maxSets || info.Form == "simon" || info.Form == "speck" {
-		http.Error(w, fmt.Sprintf("inputs: send at most %d sets, under no block cipher", maxSets), http.StatusUnprocessableEntity)
-		return
+		return nil, http.StatusUnprocessableEntity, fmt.Errorf("inputs: send at most %d sets, under no block cipher", maxSets)
 	}
 	// A client that hangs up cancels its job, through the request's context.
 	result, err := s.engine.Eval(r.Context(), arctyrex.Job{
@@ -70,14 +97,7 @@ func (s *service) eval(w http.ResponseWriter, r *http.Request) {
 	if err == nil {
 		result, err = key.Shrink(result)
 	}
-	if err != nil {
-		http.Error(w, err.Error(), http.StatusUnprocessableEntity)
-		return
-	}
-	w.Header().Set("Content-Type", "application/octet-stream")
-	if _, err := result.WriteTo(w); err != nil {
-		s.log.Warn().Err(err).Msg("sending a result")
-	}
+	return result, http.StatusUnprocessableEntity, err
 }
 
 func readPart[T any](r *http.Request, name string, read func(io.Reader) (T, error)) (v T, err error) {
@@ -110,12 +130,26 @@ func serve(ctx context.Context, circuitPath, address string, log zerolog.Logger)
 		return err
 	}
 	defer engine.Close()
-	server := &http.Server{Addr: address, Handler: newHandler(circuit, engine, log), ReadHeaderTimeout: time.Minute}
-	context.AfterFunc(ctx, func() { server.Close() })
-	if err := server.ListenAndServe(); !errors.Is(err, http.ErrServerClosed) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
 		return err
 	}
-	return nil
+	return serveAndDrain(ctx, listener, newHandler(circuit, engine, log))
+}
+
+// serveAndDrain serves until ctx ends, and then lets the running requests finish.
+func serveAndDrain(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	server, failed := &http.Server{Handler: handler, ReadHeaderTimeout: time.Minute, IdleTimeout: time.Minute}, make(chan error, 1)
+	defer server.Close()
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	draining, cancel := context.WithTimeout(context.Background(), drainTimeout)
+	defer cancel()
+	return server.Shutdown(draining)
 }
 
 func main() {
@@ -123,7 +157,8 @@ func main() {
 		fmt.Fprintln(os.Stderr, "usage: service CIRCUIT ADDRESS")
 		os.Exit(2)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	err := serve(ctx, os.Args[1], os.Args[2], zerolog.New(os.Stderr).Level(zerolog.InfoLevel))
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "service:", err)

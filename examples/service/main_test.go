@@ -1,10 +1,14 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
+	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"mime/multipart"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -56,5 +60,46 @@ func TestService(t *testing.T) {
 	}
 	if r := post(inputs, inputs); r.Code != http.StatusBadRequest {
 		t.Errorf("a ciphertext for a key: %d %s", r.Code, r.Body)
+	}
+}
+
+func TestPausedUploadsBlockNobodyAndSurviveAShutdown(t *testing.T) {
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	entered, served := make(chan struct{}, 2*maxJobs), make(chan error, 1)
+	handler := newHandler(nil, nil, zerolog.Nop()) // no request here gets as far as a job
+	go func() {
+		served <- serveAndDrain(ctx, listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			entered <- struct{}{}
+			handler.ServeHTTP(w, r)
+		}))
+	}()
+	const form = "--b--\r\n"
+	begin := func() (finish func()) {
+		c := must(net.Dial("tcp", listener.Addr().String()))
+		fmt.Fprintf(c, "POST /eval HTTP/1.1\r\nHost: service\r\nContent-Type: multipart/form-data; boundary=b\r\nContent-Length: %d\r\n\r\n", len(form))
+		<-entered
+		return func() {
+			defer c.Close()
+			fmt.Fprint(c, form)
+			response := must(http.ReadResponse(bufio.NewReader(c), nil))
+			defer response.Body.Close()
+			if text := must(io.ReadAll(response.Body)); !bytes.HasPrefix(text, []byte("key: ")) {
+				t.Errorf("a form without a key gave %s: %s", response.Status, text)
+			}
+		}
+	}
+	var paused []func()
+	for range maxJobs {
+		paused = append(paused, begin())
+	}
+	begin()()
+	stop()
+	for _, finish := range paused {
+		finish()
+	}
+	if err := <-served; err != nil {
+		t.Error(err)
 	}
 }

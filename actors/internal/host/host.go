@@ -18,11 +18,13 @@ import (
 // Timeouts says how long to wait, in ticks. Counting ticks rather than reading the
 // clock keeps a process that was itself suspended from blaming its peers.
 type Timeouts struct {
-	Tick     time.Duration
-	Silence  int // for any message from a worker
-	Stall    int // for any result from a device, beyond two ticks for each bootstrap of a lane
-	NoDevice int // for a worker to return when nothing else is left
-	Closing  int // for a device to stop
+	Tick        time.Duration
+	Silence     int // for any message from a worker
+	Stall       int // for any result from a device, beyond two ticks for each bootstrap of a lane
+	Overdue     int // for a worker's batch, beyond thrice its expected time, before it runs elsewhere too
+	FirstWorker int // for a worker to be started when there is no other device
+	NoDevice    int // for a worker to return when nothing else is left
+	Closing     int // for a device to stop
 }
 
 // OrDefault returns the usual timeouts in place of the zero value.
@@ -30,7 +32,7 @@ func (t Timeouts) OrDefault() Timeouts {
 	if t.Tick != 0 {
 		return t
 	}
-	return Timeouts{Tick: time.Second / 2, Silence: 30, Stall: 240, NoDevice: 60, Closing: 20}
+	return Timeouts{Tick: time.Second / 2, Silence: 30, Stall: 240, Overdue: 1, FirstWorker: 30, NoDevice: 60, Closing: 20}
 }
 
 // ClosingTime is the Closing timeout as a duration.
@@ -94,6 +96,9 @@ func (h *Host) add(device devices.Device) {
 	h.Devices = append(h.Devices, a)
 }
 
+// ErrUnavailable is matched when a worker cannot take a job now, but may well do so soon.
+var ErrUnavailable = errors.New("the worker is unavailable")
+
 // A Worker is another host, whose devices a job may use.
 type Worker struct {
 	Name string
@@ -113,6 +118,15 @@ func (h *Host) KeyBytes(key *gates.EvalKey) (bytes int64) {
 		bytes += b.HostBytes(key)
 	}
 	return bytes
+}
+
+// DropIdleKeys frees the expanded keys that no job is using.
+func (h *Host) DropIdleKeys() {
+	for _, b := range h.budgeters {
+		if cache, ok := b.(interface{ DropIdleKeys() }); ok {
+			cache.DropIdleKeys()
+		}
+	}
 }
 
 // Close closes the devices and stops their actors.

@@ -90,15 +90,10 @@ func tryReserve(r Request) (_ *Budget, wait <-chan struct{}, err error) {
 		debug.FreeOSMemory()
 		used = residentMemory()
 	}
-	usable := limit - limit/32
-	room := int(min(max(0, usable-used-others-fixed)/r.Slot, int64(r.MaxSlots)))
+	room := int(min(max(0, usable(limit)-used-others-fixed)/r.Slot, int64(r.MaxSlots)))
 
 	// Garbage must not take what the ciphertexts were promised, even during planning.
-	b := &Budget{heapLimit: usable - max(0, used-heapMemory())}
-	if keysAreMapped {
-		b.heapLimit -= r.Keys
-	}
-	process.budgets[b] = true
+	b := newBudget(limit, used, r.Keys)
 	applyHeapLimit()
 
 	slots := r.Plan(room)
@@ -120,7 +115,32 @@ func tryReserve(r Request) (_ *Budget, wait <-chan struct{}, err error) {
 }
 
 // Free returns how many more bytes the process may take under a cap.
-func Free(limit int64) int64 { return max(0, capOrDefault(limit)-residentMemory()) }
+func Free(limit int64) int64 {
+	return max(0, usable(capOrDefault(limit))-bytesReserved-residentMemory())
+}
+
+// LimitHeap has Go's collector keep the process under a cap, with room for that much
+// of expanded keys. It sets no memory aside.
+func LimitHeap(limit, keys int64) *Budget {
+	process.Lock()
+	defer process.Unlock()
+	b := newBudget(capOrDefault(limit), residentMemory(), keys)
+	applyHeapLimit()
+	return b
+}
+
+// usable leaves a margin under a cap, since the collector's limit is a soft one.
+func usable(limit int64) int64 { return limit - limit/32 }
+
+// newBudget enters a budget for a process that has used that much. The caller holds the lock.
+func newBudget(limit, used, keys int64) *Budget {
+	b := &Budget{heapLimit: usable(limit) - max(0, used-heapMemory())}
+	if keysAreMapped {
+		b.heapLimit -= keys
+	}
+	process.budgets[b] = true
+	return b
+}
 
 func capOrDefault(limit int64) int64 {
 	if limit > 0 {

@@ -33,7 +33,8 @@ func machineMemory() int64 {
 	return limit
 }
 
-// cgroupMemory returns the lowest limit of the process's cgroup and its ancestors.
+// cgroupMemory returns the lowest limit of the process's cgroup and its ancestors. Past
+// memory.high a process is not killed, but it is slowed to a crawl.
 func cgroupMemory(root fs.FS) int64 {
 	limit := int64(math.MaxInt64)
 	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
@@ -42,14 +43,16 @@ func cgroupMemory(root fs.FS) int64 {
 		if len(fields) < 3 || fields[1] != "" && fields[1] != "memory" {
 			continue
 		}
-		file := "memory.max"
+		files := []string{"memory.max", "memory.high"}
 		if fields[1] == "memory" { // version 1
-			file = "memory.limit_in_bytes"
+			files = []string{"memory.limit_in_bytes"}
 		}
 		for group := path.Join("/", fields[2]); ; group = path.Dir(group) {
-			data, _ := fs.ReadFile(root, path.Join("sys/fs/cgroup", fields[1], group, file))
-			if bytes, err := strconv.ParseInt(strings.TrimSpace(string(data)), 10, 64); err == nil {
-				limit = min(limit, bytes)
+			for _, file := range files {
+				data, _ := fs.ReadFile(root, path.Join("sys/fs/cgroup", fields[1], group, file))
+				if bytes, err := strconv.ParseInt(strings.TrimSpace(string(data)), 10, 64); err == nil {
+					limit = min(limit, bytes)
+				}
 			}
 			if group == "/" {
 				break

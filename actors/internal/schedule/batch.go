@@ -126,6 +126,8 @@ func (d *dispatcher) onFinished(b *batch, result devices.Result) {
 	b.executor.measure(b)
 	b.executor.retire(b)
 	switch {
+	case dev.suspended:
+		d.onLateAnswer(dev)
 	case b.invalid:
 		d.invalid--
 		d.rollBack(b)
@@ -159,13 +161,22 @@ func (d *dispatcher) unchain(b *batch) {
 	}
 }
 
-// abandon gives up on a running batch. Its device may still write to its slots,
-// so the gates get others, and those are not reused until the session has closed.
+// abandon gives up on a running batch.
 func (d *dispatcher) abandon(b *batch) {
+	if b.executor.device.suspended { // its gates have been withdrawn already
+		b.executor.retire(b)
+		return
+	}
 	d.acknowledge(b)
 	d.invalidate(b)
 	d.invalid--
 	b.executor.retire(b)
+	d.withdraw(b)
+}
+
+// withdraw puts back the gates of a batch whose device may still write to their slots.
+// The gates get other slots, and the old ones are not reused until that is no longer so.
+func (d *dispatcher) withdraw(b *batch) {
 	d.rollBack(b)
 	for _, p := range b.positions {
 		b.executor.device.withdrawn = append(b.executor.device.withdrawn, d.slots.Withdraw(p))

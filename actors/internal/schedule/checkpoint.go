@@ -8,13 +8,13 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
+	"github.com/arctyrex/arctyrex/internal/filelock"
 )
 
 // A checkpoint is the file in which a job's state is kept. It holds which gates
@@ -37,15 +37,12 @@ func openCheckpoint(s *state) (*checkpoint, error) {
 		Key: s.job.Key.ID(), Job: sha256.Sum256(slices.Concat(circuit[:], s.job.InputDigest[:])), Words: s.job.Key.Params().Words(),
 	}}
 	info, err := os.Stat(c.path)
-	switch {
-	case err == nil && !info.Mode().IsRegular():
-		return nil, fmt.Errorf("%s: a checkpoint must be an ordinary file", c.path)
-	case err != nil && !errors.Is(err, fs.ErrNotExist):
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	c.found = err == nil && info.Size() > 0
-	if err := c.probe(); err != nil || !c.found {
-		return c, err
+	if !c.found {
+		return c, nil
 	}
 
 	stored, err := c.read(nil)
@@ -69,17 +66,22 @@ func openCheckpoint(s *state) (*checkpoint, error) {
 	return c, nil
 }
 
-// probe finds a wrong path now rather than after hours. A full disk may pass, so it is let be.
-func (c *checkpoint) probe() error {
-	file, err := os.CreateTemp(filepath.Dir(c.path), ".arctyrex-*.tmp")
-	if err == nil {
-		file.Close()
-		return os.Remove(file.Name())
+// lockCheckpoint keeps other jobs from the file. It also finds a wrong path now rather
+// than after hours. A full disk may pass, so the job goes on without the lock.
+func lockCheckpoint(path string) (unlock func(), err error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s: a checkpoint must be an ordinary file", path)
 	}
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
-		return fmt.Errorf("%s: cannot keep a checkpoint there: %w", c.path, errors.Unwrap(err))
+	unlock, err = filelock.Lock(path)
+	switch {
+	case errors.Is(err, filelock.ErrHeld):
+		return nil, fmt.Errorf("%s: %w; wait for that job, or name another checkpoint", path, err)
+	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("%s: cannot keep a checkpoint there: %w", path, errors.Unwrap(err))
+	case err != nil:
+		return func() {}, nil //nolint:nilerr // saving will warn
 	}
-	return nil
+	return unlock, nil
 }
 
 func (c *checkpoint) read(each func(int, gates.Ciphertext)) (*codec.Checkpoint, error) {

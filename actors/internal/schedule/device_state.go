@@ -35,13 +35,17 @@ type deviceState struct {
 	stalls int   // since its last result
 	// waited counts ticks without an answer, and owed is the most that its backlog excused meanwhile.
 	waited, owed int
-	// withdrawn gives back the slots that it might write to until it has closed.
+	// suspended says that its batches were overdue and run elsewhere; lateAnswers counts
+	// the times that it answered them after all.
+	suspended   bool
+	lateAnswers int
+	// withdrawn gives back the slots that it might write to until it has answered or closed.
 	withdrawn []func()
 }
 
 // mayComeUp reports whether the device may yet come up.
 func (dev *deviceState) mayComeUp() bool {
-	return dev.phase == opening && dev.err == nil || dev.served && dev.redials()
+	return dev.phase == opening && dev.err == nil || dev.redials() && (dev.served || errors.Is(dev.err, host.ErrUnavailable))
 }
 
 // redials reports whether the device is opened again once it is down. A worker that
@@ -109,7 +113,9 @@ func (d *dispatcher) recordFault(dev *deviceState, err error) {
 		return
 	}
 	d.record.fault(dev.actor.Name, dev.err)
-	if len(d.devices) > 1 || dev.mayComeUp() {
+	if !d.anyDevice(func(other *deviceState) bool { return other.served || !other.remote }) && dev.mayComeUp() {
+		d.log.Warn().Err(dev.err).Msg("waiting for a worker")
+	} else if len(d.devices) > 1 || dev.mayComeUp() {
 		d.log.Warn().Err(dev.err).Msg("going on without a device")
 	}
 }
@@ -118,12 +124,23 @@ func (d *dispatcher) recordFault(dev *deviceState, err error) {
 func (d *dispatcher) fail(dev *deviceState, err error) {
 	d.recordFault(dev, err)
 	dev.drop()
-	d.executors = slices.DeleteFunc(d.executors, func(e *executor) bool { return e.device == dev })
+	d.removeExecutors(dev)
 	for _, e := range dev.executors {
 		for _, b := range slices.Clone(e.inFlight) {
 			d.abandon(b)
 		}
 	}
+}
+
+func (d *dispatcher) removeExecutors(dev *deviceState) {
+	d.executors = slices.DeleteFunc(d.executors, func(e *executor) bool { return e.device == dev })
+}
+
+func (dev *deviceState) releaseWithdrawn() {
+	for _, release := range dev.withdrawn {
+		release()
+	}
+	dev.withdrawn = nil
 }
 
 // closeLost closes sessions, once no batch on its way to a device names their fences.
@@ -145,10 +162,8 @@ func (d *dispatcher) onClosed(dev *deviceState, err error) {
 		d.log.Warn().Err(host.Named(dev.actor.Name, err)).Msg("a device did not close cleanly")
 	}
 	dev.cancel()
-	for _, release := range dev.withdrawn {
-		release()
-	}
-	dev.phase, dev.sessions, dev.executors, dev.withdrawn, dev.waited = down, nil, nil, nil, 0
+	dev.releaseWithdrawn()
+	dev.phase, dev.sessions, dev.executors, dev.suspended, dev.waited = down, nil, nil, false, 0
 }
 
 func (d *dispatcher) watchDevice(dev *deviceState) {
@@ -179,6 +194,8 @@ func (d *dispatcher) watchDevice(dev *deviceState) {
 		} else if dev.waited > t.Stall+dev.owed {
 			dev.stalls++
 			d.fail(dev, errStalled)
+		} else {
+			d.reassignOverdue(dev)
 		}
 	}
 }

@@ -136,7 +136,7 @@ func (d *dispatcher) advance() {
 	case d.ctx.Err() != nil:
 		d.end(cancellation(d.ctx))
 	case len(d.executors) == 0:
-		if d.idleTicks > d.timeouts.NoDevice || !d.anyDevice((*deviceState).mayComeUp) {
+		if d.idleTicks > d.noDeviceTimeout() || !d.anyDevice((*deviceState).mayComeUp) {
 			d.end(d.faults("no device is left to run on"))
 		}
 	case d.checkpoint != nil && d.checkpoint.due():
@@ -144,6 +144,13 @@ func (d *dispatcher) advance() {
 			d.log.Warn().Err(err).Msg("the checkpoint was not saved; the last one is kept, and the job goes on")
 		}
 	}
+}
+
+func (d *dispatcher) noDeviceTimeout() int {
+	if d.anyDevice(func(dev *deviceState) bool { return dev.served }) {
+		return d.timeouts.NoDevice
+	}
+	return d.timeouts.FirstWorker
 }
 
 // watch counts a tick against everything that the job is waiting for.
@@ -157,6 +164,9 @@ func (d *dispatcher) watch() {
 	}
 	d.record.flush()
 	if d.anyDevice(func(dev *deviceState) bool { return dev.phase == opening && !dev.served && dev.err == nil }) {
+		return
+	}
+	if d.anyDevice((*deviceState).isSuspended) { // it will answer, or be given up
 		return
 	}
 	// Devices that are up, yet idle, wait for slots that a stalled one never gave back.

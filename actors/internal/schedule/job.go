@@ -4,7 +4,7 @@
 // when its dependency count reaches zero (frontier.go), takes released gates critical
 // path first, divides them among the devices by measured speed (quota.go), and sends
 // them in batches (assign.go, batch.go). Only the dispatcher changes the job's state, so
-// a batch that is lost with its device is simply sent elsewhere (device_state.go).
+// a batch that is lost with its device is simply sent elsewhere (device_state.go, overdue.go).
 package schedule
 
 import (
@@ -46,6 +46,13 @@ type Job struct {
 // Run evaluates the job, and returns a ciphertext for each of the circuit's Results.
 func Run(ctx context.Context, h *host.Host, job Job) (gates.Packed, error) {
 	began := time.Now()
+	if job.Checkpoint != "" {
+		unlock, err := lockCheckpoint(job.Checkpoint)
+		if err != nil {
+			return gates.Packed{}, err
+		}
+		defer unlock()
+	}
 	s, err := prepare(ctx, job, h)
 	if err != nil {
 		return gates.Packed{}, err

@@ -27,12 +27,17 @@ const ampleSlots = 1 << 14
 // fit orders the gates so that the job stays under its cap, and reserves the memory.
 func (s *state) fit(ctx context.Context, h *host.Host) (err error) {
 	c, ciphertext := s.job.Circuit, 4*int64(s.job.Key.Params().Words())
-	s.budget, err = memory.Reserve(ctx, memory.Request{
+	request := memory.Request{
 		Cap: s.job.MaxMemory, Keys: h.KeyBytes(s.job.Key), Results: int64(len(c.Results)) * ciphertext,
 		Overhead: int64(len(s.job.Workers))*bytesPerWorker + bookkeeping(c),
 		Slot:     ciphertext + bytesPerSlot, MaxSlots: int(s.inputs) + len(c.Gates),
 		Plan: func(room int) int { return s.planWithin(min(room, cmp.Or(s.job.MaxSlots, room)), h) },
-	})
+	}
+	if s.budget, err = memory.Reserve(ctx, request); errors.Is(err, memory.ErrOutOfMemory) {
+		h.DropIdleKeys()
+		request.Keys = h.KeyBytes(s.job.Key)
+		s.budget, err = memory.Reserve(ctx, request)
+	}
 	if err != nil && errors.Is(err, ctx.Err()) {
 		return cancellation(ctx)
 	}

@@ -22,6 +22,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
+	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
 
 	"github.com/arctyrex/arctyrex/actors/internal/host"
@@ -29,12 +30,16 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/monitor"
 	"github.com/arctyrex/arctyrex/internal/netaddr"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 // keyChunk is small enough that a slow link still shows signs of life.
 const keyChunk = 1 << 18
+
+// jobHeader is the gRPC header that carries a job's ID. Released workers pass over it.
+const jobHeader = "arctyrex-job"
 
 var errOutOfTurn = errors.New("a message came out of turn")
 
@@ -64,6 +69,7 @@ type sentKey struct {
 
 // A Dialer says how a job reaches its workers.
 type Dialer struct {
+	JobID    string // for the workers' logs
 	TLS      *tls.Config
 	Logger   zerolog.Logger
 	Timeouts host.Timeouts
@@ -142,7 +148,7 @@ func (c *connection) handshake(config Dialer, key sentKey) (_ *codec.Welcome, er
 	if err != nil {
 		return nil, err
 	}
-	if c.conn, err = wire.Open(c.Ctx, c.client); err != nil {
+	if c.conn, err = wire.Open(metadata.AppendToOutgoingContext(c.Ctx, jobHeader, config.JobID), c.client); err != nil {
 		return nil, err
 	}
 	c.Post(key.hello)
@@ -276,5 +282,14 @@ func explain(err error, greeting, secured bool) error {
 	case !strings.Contains(message, "certificate"): // in TLS 1.3 a refusal may show only as a reset
 		message += " (the worker may have refused this side's certificate)"
 	}
+	if s.Code() == codes.ResourceExhausted || strings.Contains(message, "dial tcp") || message == monitor.ErrDraining.Error() {
+		return unavailable(message)
+	}
 	return errors.New(message)
 }
+
+// unavailable is a refusal that may pass, unlike one over a certificate or a version.
+type unavailable string
+
+func (u unavailable) Error() string        { return string(u) }
+func (u unavailable) Is(target error) bool { return target == host.ErrUnavailable }

@@ -14,6 +14,7 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/monitor"
 )
 
 // pipelineDepth is how many batches a coordinator may have on their way for each
@@ -28,14 +29,17 @@ type jobSession struct {
 	log    zerolog.Logger
 	unread chan struct{}
 
-	hello   *codec.Hello
-	keyData []byte // so far
-	arena   *host.Arena
+	hello    *codec.Hello
+	keyData  []byte // so far
+	arena    *host.Arena
+	budget   *memory.Budget
+	promised int64 // its part of the worker's
 
 	queues   []*deviceQueue
 	awaited  int // opens and closes that devices have yet to answer
 	refusals error
 	window   int // of all queues together; zero until the welcome
+	draining bool
 	left     bool
 }
 
@@ -57,15 +61,17 @@ type runningBatch struct {
 	region        uint32
 }
 
-// streamEnded tells a jobSession that no more messages will come.
-type streamEnded struct{}
+type (
+	drain       struct{} // answer the work that has come, and take no more
+	streamEnded struct{} // no more messages will come
+)
 
 func (j *jobSession) receive(message any) {
 	var err error
 	switch m := message.(type) {
 	case codec.Message:
 		<-j.unread
-		if !j.Ended() {
+		if !j.Ended() && !j.draining {
 			err = j.handle(m)
 		}
 	case host.Opened:
@@ -74,6 +80,8 @@ func (j *jobSession) receive(message any) {
 		err = j.answer(m.Tag.(runningBatch), m.Result)
 	case host.Closed:
 		j.awaited--
+	case drain:
+		j.draining = true
 	case streamEnded:
 		j.left = true
 	case host.Crashed:
@@ -81,6 +89,9 @@ func (j *jobSession) receive(message any) {
 	}
 	if err != nil {
 		j.HangUp(err)
+	}
+	if j.draining && !slices.ContainsFunc(j.queues, func(q *deviceQueue) bool { return q.unanswered > 0 }) {
+		j.HangUpWhenSent(monitor.ErrDraining)
 	}
 	if j.left {
 		j.close()
@@ -116,7 +127,7 @@ func (j *jobSession) handshake(hello *codec.Hello) error {
 		return fmt.Errorf("malformed message: no evaluation key of this parameter set has %d bytes", hello.Size)
 	}
 	// The key is held as it comes and as it is parsed, and a slice that grows is copied.
-	if err := checkMemory(3 * int64(hello.Size)); err != nil {
+	if err := j.worker.checkMemory(func() int64 { return 3 * int64(hello.Size) }); err != nil {
 		return err
 	}
 	j.keyData = []byte{}
@@ -163,7 +174,7 @@ func (j *jobSession) open(key *gates.EvalKey) (err error) {
 		}
 		j.queues = append(j.queues, q)
 	}
-	if err := checkMemory(j.worker.KeyBytes(key) + 4*int64(slots*words)); err != nil {
+	if err := j.admit(key, 4*int64(slots*words)); err != nil {
 		return err
 	}
 	if j.arena, err = j.worker.NewArena(key.Params(), slots, 0); err != nil {
@@ -177,11 +188,24 @@ func (j *jobSession) open(key *gates.EvalKey) (err error) {
 	return nil
 }
 
-func checkMemory(bytes int64) error {
-	if free := memory.Free(0); bytes > free {
-		return fmt.Errorf("the job needs %d MB on the worker, which has %d MB to give", memory.Megabytes(bytes), free/memory.Megabyte)
+// admit counts the job's memory as taken until its devices have opened, so that jobs
+// which come together do not each find the same room.
+func (j *jobSession) admit(key *gates.EvalKey, arenaBytes int64) error {
+	w := j.worker
+	w.admitting.Lock()
+	defer w.admitting.Unlock()
+	need := func() int64 { return w.KeyBytes(key) + arenaBytes }
+	if err := w.checkMemory(need); err != nil {
+		return err
 	}
+	j.budget, j.promised = memory.LimitHeap(w.maxMemory, w.KeyBytes(key)), need()
+	w.promised.Add(j.promised)
 	return nil
+}
+
+func (j *jobSession) releasePromise() {
+	j.worker.promised.Add(-j.promised)
+	j.promised = 0
 }
 
 // onOpened takes a device's answer to open, and after the last welcomes the coordinator.
@@ -190,6 +214,7 @@ func (j *jobSession) onOpened(q *deviceQueue, sessions []host.Session, err error
 	if j.awaited--; j.awaited > 0 || j.Ended() {
 		return nil
 	}
+	j.releasePromise()
 	if j.queues = slices.DeleteFunc(j.queues, func(q *deviceQueue) bool { return q.sessions == nil }); len(j.queues) == 0 {
 		return j.refusals
 	}
@@ -251,6 +276,7 @@ func (j *jobSession) answer(b runningBatch, result devices.Result) error {
 	}
 	b.queue.regions = append(b.queue.regions, b.region)
 	b.queue.unanswered--
+	j.worker.monitor.Bootstraps.Add(float64(b.count))
 	j.start(b.queue)
 	if j.Post(answer) > j.window {
 		return errors.New("the coordinator sends work but reads no answers")
@@ -272,6 +298,9 @@ func (j *jobSession) close() {
 	if j.arena != nil {
 		j.arena.Release()
 		j.arena = nil
+	}
+	if j.releasePromise(); j.budget != nil {
+		j.budget.Release()
 	}
 	j.self.Stop()
 }

@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -18,15 +20,19 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/keepalive"
+	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
 
 	"github.com/arctyrex/arctyrex/actors/internal/host"
+	"github.com/arctyrex/arctyrex/actors/internal/memory"
 	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/keycache"
+	"github.com/arctyrex/arctyrex/internal/monitor"
 	"github.com/arctyrex/arctyrex/internal/netaddr"
+	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 const (
@@ -38,31 +44,47 @@ const (
 
 // Config is an actors.WorkerConfig, which describes the fields.
 type Config struct {
-	Listen   string
-	Devices  []devices.Device
-	TLS      *tls.Config
-	Logger   zerolog.Logger
-	Ready    func(address string)
-	Timeouts host.Timeouts
+	Listen    string
+	Devices   []devices.Device
+	TLS       *tls.Config
+	Logger    zerolog.Logger
+	Ready     func(address string)
+	MaxMemory int64
+	Metrics   string
+	Timeouts  host.Timeouts
 }
 
 // A worker serves a host's devices to coordinators.
 type worker struct {
 	*host.Host
-	jobSlots chan struct{}
-	serving  sync.WaitGroup
-	keys     *keycache.Cache[keyName, *gates.EvalKey]
+	draining  context.Context // ends when the worker is told to stop
+	maxMemory int64
+	monitor   *monitor.Monitor
+	jobSlots  chan struct{}
+	serving   sync.WaitGroup
+	keys      *keycache.Cache[keyName, *gates.EvalKey]
+
+	// promised is the memory of jobs that were admitted, but have yet to open their devices.
+	promised  atomic.Int64
+	admitting sync.Mutex
 
 	mu     sync.Mutex
 	failed map[*host.Device]time.Time
 }
 
-// Serve offers the devices to coordinators until ctx ends, and then returns nil.
+// Serve offers the devices to coordinators until ctx ends. It then answers the batches
+// that it has been sent, and returns nil.
 func Serve(ctx context.Context, config Config) error {
 	w := &worker{
 		Host: host.New(nil, config.Logger, config.Timeouts, config.Devices), keys: keycache.New[keyName, *gates.EvalKey](keptKeys, nil),
 		jobSlots: make(chan struct{}, maxJobs), failed: map[*host.Device]time.Time{},
+		draining: ctx, maxMemory: config.MaxMemory, monitor: monitor.New(),
 	}
+	stopMetrics, err := w.monitor.Serve(ctx, config.Metrics, w.Log, func() error { return nil })
+	if err != nil {
+		return errors.Join(err, w.Close())
+	}
+	defer stopMetrics()
 	listener, err := listen(ctx, config)
 	if err != nil {
 		return errors.Join(err, w.Close())
@@ -84,7 +106,9 @@ func Serve(ctx context.Context, config Config) error {
 	case <-ctx.Done():
 	case err = <-served:
 	}
-	server.Stop()
+	force := time.AfterFunc(w.Timeouts.ClosingTime(), server.Stop)
+	defer force.Stop()
+	server.GracefulStop()
 	w.serving.Wait()
 	return errors.Join(err, w.Close())
 }
@@ -116,7 +140,12 @@ func (w *worker) serve(stream grpc.ServerStream) error {
 	if from, ok := peer.FromContext(stream.Context()); ok {
 		j.log = w.Log.With().Stringer("coordinator", from.Addr).Logger()
 	}
+	if id := metadata.ValueFromIncomingContext(stream.Context(), jobHeader); len(id) > 0 {
+		j.log = j.log.With().Str("job", text.Name(id[0])).Logger()
+	}
 	j.self = host.Spawn(w.System, false, j.receive)
+	defer context.AfterFunc(w.draining, func() { j.self.Send(drain{}) })()
+	end := w.monitor.Begin()
 
 	// Returning is what interrupts these two, so neither can run on this goroutine.
 	w.serving.Go(func() { j.Write(stream, w.Timeouts.Tick) })
@@ -139,10 +168,17 @@ func (w *worker) serve(stream grpc.ServerStream) error {
 
 	err := context.Cause(j.Ctx)
 	if errors.Is(err, context.Canceled) || status.Code(err) == codes.Canceled {
+		end(monitor.Done)
 		j.log.Info().Msg("a job has left")
 		return nil
 	}
-	j.log.Warn().Err(err).Msg("hung up on a coordinator")
+	if errors.Is(err, monitor.ErrDraining) {
+		end(monitor.Interrupted)
+		j.log.Info().Msg("answered a job's last batches")
+	} else {
+		end(monitor.Failed)
+		j.log.Warn().Err(err).Msg("hung up on a coordinator")
+	}
 	return status.Error(codes.Aborted, err.Error())
 }
 
@@ -173,6 +209,19 @@ type keyName struct {
 
 // Equal lets the cache compare names.
 func (n keyName) Equal(other keyName) bool { return n == other }
+
+// checkMemory refuses a job that would take the worker past its cap.
+func (w *worker) checkMemory(need func() int64) error {
+	if need() > memory.Free(w.maxMemory) {
+		w.DropIdleKeys()
+		w.keys.Clear()
+		debug.FreeOSMemory()
+	}
+	if bytes, free := need(), memory.Free(w.maxMemory)-w.promised.Load(); bytes > free {
+		return fmt.Errorf("the job needs %d MB on the worker, which has %d MB to give", memory.Megabytes(bytes), max(0, free)/memory.Megabyte)
+	}
+	return nil
+}
 
 // quarantine leaves a device that failed out of the next offers, so that it does not
 // keep breaking the connections to the sound ones.

@@ -22,6 +22,7 @@ type Stream struct {
 
 	posted chan struct{}
 	queue  sync.Mutex
+	ending error           // set by HangUpWhenSent
 	outbox []codec.Message // bounded by the windows of the worker's devices
 }
 
@@ -40,11 +41,23 @@ func (s *Stream) Post(m codec.Message) int {
 	s.queue.Lock()
 	defer s.queue.Unlock()
 	s.outbox = append(s.outbox, m)
+	s.wakeWriter()
+	return len(s.outbox)
+}
+
+// HangUpWhenSent hangs up once the queue is empty.
+func (s *Stream) HangUpWhenSent(cause error) {
+	s.queue.Lock()
+	defer s.queue.Unlock()
+	s.ending = cause
+	s.wakeWriter()
+}
+
+func (s *Stream) wakeWriter() {
 	select {
 	case s.posted <- struct{}{}:
 	default:
 	}
-	return len(s.outbox)
 }
 
 func (s *Stream) nextPosted() (m codec.Message) {
@@ -53,6 +66,8 @@ func (s *Stream) nextPosted() (m codec.Message) {
 	if len(s.outbox) > 0 {
 		m = s.outbox[0]
 		s.outbox = slices.Delete(s.outbox, 0, 1)
+	} else if s.ending != nil {
+		s.HangUp(s.ending)
 	}
 	return m
 }
