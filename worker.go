@@ -21,16 +21,24 @@ type WorkerConfig struct {
 	Logger zerolog.Logger
 	// Ready is told the address once the worker listens.
 	Ready func(address string)
+	// MaxMemory caps the memory of the process, in bytes: a job that would exceed
+	// it is refused. Zero picks a share of the machine's.
+	MaxMemory int64
+	// Metrics is an address at which to serve /metrics, for Prometheus, and /healthz.
+	Metrics string
 }
 
-// ServeWorker offers this host's devices to engines elsewhere, until ctx ends.
+// ServeWorker offers this host's devices to engines elsewhere, until ctx ends. It
+// then answers the batches that it has been sent, and returns.
 // A worker sees evaluation keys and ciphertexts, never a secret key.
 func ServeWorker(ctx context.Context, c WorkerConfig) error {
 	local, err := c.open()
 	if err != nil {
 		return err
 	}
-	return actors.Serve(ctx, actors.WorkerConfig{Listen: c.Listen, Devices: local, TLS: c.TLS, Logger: c.Logger, Ready: c.Ready})
+	return actors.Serve(ctx, actors.WorkerConfig{
+		Listen: c.Listen, Devices: local, TLS: c.TLS, Logger: c.Logger, Ready: c.Ready, MaxMemory: c.MaxMemory, Metrics: c.Metrics,
+	})
 }
 
 // LoadWorkerTLS reads a folder that "arctyrex certs" made, for [WorkerConfig.TLS].

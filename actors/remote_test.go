@@ -152,16 +152,16 @@ func TestWorkersThatAreOnlySlowAreUsedAgain(t *testing.T) {
 		hasty, job, log := patient, smallJob(), &journal{}
 		hasty.Tick, hasty.Overdue, job.maxSlots = 2*time.Millisecond, 1, job.Circuit.Plan(nil, 0, 0).Peak+spare
 		hasty.Silence, hasty.Stall = 60000, 60000
-		slow := func() string {
+		slow := func(first int64) string {
 			var batches atomic.Int64
 			return startMock(t, func(work *codec.Work) []codec.Message {
-				if batches.Add(1)%40 == 5 {
-					time.Sleep(100 * time.Millisecond)
+				if batches.Add(1)%40 == first {
+					time.Sleep(200 * time.Millisecond)
 				}
 				return []codec.Message{answerInClear(work)}
 			})
 		}
-		checkClear(t, start(t, Config{Workers: []string{slow(), slow()}, Logger: zerolog.New(log), timeouts: hasty}), job)
+		checkClear(t, start(t, Config{Workers: []string{slow(5), slow(25)}, Logger: zerolog.New(log), timeouts: hasty}), job)
 		if spare == 1000 && !strings.Contains(log.String(), "overdue") {
 			t.Error("no batch was overdue")
 		}

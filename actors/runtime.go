@@ -151,5 +151,9 @@ func (r *Runtime) Run(ctx context.Context, job Job) (gates.Packed, error) {
 	})
 }
 
+// Err returns nil until a device needs the process restarted, and then that device's
+// error. Jobs still run on the other devices.
+func (r *Runtime) Err() error { return context.Cause(r.host.Healthy) }
+
 // Close cancels the running jobs, waits for them, and closes the devices.
 func (r *Runtime) Close() error { return r.close() }

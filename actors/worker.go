@@ -32,7 +32,8 @@ type WorkerConfig struct {
 }
 
 // Serve offers the devices to coordinators until ctx ends. It then answers the batches
-// that it has been sent, and returns nil.
+// that it has been sent, and returns nil. It also stops, with the error, when a device
+// needs the process restarted.
 func Serve(ctx context.Context, c WorkerConfig) error {
 	return transport.Serve(ctx, transport.Config{
 		Listen: c.Listen, Devices: c.Devices, TLS: c.TLS, Logger: c.Logger, Ready: c.Ready,

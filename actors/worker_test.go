@@ -25,6 +25,7 @@ import (
 	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
+	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/certs"
 	"github.com/arctyrex/arctyrex/internal/netaddr"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -329,4 +330,20 @@ func TestAWorkerReportsItsWorkAndDrains(t *testing.T) {
 func TestAWorkerRefusesAJobBeyondItsCap(t *testing.T) {
 	address, _ := serveHere(t, WorkerConfig{Devices: []devices.Device{greedy{threads("cpu", 1)}}, MaxMemory: 50e9})
 	wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: patient}), smallJob()), "the job needs 60001 MB on the worker")
+}
+
+type faulted struct{ *fakeDevice }
+
+func (faulted) Open(context.Context, *gates.EvalKey, *devices.Arena) (devices.Session, error) {
+	return nil, devices.ErrRestart
+}
+
+func TestADeviceThatNeedsARestartStopsItsWorker(t *testing.T) {
+	err := Serve(t.Context(), WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{faulted{card("gpu")}}, Ready: func(address string) {
+		wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: patient}), smallJob()), "restarted")
+	}})
+	r := start(t, Config{}, faulted{card("gpu")}, threads("cpu", 1))
+	if checkClear(t, r, chainBeside(1, 1)); !errors.Is(err, devices.ErrRestart) || !errors.Is(r.Err(), devices.ErrRestart) {
+		t.Errorf("the worker ended in %v, and the runtime says %v", err, r.Err())
+	}
 }

@@ -4,10 +4,15 @@ package devices
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/arctyrex/arctyrex/gates"
 )
+
+// ErrRestart is matched by the error of a device that cannot work again until the
+// process is restarted. After some faults of one GPU, that is true of every GPU.
+var ErrRestart = errors.New("no GPU can be used until the process is restarted")
 
 // A Device is a processor that can evaluate gates. Its actor makes every call
 // to it and to its sessions, one at a time.
@@ -33,6 +38,16 @@ type Info struct {
 	Fenced bool
 	// LockThread asks that the device's actor stay on one OS thread.
 	LockThread bool
+}
+
+// InfoFor returns the device's Info for a job with these parameters, whose cost may
+// lower Batch. Any goroutine may call it.
+func InfoFor(d Device, p gates.Params) Info {
+	info := d.Info()
+	if limited, ok := d.(interface{ batchLimit(gates.Params) int }); ok {
+		info.Batch = min(info.Batch, limited.batchLimit(p))
+	}
+	return info
 }
 
 // A Session is one job's use of a device.

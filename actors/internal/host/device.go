@@ -45,10 +45,11 @@ type OpenFunc func(context.Context, *gates.EvalKey, *devices.Arena) ([]Session, 
 type Device struct {
 	*Actor
 	Name  string
-	Shape Shape // of a local device
+	Shape func(gates.Params) Shape // of a local device
 	// Backlog is the number of gates in flight, over all jobs.
 	Backlog atomic.Int64
 
+	host  *Host
 	open  OpenFunc
 	close func() error
 }
@@ -123,6 +124,7 @@ func (a *Device) receive(message any) {
 	switch m := message.(type) {
 	case openSessions:
 		sessions, err := a.open(m.ctx, m.key, m.arena)
+		a.checkFault(err)
 		if !m.from.Send(Opened{m.tag, sessions, err}) {
 			_ = closeAll(sessions) // nobody is left to tell
 		}
@@ -158,6 +160,7 @@ func (a *Device) submit(m submitBatch) {
 	done := func(result devices.Result) {
 		once.Do(func() {
 			a.Backlog.Add(-count)
+			a.checkFault(result.Err)
 			m.from.Send(Finished{m.tag, result})
 		})
 	}
@@ -165,6 +168,12 @@ func (a *Device) submit(m submitBatch) {
 		done(devices.Result{Err: err})
 	} else if m.session.Info.Fenced {
 		m.from.Send(Submitted{m.tag, fence})
+	}
+}
+
+func (a *Device) checkFault(err error) {
+	if errors.Is(err, devices.ErrRestart) {
+		a.host.markFaulted(Named(a.Name, err))
 	}
 }
 

@@ -48,14 +48,19 @@ type Host struct {
 	Fenced      bool // some device is
 	MaxInFlight int  // about the most gates that the devices keep in flight
 
-	ownsSystem bool
-	allocators []devices.Allocator
-	budgeters  []devices.Budgeter
+	// Healthy ends, with the fault as its cause, once a device needs the process restarted.
+	Healthy context.Context
+
+	markFaulted context.CancelCauseFunc
+	ownsSystem  bool
+	allocators  []devices.Allocator
+	budgeters   []devices.Budgeter
 }
 
 // New starts an actor for each device. If system is nil, it makes one.
 func New(system *actor.ActorSystem, log zerolog.Logger, timeouts Timeouts, list []devices.Device) *Host {
 	h := &Host{System: system, ownsSystem: system == nil, Log: log, Timeouts: timeouts.OrDefault()}
+	h.Healthy, h.markFaulted = context.WithCancelCause(context.Background())
 	if h.ownsSystem {
 		// The library's notices are of no use to users, and may quote a payload.
 		warnings := log.Level(max(log.GetLevel(), zerolog.WarnLevel))
@@ -84,13 +89,18 @@ func (h *Host) add(device devices.Device) {
 	if budgeter, ok := device.(devices.Budgeter); ok {
 		h.budgeters = append(h.budgeters, budgeter)
 	}
-	a := &Device{Name: info.Name, Shape: shape, close: device.Close}
+	a := &Device{Name: info.Name, host: h, close: device.Close}
+	a.Shape = func(p gates.Params) Shape {
+		limited := shape
+		limited.Info.Batch = devices.InfoFor(device, p).Batch
+		return limited
+	}
 	a.open = func(ctx context.Context, key *gates.EvalKey, arena *devices.Arena) ([]Session, error) {
 		session, err := device.Open(ctx, key, arena)
 		if err != nil {
 			return nil, err
 		}
-		return []Session{{shape, session}}, nil
+		return []Session{{a.Shape(key.Params()), session}}, nil
 	}
 	a.Actor = Spawn(h.System, info.LockThread, a.receive)
 	h.Devices = append(h.Devices, a)
@@ -107,7 +117,7 @@ type Worker struct {
 
 // SpawnWorker starts an actor that stands for the worker in one job. The caller stops it.
 func (h *Host) SpawnWorker(w Worker) *Device {
-	a := &Device{Name: w.Name, open: w.Open}
+	a := &Device{Name: w.Name, host: h, open: w.Open}
 	a.Actor = Spawn(h.System, false, a.receive)
 	return a
 }

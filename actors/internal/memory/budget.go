@@ -9,6 +9,8 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+
+	"github.com/arctyrex/arctyrex/internal/errkind"
 )
 
 // Megabyte is the unit of sizes in messages.
@@ -25,12 +27,8 @@ const (
 // ErrOutOfMemory is matched by every error that says that a job does not fit.
 var ErrOutOfMemory = errors.New("out of memory")
 
-type outOfMemory struct{ error }
-
-func (e outOfMemory) Unwrap() []error { return []error{e.error, ErrOutOfMemory} }
-
 // OutOfMemory returns an error that reads as err does, and matches ErrOutOfMemory too.
-func OutOfMemory(err error) error { return outOfMemory{err} }
+func OutOfMemory(err error) error { return errkind.Mark(err, ErrOutOfMemory) }
 
 // A Request describes a job's needs, in bytes. All are fixed but the number of slots.
 type Request struct {

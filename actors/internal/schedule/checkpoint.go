@@ -14,6 +14,7 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
+	"github.com/arctyrex/arctyrex/internal/errkind"
 	"github.com/arctyrex/arctyrex/internal/filelock"
 )
 
@@ -51,7 +52,7 @@ func openCheckpoint(s *state) (*checkpoint, error) {
 	}
 	const hint = "; remove it to start afresh, or name another file"
 	if stored.Key != c.header.Key {
-		return nil, fmt.Errorf("%s: the checkpoint was made with key %s, not with key %s"+hint, c.path, stored.Key, c.header.Key)
+		return nil, errkind.Mark(fmt.Errorf("%s: the checkpoint was made with key %s, not with key %s"+hint, c.path, stored.Key, c.header.Key), errkind.ErrWrongKey)
 	}
 	if stored.Job != c.header.Job || stored.Words != c.header.Words || len(stored.Done) != divideUp(len(s.done), 8) {
 		return nil, fmt.Errorf("%s: the checkpoint is for another circuit or other inputs"+hint, c.path)
@@ -59,7 +60,7 @@ func openCheckpoint(s *state) (*checkpoint, error) {
 	for i, g := range s.job.Circuit.Gates {
 		s.done[i] = stored.Done[i/8]>>(i%8)&1 != 0
 		if s.done[i] && slices.ContainsFunc(g.Terms, func(t gates.Term) bool { return t.Wire >= s.inputs && !s.done[t.Wire-s.inputs] }) {
-			return nil, fmt.Errorf("%s: the checkpoint is damaged: gate %d is done before its operands"+hint, c.path, i)
+			return nil, errkind.Mark(fmt.Errorf("%s: the checkpoint is damaged: gate %d is done before its operands"+hint, c.path, i), errkind.ErrDamaged)
 		}
 	}
 	c.header.Done = stored.Done
@@ -128,7 +129,7 @@ func (c *checkpoint) restore() error {
 		}
 	})
 	if err == nil && (stored.Count != len(list) || stored.Job != c.header.Job || !slices.Equal(stored.Done, c.header.Done)) {
-		err = fmt.Errorf("%s: the checkpoint is damaged, or another process is writing it", c.path)
+		err = errkind.Mark(fmt.Errorf("%s: the checkpoint is damaged, or another process is writing it", c.path), errkind.ErrDamaged)
 	}
 	c.saved = c.state.progress
 	return err

@@ -156,8 +156,8 @@ func (j *jobSession) addKeyChunk(chunk []byte) error {
 func (j *jobSession) open(key *gates.EvalKey) (err error) {
 	words, slots := key.Params().Words(), 0
 	for _, device := range j.worker.available() {
-		info, parallel := device.Shape.Info, device.Shape.Parallel
-		lanes := device.Shape.BatchLanes()
+		shape := device.Shape(key.Params())
+		info, parallel, lanes := shape.Info, shape.Parallel, shape.BatchLanes()
 		batch := min(codec.MaxMessageData/(4*words), 32*lanes)
 		if info.Batch > 0 {
 			batch = min(batch, info.Batch)

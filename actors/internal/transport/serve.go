@@ -73,8 +73,11 @@ type worker struct {
 }
 
 // Serve offers the devices to coordinators until ctx ends. It then answers the batches
-// that it has been sent, and returns nil.
+// that it has been sent, and returns nil. It also stops, with the error, when a device
+// needs the process restarted.
 func Serve(ctx context.Context, config Config) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 	w := &worker{
 		Host: host.New(nil, config.Logger, config.Timeouts, config.Devices), keys: keycache.New[keyName, *gates.EvalKey](keptKeys, nil),
 		jobSlots: make(chan struct{}, maxJobs), failed: map[*host.Device]time.Time{},
@@ -104,8 +107,11 @@ func Serve(ctx context.Context, config Config) error {
 	}
 	select {
 	case <-ctx.Done():
+	case <-w.Healthy.Done():
+		err = context.Cause(w.Healthy)
 	case err = <-served:
 	}
+	stop()
 	force := time.AfterFunc(w.Timeouts.ClosingTime(), server.Stop)
 	defer force.Stop()
 	server.GracefulStop()
