@@ -26,7 +26,7 @@ var costs = []struct {
 	{"32-bit add", ofTwo(32, (*Graph).Add), [2]cost{{31, 31}, {129, 5}}},
 	{"32-bit less", ofTwo(32, (*Graph).SLess), [2]cost{{32, 32}, {58, 6}}},
 	{"32-bit equal", ofTwo(32, (*Graph).Equal), [2]cost{{32, 32}, {63, 6}}},
-	{"32-bit select", func(b *bench) []Value { return []Value{b.Select(b.input(1), b.input(32), b.input(32))} }, [2]cost{{64, 2}, {64, 1}}},
+	{"32-bit select", func(b *fixture) []Value { return []Value{b.Select(b.input(1), b.input(32), b.input(32))} }, [2]cost{{64, 2}, {64, 1}}},
 	{"32-bit shift", shiftBy((*Graph).AShr), [2]cost{{160, 10}, {160, 5}}},
 	{"32-bit rotate", ofTwo(32, rotate), [2]cost{{160, 5}, {160, 5}}},
 	{"32-bit popcount", ofTwo(32, unary((*Graph).Popcount)), [2]cost{{31, 8}, {35, 8}}},
@@ -52,8 +52,8 @@ var costs = []struct {
 	{"double add", ofTwo(64, (*Graph).FAdd), [2]cost{{1382, 250}, {2005, 65}}},
 	{"double multiply", ofTwo(64, (*Graph).FMul), [2]cost{{4404, 223}, {7582, 65}}},
 	{"double divide", ofTwo(64, (*Graph).FDiv), [2]cost{{7318, 2954}, {20686, 427}}},
-	{"read one of 64 bytes", func(b *bench) []Value { return []Value{b.Index(b.input(6), b.inputs(64, 8))} }, [2]cost{{557, 7}, {1046, 4}}},
-	{"write one of 64 bytes", func(b *bench) []Value { return b.store(b.inputs(64, 8), b.input(6), b.input(8)) }, [2]cost{{1085, 6}, {1098, 4}}},
+	{"read one of 64 bytes", func(b *fixture) []Value { return []Value{b.Index(b.input(6), b.inputs(64, 8))} }, [2]cost{{557, 7}, {1046, 4}}},
+	{"write one of 64 bytes", func(b *fixture) []Value { return b.store(b.inputs(64, 8), b.input(6), b.input(8)) }, [2]cost{{1085, 6}, {1098, 4}}},
 	{"read one of 256 constant bytes", randomTable, [2]cost{{94, 6}, {107, 4}}},
 	{"rotate an array of 16 bytes", rotateArray, [2]cost{{512, 4}, {512, 4}}},
 	{"find a 16-bit key among 32, with 64-bit values", keyLookup, [2]cost{{2591, 48}, {3500, 11}}},
@@ -71,7 +71,7 @@ var costs = []struct {
 // compile maps without the search, so that the result shows this package's work.
 func compile(t *testing.T, build workload, goal dag.Goal) *dag.Circuit {
 	t.Helper()
-	b := newBench(goal)
+	b := newFixture(goal)
 	b.finish(t, build(b)...)
 	circuit, err := dag.Map(t.Context(), b.builder, dag.MapOptions{Goal: goal, Effort: dag.Quick})
 	if err != nil {
@@ -108,7 +108,7 @@ func TestLoweringIsDeterministic(t *testing.T) {
 }
 
 func TestTooLargeACircuitIsRefusedUnbuilt(t *testing.T) {
-	b := newBench(dag.Size)
+	b := newFixture(dag.Size)
 	x, y := b.input(64), b.input(64)
 	for b.Cost() <= MaxCost {
 		x = b.Add(b.Mul(x, y), y)
@@ -126,7 +126,7 @@ func TestTooLargeACircuitIsRefusedUnbuilt(t *testing.T) {
 func TestLowerStopsWithItsContext(t *testing.T) {
 	for i, build := range []workload{layer(8, 8, 8, 40), matrixProduct(4, 32), dot(16, 16, 16), histogram} {
 		for questions := 0; ; questions += 1 + questions/2 {
-			b, ctx := newBench(dag.Size), &testtool.Countdown{Context: t.Context(), Left: questions}
+			b, ctx := newFixture(dag.Size), &testtool.Countdown{Context: t.Context(), Left: questions}
 			_, err := b.Lower(ctx, build(b)...)
 			if ended := ctx.Left < 0; errors.Is(err, context.Canceled) != ended || questions == 0 && !ended {
 				t.Fatalf("workload %d, ended after %d questions: got %v", i, questions, err)
@@ -141,9 +141,9 @@ func TestLowerStopsWithItsContext(t *testing.T) {
 func TestLongChains(t *testing.T) {
 	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
 	links := rounds(20_000)
-	b := newBench(dag.Size)
+	b := newFixture(dag.Size)
 	x, flag := b.input(8), b.input(1)
-	counter, sum, found, seen := x, x, x, truth(false)
+	counter, sum, found, seen := x, x, x, b.Const(1, 0)
 	wantSum, wantFound := 3, 3
 	for i := range links {
 		counter = promoted((*Graph).Add)(b.Graph, counter, b.Const(8, 1))

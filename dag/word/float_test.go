@@ -10,12 +10,13 @@ import (
 // randomFloat favours zeros, subnormals, infinities, NaNs, near exponents and
 // the sparse or dense fractions that make ties.
 func randomFloat(r *rand.Rand, width int, near uint64) uint64 {
-	f := formatOf(width)
-	bits, top := uint64(f.precision-1), uint64(1)<<f.exponent-1
-	jitter := uint64(r.IntN(2*f.precision+9) - f.precision - 4)
+	precision := map[int]int{32: 24, 64: 53}[width]
+	bits, top := uint64(precision-1), uint64(1)<<(width-precision)-1
+	bias := top / 2
+	jitter := uint64(r.IntN(2*precision+9) - precision - 4)
 	nearby := near >> bits & top
-	exponent := [...]uint64{0, 1, top, top - 1, r.Uint64(), f.bias() + jitter, nearby, nearby + 1, nearby + jitter,
-		f.bias() - nearby + jitter, f.bias() + nearby + jitter, 3*f.bias() - nearby, 896 + jitter, 1150}[r.IntN(14)]
+	exponent := [...]uint64{0, 1, top, top - 1, r.Uint64(), bias + jitter, nearby, nearby + 1, nearby + jitter,
+		bias - nearby + jitter, bias + nearby + jitter, 3*bias - nearby, 896 + jitter, 1150}[r.IntN(14)]
 	single := uint64(1) << r.Uint64N(bits)
 	fraction := [...]uint64{0, ^uint64(0), single, -single, single - 1, r.Uint64(), r.Uint64(), r.Uint64() & -single,
 		r.Uint64() & (single - 1), near ^ single, near}[r.IntN(11)]
@@ -117,29 +118,29 @@ func TestFloatsMatchTheHardware(t *testing.T) {
 				return a, randomFloat(r, width, a)
 			}
 			// Folding runs the same formulas as the circuit, and is quick enough for many more cases.
-			g := newBench(0).Graph
+			g := newFixture(0).Graph
 			for range rounds(4000) {
 				a, b := operands()
-				if got := c.build(g, g.Const(width, a), g.Const(width, b)); !got.is(u128{lo: c.want(a, b)}) {
-					t.Fatalf("%s of %#x and %#x folds to %#x at width %d, want %#x", c.name, a, b, got.k.lo, got.width, c.want(a, b))
+				if got := c.build(g, g.Const(width, a), g.Const(width, b)); got != g.Const(got.w(), c.want(a, b)) {
+					t.Fatalf("%s of %#x and %#x folds to %#x at width %d, want %#x", c.name, a, b, got.v.K.Lo, got.w(), c.want(a, b))
 				}
 			}
 			for name, goal := range goals {
 				for round := range 1 + rounds(8) {
 					// After the first round one operand is fixed, which simplifies the circuit.
-					bench := newBench(goal)
+					fixture := newFixture(goal)
 					fixed, _ := operands()
-					args, count := [2]Value{bench.input(width), bench.input(width)}, rounds(200)
+					args, count := [2]Value{fixture.input(width), fixture.input(width)}, rounds(200)
 					if round > 0 {
-						args[round%2], count = bench.Const(width, fixed), 12
+						args[round%2], count = fixture.Const(width, fixed), 12
 					}
-					run := bench.finish(t, c.build(bench.Graph, args[0], args[1]))
+					run := fixture.finish(t, c.build(fixture.Graph, args[0], args[1]))
 					for range count {
 						var x [2]uint64
 						if x[0], x[1] = operands(); round > 0 {
 							x[round%2], x[1-round%2] = fixed, randomFloat(r, width, fixed)
 						}
-						if got := run(u128{lo: x[0]}.big(), u128{lo: x[1]}.big())[0].Uint64(); got != c.want(x[0], x[1]) {
+						if got := run(new(big.Int).SetUint64(x[0]), new(big.Int).SetUint64(x[1]))[0].Uint64(); got != c.want(x[0], x[1]) {
 							t.Fatalf("%s of %#x and %#x for %s is %#x, want %#x", c.name, x[0], x[1], name, got, c.want(x[0], x[1]))
 						}
 					}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/dag/word/internal/graph"
 )
 
 // samples is the number of input sets that each program is traced on.
@@ -22,7 +23,7 @@ type traced struct {
 
 // A generator writes a random program, and traces it on exact integers.
 type generator struct {
-	*bench
+	*fixture
 	t      *testing.T
 	r      *rand.Rand
 	sizes  []int
@@ -34,13 +35,13 @@ type generator struct {
 // record adds a word to the program, and holds its facts to its values.
 func (g *generator) record(v Value, text string, exact func(sample int) *big.Int) traced {
 	x := traced{Value: v, name: len(g.words)}
-	fmt.Fprintf(&g.listed, "v%d:%d = %s\n", x.name, v.width, text)
-	f := g.facts(v)
+	fmt.Fprintf(&g.listed, "v%d:%d = %s\n", x.name, v.w(), text)
+	f := g.Graph.words.Facts(v.v)
 	for i := range x.exact {
 		x.exact[i] = wrap(exact(i), v.w())
 		k := fromBig(x.exact[i])
-		u, s := f.unsigned(), f.signed()
-		if !f.mayBe(k) || k.less(u.lo) || u.hi.less(k) || k.extend(v.w()).signedLess(s.lo) || s.hi.signedLess(k.extend(v.w())) {
+		u, s := f.Unsigned(), f.Signed()
+		if !f.MayBe(k) || k.Less(u.Lo) || u.Hi.Less(k) || k.Extend(v.w()).SignedLess(s.Lo) || s.Hi.SignedLess(k.Extend(v.w())) {
 			g.t.Fatalf("v%d is %v, against %+v, in\n%s", x.name, x.exact[i], f, &g.listed)
 		}
 	}
@@ -51,7 +52,7 @@ func (g *generator) record(v Value, text string, exact func(sample int) *big.Int
 func (x traced) String() string { return fmt.Sprint("v", x.name) }
 
 func newGenerator(t *testing.T, seed int, goal dag.Goal) *generator {
-	g := &generator{bench: newBench(goal), t: t, r: rand.New(rand.NewPCG(uint64(seed), 6))}
+	g := &generator{fixture: newFixture(goal), t: t, r: rand.New(rand.NewPCG(uint64(seed), 6))}
 	fmt.Fprintln(&g.listed, "seed", seed)
 	return g
 }
@@ -82,7 +83,7 @@ func (g *generator) check(outputs []traced) {
 func (g *generator) fixed(width int) traced { return g.literal(width, randomWord(g.r, width)) }
 
 func (g *generator) literal(width int, k *big.Int) traced {
-	return g.record(constant(width, fromBig(wrap(k, width))), k.String(), func(int) *big.Int { return k })
+	return g.record(Value{graph.Const(width, fromBig(wrap(k, width)))}, k.String(), func(int) *big.Int { return k })
 }
 
 // recent picks a word, mostly one of the last, so that chains grow.
@@ -129,7 +130,7 @@ func (g *generator) condition() traced {
 		return g.apply(g.oneOf(operators[3:6]), x, y)
 	case 1, 2, 3:
 		for range 12 {
-			if x := g.words[g.r.IntN(len(g.words))]; x.width == 1 {
+			if x := g.words[g.r.IntN(len(g.words))]; x.w() == 1 {
 				if g.r.IntN(3) == 0 {
 					return g.apply(operatorNamed("Not"), x, x)
 				}

@@ -12,7 +12,7 @@ func TestAssumeNeverRulesOutAnInput(t *testing.T) {
 	const bits = 3
 	ended := 0
 	for seed := range uint64(4000) {
-		rng, b := rand.New(rand.NewPCG(seed, 1)), newBench(dag.Size)
+		rng, b := rand.New(rand.NewPCG(seed, 1)), newFixture(dag.Size)
 		x, inputs := b.input(bits), []int{0, 1, 2, 3, 4, 5, 6, 7}
 		var n Narrowing
 		for range 12 {

@@ -25,7 +25,7 @@ func (s shape) read(x *big.Int, width int) *big.Int {
 // checkOperator compares o with exact arithmetic on the given pairs of operands.
 func checkOperator(t *testing.T, o operator, goal dag.Goal, width int, x, y shape, pairs [][2]*big.Int) {
 	t.Helper()
-	b := newBench(goal)
+	b := newFixture(goal)
 	result := o.build(b.Graph, b.resize(b.input(x.bits), width, x.signed), b.resize(b.input(y.bits), width, y.signed))
 	run := b.finish(t, result)
 	for _, p := range pairs {
@@ -98,7 +98,7 @@ func TestEveryConstantOperand(t *testing.T) {
 	for name, goal := range goals {
 		for _, o := range operators {
 			t.Run(fmt.Sprint(name, "/", o.name), func(t *testing.T) {
-				b := newBench(goal)
+				b := newFixture(goal)
 				x := b.input(width)
 				var roots []Value
 				for k := range uint64(1 << width) {
@@ -113,7 +113,7 @@ func TestEveryConstantOperand(t *testing.T) {
 						}
 						want := wrap(o.exact(integer(p), integer(q), width), roots[i].w())
 						folded := o.build(b.Graph, b.Const(width, uint64(p)), b.Const(width, uint64(q)))
-						if got.Cmp(want) != 0 || !folded.is(fromBig(want)) {
+						if got.Cmp(want) != 0 || !folded.v.Is(fromBig(want)) {
 							t.Fatalf("of %d and %d is %v, and folds to %v; want %v", p, q, got, folded, want)
 						}
 					}

@@ -8,26 +8,35 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/dag/word/internal/graph"
+	"github.com/arctyrex/arctyrex/dag/word/internal/u128"
 )
 
 var goals = map[string]dag.Goal{"size": dag.Size, "depth": dag.Depth}
 
-// A bench is a Graph with a Builder of its own.
-type bench struct {
+// A fixture is a Graph with a Builder of its own.
+type fixture struct {
 	*Graph
 	widths []int // of the inputs
 }
 
-func newBench(goal dag.Goal) *bench { return &bench{Graph: New(dag.NewBuilder(), goal)} }
+func newFixture(goal dag.Goal) *fixture { return &fixture{Graph: New(dag.NewBuilder(), goal)} }
+
+func (v Value) w() int { return v.v.Width() }
+
+// resize truncates or extends a.
+func (g *Graph) resize(a Value, width int, signed bool) Value {
+	return Value{g.words.Resize(a.v, width, signed)}
+}
 
 func unsigned(width int) dag.Type { return dag.Type{Kind: dag.Unsigned, Width: width} }
 
-func (b *bench) input(width int) Value {
+func (b *fixture) input(width int) Value {
 	b.widths = append(b.widths, width)
 	return b.FromBits(b.builder.Input("in"+strconv.Itoa(len(b.widths)), unsigned(width)))
 }
 
-func (b *bench) inputs(n, width int) []Value {
+func (b *fixture) inputs(n, width int) []Value {
 	values := make([]Value, n)
 	for i := range values {
 		values[i] = b.input(width)
@@ -36,7 +45,7 @@ func (b *bench) inputs(n, width int) []Value {
 }
 
 // finish lowers the roots, and returns the function that the logic computes.
-func (b *bench) finish(t testing.TB, roots ...Value) func(inputs ...*big.Int) []*big.Int {
+func (b *fixture) finish(t testing.TB, roots ...Value) func(inputs ...*big.Int) []*big.Int {
 	t.Helper()
 	lowered, err := b.Lower(t.Context(), roots...)
 	if err != nil {
@@ -56,12 +65,12 @@ func (b *bench) finish(t testing.TB, roots ...Value) func(inputs ...*big.Int) []
 		results := make([]*big.Int, len(roots))
 		for i, root := range roots {
 			results[i] = new(big.Int)
-			for k, bit := range bits[:root.width] {
+			for k, bit := range bits[:root.w()] {
 				if bit {
 					results[i].SetBit(results[i], k, 1)
 				}
 			}
-			bits = bits[root.width:]
+			bits = bits[root.w():]
 		}
 		return results
 	}
@@ -87,13 +96,14 @@ func boolean(t bool) *big.Int {
 	return integer(0)
 }
 
-func fromBig(x *big.Int) u128 {
-	return u128{wrap(x, 64).Uint64(), new(big.Int).Rsh(x, 64).Uint64()}
+func fromBig(x *big.Int) u128.Int {
+	return u128.Int{Lo: wrap(x, 64).Uint64(), Hi: new(big.Int).Rsh(x, 64).Uint64()}
 }
 
 // randomWord favours the values at which arithmetic changes its behaviour.
 func randomWord(r *rand.Rand, width int) *big.Int {
-	x := u128{r.Uint64(), r.Uint64()}.big()
+	low, x := new(big.Int).SetUint64(r.Uint64()), new(big.Int).SetUint64(r.Uint64())
+	x.Or(x.Lsh(x, 64), low)
 	switch r.IntN(6) {
 	case 0:
 		x = integer(r.IntN(7) - 3)
@@ -147,7 +157,7 @@ func unary(f func(g *Graph, a Value) Value) func(g *Graph, a, _ Value) Value {
 
 // rotate is written as in C. It is a rotation if the width is a power of two.
 func rotate(g *Graph, x, n Value) Value {
-	bits := shiftWidth(x.w())
+	bits := graph.ShiftWidth(x.w())
 	return g.Or(g.Shl(x, g.Extract(n, 0, bits)), g.LShr(x, g.Extract(g.Sub(g.Const(x.w(), 1<<bits), n), 0, bits)))
 }
 
@@ -165,7 +175,7 @@ var operators = []operator{
 	{"Shl", (*Graph).Shl, func(a, b *big.Int, _ int) *big.Int { return new(big.Int).Lsh(a, distance(b)) }},
 	{"LShr", (*Graph).LShr, func(a, b *big.Int, _ int) *big.Int { return new(big.Int).Rsh(a, distance(b)) }},
 	{"AShr", (*Graph).AShr, func(a, b *big.Int, w int) *big.Int { return new(big.Int).Rsh(asSigned(a, w), distance(b)) }},
-	{"jam", (*Graph).jam, func(a, b *big.Int, _ int) *big.Int {
+	{"stickyShr", func(g *Graph, a, b Value) Value { return Value{g.words.StickyShr(a.v, b.v)} }, func(a, b *big.Int, _ int) *big.Int {
 		x := new(big.Int).Rsh(a, distance(b))
 		return x.Or(x, boolean(a.Sign() != 0 && a.TrailingZeroBits() < distance(b)))
 	}},
@@ -183,10 +193,10 @@ var operators = []operator{
 		return integer(int(new(big.Int).Or(a, twoTo(w)).TrailingZeroBits()))
 	}},
 	{"normalise", func(g *Graph, a, b Value) Value {
-		moved, shift := g.normalise(a, b)
-		return g.Xor(moved, g.ZeroExtend(shift, a.w()))
+		moved, shift := g.words.Normalise(a.v, b.v)
+		return g.Xor(Value{moved}, g.ZeroExtend(Value{shift}, a.w()))
 	}, func(a, b *big.Int, w int) *big.Int {
-		shift := min(distance(b), 1<<shiftWidth(w)-1)
+		shift := min(distance(b), 1<<graph.ShiftWidth(w)-1)
 		if a.Sign() != 0 {
 			shift = min(shift, uint(w-a.BitLen()))
 		}
@@ -194,8 +204,8 @@ var operators = []operator{
 		return x.Xor(x, integer(int(shift)))
 	}},
 	{"rotate", rotate, func(a, b *big.Int, w int) *big.Int {
-		size := uint(1) << shiftWidth(w)
-		n := uint(wrap(b, shiftWidth(w)).Uint64())
+		size := uint(1) << graph.ShiftWidth(w)
+		n := uint(wrap(b, graph.ShiftWidth(w)).Uint64())
 		x := new(big.Int).Lsh(a, n)
 		return x.Or(x, new(big.Int).Rsh(a, (size-n)%size))
 	}},

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/dag/word/internal/selection"
 )
 
 var programs = flag.Int("programs", 2500, "number of random programs")
@@ -148,7 +149,7 @@ func (g *generator) statement() {
 	case 10:
 		if b := g.operand(g.recent().w()); a.w()+b.w() <= MaxWidth {
 			g.record(g.Concat(a.Value, b.Value), fmt.Sprint("Concat ", a, b), func(i int) *big.Int {
-				x := new(big.Int).Lsh(b.exact[i], uint(a.width))
+				x := new(big.Int).Lsh(b.exact[i], uint(a.w()))
 				return x.Or(x, a.exact[i])
 			})
 		}
@@ -221,7 +222,7 @@ func TestLongRunningExtremum(t *testing.T) {
 	for seed := range 8 {
 		g := newGenerator(t, seed, dag.Goal(seed%2))
 		best := g.secret(9)
-		for range 2*lanes + seed {
+		for range 2*selection.ParallelChains + seed {
 			pair := [2]traced{best, g.secret(9)}
 			best = g.choose(g.apply(comparisons[1+seed/4], pair[0], pair[1]), pair[seed/2%2], pair[1-seed/2%2])
 		}

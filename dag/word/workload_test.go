@@ -6,14 +6,14 @@ import (
 )
 
 // A workload builds a program as the C frontend would, and returns its results.
-type workload func(b *bench) []Value
+type workload func(b *fixture) []Value
 
 func ofTwo(width int, f func(g *Graph, a, b Value) Value) workload {
-	return func(b *bench) []Value { return []Value{f(b.Graph, b.input(width), b.input(width))} }
+	return func(b *fixture) []Value { return []Value{f(b.Graph, b.input(width), b.input(width))} }
 }
 
 func byConstant(width int, f func(g *Graph, a, b Value) Value, k uint64) workload {
-	return func(b *bench) []Value { return []Value{f(b.Graph, b.input(width), b.Const(width, k))} }
+	return func(b *fixture) []Value { return []Value{f(b.Graph, b.input(width), b.Const(width, k))} }
 }
 
 // promoted does a op b in int, and stores it back, as C does.
@@ -29,7 +29,7 @@ func widening(signed bool) func(g *Graph, a, b Value) Value {
 	}
 }
 
-func (b *bench) dot(u, v []Value, width int) Value {
+func (b *fixture) dot(u, v []Value, width int) Value {
 	total := b.Const(width, 0)
 	for k := range u {
 		product := b.Mul(b.SignExtend(u[k], 32), b.SignExtend(v[k], 32))
@@ -39,11 +39,11 @@ func (b *bench) dot(u, v []Value, width int) Value {
 }
 
 func dot(n, bits, width int) workload {
-	return func(b *bench) []Value { return []Value{b.dot(b.inputs(n, bits), b.inputs(n, bits), width)} }
+	return func(b *fixture) []Value { return []Value{b.dot(b.inputs(n, bits), b.inputs(n, bits), width)} }
 }
 
 func matrixProduct(n, bits int) workload {
-	return func(b *bench) (out []Value) {
+	return func(b *fixture) (out []Value) {
 		x, y := b.inputs(n*n, bits), b.inputs(n*n, bits)
 		for i := range n * n {
 			out = append(out, b.dot(x[i/n*n:][:n], y[i%n*n:][:n], bits))
@@ -54,7 +54,7 @@ func matrixProduct(n, bits int) workload {
 
 // layer multiplies by constant weights like those of a trained network: small, and some zero.
 func layer(inputs, bits, neurons int, spread float64) workload {
-	return func(b *bench) (out []Value) {
+	return func(b *fixture) (out []Value) {
 		r, x := rand.New(rand.NewPCG(7, 8)), b.inputs(inputs, bits)
 		for range neurons {
 			sum := b.Const(32, 3)
@@ -67,7 +67,7 @@ func layer(inputs, bits, neurons int, spread float64) workload {
 	}
 }
 
-func conditionalSum(b *bench) []Value {
+func conditionalSum(b *fixture) []Value {
 	total := b.Const(16, 0)
 	for _, x := range b.inputs(32, 8) {
 		total = b.Select(b.input(1), promoted((*Graph).Add)(b.Graph, total, b.ZeroExtend(x, 16)), total)
@@ -75,7 +75,7 @@ func conditionalSum(b *bench) []Value {
 	return []Value{total}
 }
 
-func bubbleSort(b *bench) []Value {
+func bubbleSort(b *fixture) []Value {
 	v := b.inputs(8, 16)
 	for end := len(v) - 1; end > 0; end-- {
 		for j := range end {
@@ -87,14 +87,14 @@ func bubbleSort(b *bench) []Value {
 }
 
 // store is array[index] = x.
-func (b *bench) store(array []Value, index, x Value) []Value {
+func (b *fixture) store(array []Value, index, x Value) []Value {
 	for k, old := range array {
 		array[k] = b.Select(b.Equal(index, b.Const(index.w(), uint64(k))), x, old)
 	}
 	return array
 }
 
-func histogram(b *bench) []Value {
+func histogram(b *fixture) []Value {
 	counts := slices.Repeat([]Value{b.Const(8, 0)}, 16)
 	for _, x := range b.inputs(32, 4) {
 		b.store(counts, x, b.Add(b.Index(x, counts), b.Const(8, 1)))
@@ -102,7 +102,7 @@ func histogram(b *bench) []Value {
 	return counts
 }
 
-func rotateArray(b *bench) (out []Value) {
+func rotateArray(b *fixture) (out []Value) {
 	array, n := b.inputs(16, 8), b.input(4)
 	for i := range array {
 		out = append(out, b.Index(b.Add(n, b.Const(4, uint64(i))), array))
@@ -110,7 +110,7 @@ func rotateArray(b *bench) (out []Value) {
 	return out
 }
 
-func keyLookup(b *bench) []Value {
+func keyLookup(b *fixture) []Value {
 	query, found := b.input(16), b.Const(64, 0)
 	for range 32 {
 		found = b.Select(b.Equal(b.input(16), query), b.input(64), found)
@@ -118,7 +118,7 @@ func keyLookup(b *bench) []Value {
 	return []Value{found}
 }
 
-func maximum(b *bench) []Value {
+func maximum(b *fixture) []Value {
 	best := b.input(16)
 	for _, x := range b.inputs(15, 16) {
 		best = b.Select(b.SLess(b.SignExtend(best, 32), b.SignExtend(x, 32)), x, best)
@@ -126,7 +126,7 @@ func maximum(b *bench) []Value {
 	return []Value{best}
 }
 
-func randomTable(b *bench) []Value {
+func randomTable(b *fixture) []Value {
 	r, table := rand.New(rand.NewPCG(9, 10)), make([]Value, 256)
 	for i := range table {
 		table[i] = b.Const(8, r.Uint64())
@@ -137,5 +137,5 @@ func randomTable(b *bench) []Value {
 func square(g *Graph, a, _ Value) Value { return g.Mul(a, a) }
 
 func shiftBy(f func(g *Graph, a, b Value) Value) workload {
-	return func(b *bench) []Value { return []Value{f(b.Graph, b.input(32), b.input(5))} }
+	return func(b *fixture) []Value { return []Value{f(b.Graph, b.input(32), b.input(5))} }
 }

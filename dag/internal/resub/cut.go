@@ -13,20 +13,21 @@ func (w *window) mayFollow(node uint32) bool {
 }
 
 // feedsRoot recognises some of the nodes that the root depends on.
-func (w *window) feedsRoot(node uint32) bool { return w.seen(node) && w.marks[node].member == feeder }
+func (w *window) feedsRoot(node uint32) bool { return w.seen(node) && w.marks[node].member == inFanin }
 
 // Values of mark.member for nodes that are not members yet.
 const (
-	stranger = -1
-	feeder   = -2
+	nonMember = -1
+	inFanin   = -2
 )
 
-// cut grows a cut from the root toward the inputs, each time through the leaf that
+// cut finds a reconvergence-driven cut.
+// It grows one from the root toward the inputs, each time through the leaf that
 // adds the fewest others, and marks the nodes inside the last cut that was narrow enough.
 func (w *window) cut(leaves, above int) bool {
 	w.stamp++
 	w.above, w.frontier, w.expanded = append(w.above[:0], w.root), w.frontier[:0], w.expanded[:0]
-	w.marks[w.root] = mark{w.stamp, feeder, true}
+	w.marks[w.root] = mark{w.stamp, inFanin, true}
 	for w.opened = 0; w.opened < len(w.above); w.opened++ {
 		s := &w.status[w.above[w.opened]]
 		if s.output || len(w.above)+len(s.readers) > above+1 {
@@ -34,7 +35,7 @@ func (w *window) cut(leaves, above int) bool {
 		}
 		for _, reader := range s.readers {
 			if !w.seen(reader) {
-				w.marks[reader] = mark{w.stamp, stranger, true}
+				w.marks[reader] = mark{w.stamp, nonMember, true}
 				w.above = append(w.above, reader)
 			}
 		}
@@ -65,25 +66,25 @@ func (w *window) cut(leaves, above int) bool {
 func (w *window) expand(node uint32) {
 	for _, t := range w.net.Nodes[node].Terms {
 		if !w.seen(t.Node) {
-			w.marks[t.Node] = mark{w.stamp, stranger, false}
+			w.marks[t.Node] = mark{w.stamp, nonMember, false}
 			w.frontier = append(w.frontier, t.Node)
 		}
-		if w.marks[node].member == feeder {
-			w.marks[t.Node].member = feeder
+		if w.marks[node].member == inFanin {
+			w.marks[t.Node].member = inFanin
 		}
 	}
 }
 
 func (w *window) cheapestLeaf() int {
 	best, least := -1, int32(1<<30)
-	dice := w.next()
+	randomBits := w.next()
 	for i, node := range w.frontier {
 		n := &w.net.Nodes[node]
 		if n.Kind == network.Input || w.mayFollow(node) {
 			continue
 		}
 		// Nearness to the root and chance break ties between equally good leaves.
-		cost := min(w.status[w.root].level-w.status[node].level, 12) + int32(dice>>(3*i&63)&7)*2
+		cost := min(w.status[w.root].level-w.status[node].level, 12) + int32(randomBits>>(3*i&63)&7)*2
 		for _, t := range n.Terms {
 			if !w.seen(t.Node) {
 				cost += 16

@@ -50,11 +50,11 @@ func (e *editor) load() {
 	for _, count := range counts {
 		total += int(count)
 	}
-	room := make([]uint32, total)
+	storage := make([]uint32, total)
 	e.status = slices.Grow(e.status[:0], len(counts))
 	for i, count := range counts {
-		e.status = append(e.status, status{readers: room[:0:count], level: levels[i], deadline: max(levels[i], deadlines[i])})
-		room = room[count:]
+		e.status = append(e.status, status{readers: storage[:0:count], level: levels[i], deadline: max(levels[i], deadlines[i])})
+		storage = storage[count:]
 		for _, t := range e.net.Nodes[i].Terms {
 			e.status[t.Node].readers = append(e.status[t.Node].readers, uint32(i))
 		}
@@ -98,7 +98,7 @@ func (e *editor) rewrite(changes ...change) bool {
 		e.net.Nodes[c.node] = c.Node
 	}
 	for _, c := range changes {
-		if e.levelAfter(c.Node, changes) > e.status[c.node].deadline || !e.quiet(c.node) {
+		if e.levelAfter(c.Node, changes) > e.status[c.node].deadline || !e.withinNoise(c.node) {
 			for _, old := range e.undo {
 				e.net.Nodes[old.node] = old.Node
 			}
@@ -135,8 +135,8 @@ func (e *editor) levelAfter(n network.Node, changes []change) int32 {
 	return level + int32(n.Kind)
 }
 
-// quiet checks the noise of a node, and of all that its noise reaches.
-func (e *editor) quiet(node uint32) bool {
+// withinNoise checks the noise of a node, and of all that its noise reaches.
+func (e *editor) withinNoise(node uint32) bool {
 	const maxReached = 1024
 	e.stack = append(e.stack[:0], node)
 	for i := 0; i < len(e.stack); i++ {

@@ -39,20 +39,20 @@ func (r *random) below(n int) int { return int(r.next() >> 32 * uint64(n) >> 32)
 
 func (r *random) chance(percent int) bool { return r.below(100) < percent }
 
-// A reach is a size of window. Small ones are quick, and large ones see more.
-type reach struct {
+// A windowSize bounds a window. Small ones are quick, and large ones see more.
+type windowSize struct {
 	leaves, divisors int
 	above            int // nodes above the root that may mask its value
 	saved, spent     int // lately
-	turn             int // the reach with the least is used next
+	turn             int // the size with the least is used next
 }
 
-// A walk is a run of the search.
+// A walk is a run of the search: a random walk over equivalent networks.
 type walk struct {
 	searcher
 	Options
 	initial, attempts int
-	reaches           [4]reach
+	sizes             [4]windowSize
 }
 
 // Improve rewrites a tidy network that is within budget, and leaves it tidy. Its
@@ -60,7 +60,7 @@ type walk struct {
 // stops early when ctx ends.
 func Improve(ctx context.Context, net *network.Network, o Options) {
 	e := newEditor(net, o)
-	w := &walk{Options: o, initial: e.bootstraps, reaches: [...]reach{
+	w := &walk{Options: o, initial: e.bootstraps, sizes: [...]windowSize{
 		{leaves: 5, divisors: 14, above: 2}, {leaves: 6, divisors: 24, above: 3},
 		{leaves: 8, divisors: 28, above: 4}, {leaves: 11, divisors: 52, above: 6},
 	}}
@@ -95,14 +95,14 @@ func (w *walk) pass(ctx context.Context) {
 	}
 }
 
-// visit tries a node, and returns the bootstraps saved. The reaches share the steps
+// visit tries a node, and returns the bootstraps saved. The sizes share the steps
 // by how much each has lately saved for them.
 func (w *walk) visit(node uint32) int {
 	const memory, priorSpent, priorSaved = 1 << 25, 1 << 21, 4
-	r := &w.reaches[0]
-	for i := range w.reaches {
-		if w.reaches[i].turn < r.turn {
-			r = &w.reaches[i]
+	r := &w.sizes[0]
+	for i := range w.sizes {
+		if w.sizes[i].turn < r.turn {
+			r = &w.sizes[i]
 		}
 	}
 	work, bootstraps := w.work, w.bootstraps

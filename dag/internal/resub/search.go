@@ -17,12 +17,12 @@ const (
 
 // A candidate's score, of which the least wins. The small parts steer among equal counts.
 const (
-	bootstrapScore = 4096
-	termScore      = 100
-	lonelyScore    = 800 // for an operand that nothing else reads, less for one that some do
-	levelScore     = 40
-	randomScore    = 200
-	noScore        = 1 << 30
+	bootstrapScore  = 4096
+	termScore       = 100
+	soleReaderScore = 800 // for an operand that nothing else reads, less for one that some do
+	levelScore      = 40
+	randomScore     = 200
+	noScore         = 1 << 30
 )
 
 // A candidate is a form over divisors. Those in odd have weight 1, those in even
@@ -30,7 +30,7 @@ const (
 type candidate struct {
 	kind      network.Kind
 	odd, even uint64
-	cost      int // in bootstraps, its own and those that it revives
+	cost      int // in bootstraps, its own and those that it retains
 	score     int
 }
 
@@ -43,25 +43,25 @@ func (c candidate) terms() int { return bits.OnesCount64((c.odd | c.even) >> 1) 
 // algebra; and odd terms will do if their products have the root's residue.
 type searcher struct {
 	window
-	span     span
-	divisors []int   // members
-	masked   []table // their tables, in the rows that matter
-	room     [maxDivisors][1 << (maxLeaves - 6)]uint64
-	costly   uint64 // divisors that revive a bootstrap
-	pivots   [maxDivisors]uint64
-	products [maxDivisors][maxDivisors]uint64 // residues of pairs
-	target   uint64                           // the root's pivot bits
-	best     candidate
-	offers   int
-	layers   []candidate // the gates around the target, outermost first
-	form     network.Form
+	span       span
+	divisors   []int   // members
+	masked     []table // their tables, in the rows that matter
+	storage    [maxDivisors][1 << (maxLeaves - 6)]uint64
+	costly     uint64 // divisors that retain a bootstrap
+	pivots     [maxDivisors]uint64
+	products   [maxDivisors][maxDivisors]uint64 // residues of pairs
+	target     uint64                           // the root's pivot bits
+	best       candidate
+	offers     int
+	outerGates []candidate // the gates around the target, outermost first
+	form       network.Form
 }
 
 // restrict builds the span of the divisors in some rows.
 func (s *searcher) restrict(rows table) {
 	s.masked = s.masked[:0]
 	for d, member := range s.divisors {
-		t := s.room[d][:s.words]
+		t := s.storage[d][:s.words]
 		for i, word := range s.table(member) {
 			t[i] = word & rows[i]
 		}
@@ -184,28 +184,28 @@ func (s *searcher) offerOdd(odd, high uint64) {
 // terms, and operands that others read too: that is what lets a node fall unread.
 func (s *searcher) offer(c candidate) {
 	var revived uint64
-	for _, l := range s.layers {
+	for _, l := range s.outerGates {
 		for set := l.odd | l.even; set != 0; set &= set - 1 {
-			revived |= s.members[s.divisors[bits.TrailingZeros64(set)]].revives
+			revived |= s.members[s.divisors[bits.TrailingZeros64(set)]].retains
 		}
 	}
 	var level int32
 	old := s.net.Nodes[s.root]
-	same := len(s.layers) == 0 && c.kind == old.Kind && c.terms() == len(old.Terms)
+	same := len(s.outerGates) == 0 && c.kind == old.Kind && c.terms() == len(old.Terms)
 	for set := (c.odd | c.even) &^ 1; set != 0; set &= set - 1 {
 		member := s.divisors[bits.TrailingZeros64(set)]
 		m := &s.members[member]
-		revived, level = revived|m.revives, max(level, s.status[m.node].level)
+		revived, level = revived|m.retains, max(level, s.status[m.node].level)
 		c.score += termScore
 		if s.net.Nodes[m.node].Kind != network.Input {
-			c.score += lonelyScore / (1 + s.status[m.node].uses() - int(m.lost))
+			c.score += soleReaderScore / (1 + s.status[m.node].uses() - int(m.lost))
 		}
 		same = same && old.Weight(m.node) != 0
 	}
 	level += int32(c.kind)
-	c.cost = len(s.layers) + int(c.kind) + bits.OnesCount64(revived)
+	c.cost = len(s.outerGates) + int(c.kind) + bits.OnesCount64(revived)
 	c.score += bootstrapScore*c.cost + s.below(randomScore) + levelScore*int(level-s.status[s.root].level)
-	if !same && level <= s.deadline() && c.score < s.best.score && c.terms() <= shortForm+termsPerSaved*max(0, s.doomed-c.cost) {
+	if !same && level <= s.deadline() && c.score < s.best.score && c.terms() <= shortForm+termsPerSaved*max(0, s.removable-c.cost) {
 		s.best = c
 	}
 }
@@ -222,7 +222,7 @@ func (s *searcher) apply() {
 		return
 	}
 	inner := logic.False
-	for i := len(s.layers); ; {
+	for i := len(s.outerGates); ; {
 		s.write(c, inner)
 		n := network.Node{Form: s.form, Kind: c.kind}
 		if i--; i < 0 {
@@ -236,7 +236,7 @@ func (s *searcher) apply() {
 			}
 			inner = logic.Of(s.add(n))
 		}
-		c = s.layers[i]
+		c = s.outerGates[i]
 		c.kind = network.Sign
 	}
 }

@@ -37,7 +37,8 @@ type span struct {
 	relations []uint64 // sets of divisors whose XOR is zero
 }
 
-// build takes the divisors in order of preference, and returns the steps taken.
+// build does Gaussian elimination over GF(2). It takes the divisors in order of
+// preference, and returns the steps taken.
 func (s *span) build(divisors []table) int {
 	s.rank, s.relations = 0, s.relations[:0]
 	words := len(divisors[0])

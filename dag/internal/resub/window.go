@@ -25,8 +25,8 @@ type member struct {
 	downstream bool
 	leaf       bool
 	lost       int32 // of its readers, those that would go with the root
-	// revives marks the bootstraps that would go with the root, but that it needs.
-	revives uint64
+	// retains marks the bootstraps that would go with the root, but that it needs.
+	retains uint64
 	own     uint64 // its own mark there
 	exposed bool   // a banned node reads it
 }
@@ -56,7 +56,7 @@ type window struct {
 	tables        [maxMembers + 2][1 << (maxLeaves - 6)]uint64
 	possible      [1 << (maxLeaves - 6)]uint64 // rows in which every sum is a bit
 	care          [1 << (maxLeaves - 6)]uint64 // possible rows in which the root matters
-	doomed        int                          // bootstraps that go if the root needs no member
+	removable     int                          // bootstraps that go if the root needs no member
 }
 
 func (w *window) table(member int) table { return w.tables[member][:w.words] }
@@ -83,7 +83,7 @@ func (w *window) open(root uint32, leaves, above int) bool {
 		w.enter(node)
 	}
 	w.cone = len(w.members)
-	w.findDoomed()
+	w.findRemovable()
 	return true
 }
 
@@ -152,19 +152,20 @@ func (w *window) evaluate(n *network.Node, out table) (overflow table) {
 	return high
 }
 
-// findDoomed numbers the bootstraps inside the window that only the root needs.
-func (w *window) findDoomed() {
+// findRemovable numbers the bootstraps inside the window that only the root needs: its
+// maximum fanout-free cone.
+func (w *window) findRemovable() {
 	root := w.memberOf(w.root)
-	w.doomed = 0
+	w.removable = 0
 	for i := root; i > 0; i-- {
 		m := &w.members[i]
-		if i != root && !w.isDoomed(m) {
+		if i != root && !w.isRemovable(m) {
 			continue
 		}
 		n := &w.net.Nodes[m.node]
-		if n.Kind == network.Sign && w.doomed < 64 {
-			m.own, m.revives = 1<<w.doomed, 1<<w.doomed
-			w.doomed++
+		if n.Kind == network.Sign && w.removable < 64 {
+			m.own, m.retains = 1<<w.removable, 1<<w.removable
+			w.removable++
 		}
 		if !m.leaf {
 			for _, t := range n.Terms {
@@ -173,15 +174,15 @@ func (w *window) findDoomed() {
 		}
 	}
 	for i := range w.members[:root] {
-		if m := &w.members[i]; !m.leaf && w.isDoomed(m) {
+		if m := &w.members[i]; !m.leaf && w.isRemovable(m) {
 			for _, t := range w.net.Nodes[m.node].Terms {
-				m.revives |= w.members[w.memberOf(t.Node)].revives
+				m.retains |= w.members[w.memberOf(t.Node)].retains
 			}
 		}
 	}
 }
 
-func (w *window) isDoomed(m *member) bool { return int(m.lost) == w.status[m.node].uses() }
+func (w *window) isRemovable(m *member) bool { return int(m.lost) == w.status[m.node].uses() }
 
 // widen adds nodes that lie beside the root's cone, up to a number of members.
 func (w *window) widen(limit int) {
@@ -220,8 +221,9 @@ func (w *window) joins(node uint32) bool {
 	return true
 }
 
-// findCare flips the root, and notes the rows in which the rest of the circuit could
-// tell: an observed node changes, or a sum stops being a bit. It spoils the tables
+// findCare finds the observability don't-cares. It flips the root, and notes the rows
+// in which the rest of the circuit could tell:
+// an observed node changes, or a sum stops being a bit. It spoils the tables
 // of the nodes above the root.
 func (w *window) findCare() {
 	care := w.care[:w.words]
