@@ -2,7 +2,6 @@ package netlist
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -131,22 +130,6 @@ func TestLimitsHoldWhateverFillsTheFile(t *testing.T) {
 	wantError(t, scrambler, Options{Cycles: 1_000_000}, "would have more than 2097152 operations")
 	wantError(t, chainOfSums(14), Options{}, "would have more than 2097152 operations")
 	wantError(t, withCell("$not", `"A": `+repeated("2", maxPortBits+1)), Options{}, "n:3: a list has more than")
-}
-
-func FuzzJSONAgreesWithTheLibrary(f *testing.F) {
-	for seed := range strings.SplitSeq(`{} [] [1,] [,1] [1 2] {"a"} {"a":} {"a":1,} {1:2} [[]] [{}] 0 01 -0 - 1.5e+3 1. true tru nul "" " "\\" "\" `+
-		`"\u00e9\/" "\u00" "\x" "\'" [1"a"] [1[]] [0,{"a":[null]}] ]`+" \"\t\" \f1", " ") {
-		f.Add(seed)
-	}
-	f.Add(yosysAdder)
-	f.Add("\n\n\n\"")
-	f.Fuzz(func(t *testing.T, source string) {
-		r := newJSONReader(source, false)
-		err := r.skip()
-		if r.peek(); r.depth <= maxJSONDepth && json.Valid([]byte(source)) != (err == nil && r.at == len(source)) {
-			t.Errorf("%q: got %v at %d", source, err, r.at)
-		}
-	})
 }
 
 func TestNamesDoNotShareTheSource(t *testing.T) {

@@ -41,12 +41,12 @@ func (d *design) parseYosys(content string) error {
 		if key == "modules" {
 			return r.members(r.module)
 		}
-		return r.skip()
+		return r.Skip()
 	})
 	if err != nil {
-		return err
+		return r.withLine(err)
 	}
-	if r.peek() != 0 {
+	if r.Peek() != 0 {
 		return r.here().errorf("more follows the end of the JSON value")
 	}
 	if len(d.modules) == 0 {
@@ -82,7 +82,7 @@ func (r *yosysReader) module(name string) error {
 		if read := sections[key]; read != nil {
 			return r.members(read)
 		}
-		return r.skip()
+		return r.Skip()
 	})
 	if err != nil {
 		return err
@@ -116,13 +116,13 @@ func (r *yosysReader) port(name string) error {
 	err := r.members(func(key string) (err error) {
 		switch key {
 		case "direction":
-			direction, err = r.quoted()
+			direction, err = r.Quoted()
 		case "signed":
 			signed, err = r.constant()
 		case "bits":
 			bits, err = r.signals()
 		default:
-			err = r.skip()
+			err = r.Skip()
 		}
 		return err
 	})
@@ -159,10 +159,10 @@ func (r *yosysReader) attributes() (initial constant, src string, err error) {
 		switch {
 		case key == "init":
 			initial, err = r.constant()
-		case key == "src" && r.peek() == '"':
-			src, err = r.quoted()
+		case key == "src" && r.Peek() == '"':
+			src, err = r.Quoted()
 		default:
-			err = r.skip()
+			err = r.Skip()
 		}
 		return err
 	})
@@ -181,7 +181,7 @@ func (r *yosysReader) netName(name string) error {
 		case "attributes":
 			initial, src, err = r.attributes()
 		default:
-			err = r.skip()
+			err = r.Skip()
 		}
 		return err
 	})
@@ -223,7 +223,7 @@ func (r *yosysReader) cell(string) error {
 	err := r.members(func(key string) (err error) {
 		switch key {
 		case "type":
-			c.kind, err = r.quoted()
+			c.kind, err = r.Quoted()
 		case "attributes":
 			_, src, err = r.attributes()
 		case "parameters":
@@ -237,7 +237,7 @@ func (r *yosysReader) cell(string) error {
 				return cmp.Or(err, room())
 			})
 		default:
-			err = r.skip()
+			err = r.Skip()
 		}
 		return err
 	})
