@@ -13,6 +13,9 @@ const (
 	maxChecks    = 1 << 20
 	maxTypes     = 1 << 20 // in a list of ports, those of elements and fields included
 	maxTypeDepth = 256
+
+	// decimalKind stands before an integer type that has decimal places, and their number.
+	decimalKind dag.Kind = 64
 )
 
 func passPorts(s *fields.Stream, what string, ports *[]dag.Port) {
@@ -29,7 +32,7 @@ func passType(s *fields.Stream, t *dag.Type, depth int, types *int) {
 		s.Fail(fmt.Errorf("its ports have more than %d types, or one with more than %d levels", maxTypes, maxTypeDepth))
 		return
 	}
-	fields.Int(s, "the kind of a type", &t.Kind, dag.Bool, dag.Struct)
+	passKind(s, t)
 	switch t.Kind {
 	case dag.Array:
 		if fields.Int(s, "an array's length", &t.Len, 0, math.MaxInt32); s.Reading() {
@@ -45,6 +48,24 @@ func passType(s *fields.Stream, t *dag.Type, depth int, types *int) {
 		})
 	default:
 		fields.Int(s, "a scalar's width", &t.Width, 1, math.MaxInt32)
+	}
+}
+
+// passKind leaves a type without decimal places as version 1 has it.
+func passKind(s *fields.Stream, t *dag.Type) {
+	const what = "the kind of a type"
+	kind := t.Kind
+	if t.Decimals != 0 {
+		kind = decimalKind
+	}
+	switch fields.Int(s, what, &kind, dag.Bool, decimalKind); {
+	case kind == decimalKind:
+		fields.Int(s, "the number of decimal places", &t.Decimals, 1, dag.MaxDecimals)
+		fields.Int(s, what, &t.Kind, dag.Unsigned, dag.Signed)
+	case kind > dag.Struct:
+		s.Fail(fmt.Errorf("%s is %d, and must be from %d to %d", what, kind, dag.Bool, dag.Struct))
+	case s.Reading():
+		t.Kind = kind
 	}
 }
 

@@ -68,6 +68,9 @@ func randomType(rng *rand.Rand, depth int) dag.Type {
 	case 1:
 		return scalar(dag.Unsigned, 1+rng.IntN(130))
 	case 2:
+		if rng.IntN(2) == 0 {
+			return decimal(dag.Unsigned+dag.Kind(rng.IntN(2)), 1+rng.IntN(128), 1+rng.IntN(dag.MaxDecimals))
+		}
 		return scalar(dag.Signed, 1+rng.IntN(130))
 	case 3:
 		return scalar(dag.Float, 32<<rng.IntN(2))
@@ -79,6 +82,14 @@ func randomType(rng *rand.Rand, depth int) dag.Type {
 	return arrayOf(1+rng.IntN(7), randomType(rng, depth-1))
 }
 
+func randomBits(rng *rand.Rand, count int) []bool {
+	bits := make([]bool, count)
+	for i := range bits {
+		bits[i] = rng.IntN(2) == 0 && i%7 != 0 // never a NaN, whose payload is not printed
+	}
+	return bits
+}
+
 func TestPrintedValuesAndTemplatesReadBack(t *testing.T) {
 	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 0))
@@ -88,10 +99,7 @@ func TestPrintedValuesAndTemplatesReadBack(t *testing.T) {
 			ports = append(ports, dag.Port{Name: name, Type: randomType(rng, 3)})
 		}
 		sets := 1 + rng.IntN(3)
-		bits := make([]bool, sets*dag.CountBits(ports))
-		for i := range bits {
-			bits[i] = rng.IntN(2) == 0 && i%7 != 0 // never a NaN, whose payload is not printed
-		}
+		bits := randomBits(rng, sets*dag.CountBits(ports))
 		for _, format := range []Format{{}, {Text: true}, {CSV: true}} {
 			file := printed(t, ports, bits, sets, format)
 			if got, _, err := readBits(file, ports); err != nil || !slices.Equal(got, bits) || !format.CSV && !json.Valid([]byte(file)) {
@@ -110,13 +118,15 @@ func TestPrintedValuesAndTemplatesReadBack(t *testing.T) {
 
 // Whatever is accepted must print as something that means the same.
 func FuzzValues(f *testing.F) {
-	ports := append(slices.Clone(shopPorts), dag.Port{Name: "f", Type: float32Type}, dag.Port{Name: "w", Type: scalar(dag.Signed, 70)})
+	ports := append(slices.Clone(shopPorts), dag.Port{Name: "f", Type: float32Type}, dag.Port{Name: "w", Type: scalar(dag.Signed, 70)},
+		dag.Port{Name: "d", Type: decimal(dag.Signed, 20, 2)})
 	for _, format := range []Format{{}, {Table: true, Text: true}, {CSV: true, Text: true}} {
 		f.Add(printed(f, ports, make([]bool, dag.CountBits(ports)), 1, format))
 	}
 	f.Add("Title\nUnit Price;f;book[1]\n1.000;2,5e1;{\"id\": 1e1, \"sold\": \"no\"}")
 	f.Add("\xff\xfe{\x00\"\x00f\x00\"\x00:\x00N\x00a\x00N\x00}\x00")
 	f.Add(",f,Remarks,title\n0,\"1,234.5\",late,'=1\n")
+	f.Add("# f d\n1e0 -2.50\n")
 	f.Add(paramsFile())
 	f.Fuzz(func(t *testing.T, file string) {
 		checkParamsFile(t, file)

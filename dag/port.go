@@ -22,6 +22,21 @@ type Type struct {
 	Len    int     // of an array
 	Elem   *Type   // of an array
 	Fields []Field // of a struct
+	// Decimals is the number of decimal places of a Signed or Unsigned integer.
+	// With 1, the integer 305 is read and printed as 30.5.
+	Decimals int
+}
+
+// Limits on integers that have decimal places.
+const (
+	MaxDecimals     = 38 // 128 bits hold that many digits
+	maxDecimalWidth = 128
+)
+
+// validDecimals reports whether t may have the decimal places that it has.
+func (t *Type) validDecimals() bool {
+	integer := t.Kind == Signed || t.Kind == Unsigned
+	return t.Decimals == 0 || integer && t.Decimals > 0 && t.Decimals <= MaxDecimals && t.Width <= maxDecimalWidth
 }
 
 // A Field is a named member of a struct.

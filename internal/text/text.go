@@ -4,7 +4,6 @@ package text
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"unicode/utf8"
 
@@ -17,6 +16,8 @@ import (
 
 const (
 	byteOrderMark = "\ufeff"
+	endOfFile     = 0x1a // as DOS marks it
+	sniffBytes    = 1024 // tell UTF-16 without a mark
 	// maxLegacyBytes keeps a file from tripling in size as it is decoded.
 	maxLegacyBytes = 1 << 22
 )
@@ -30,7 +31,7 @@ func Decode(data []byte) ([]byte, error) {
 	copied := wide != nil
 	if wide != nil {
 		if len(data)%unit != 0 {
-			return nil, fmt.Errorf("the UTF-%d text ends in the middle of a character; save it again as UTF-8", 8*unit)
+			return nil, errHalfCharacter(unit)
 		}
 		var err error
 		// With room for the longest result, no copy is left behind.
@@ -38,13 +39,31 @@ func Decode(data []byte) ([]byte, error) {
 			return nil, fmt.Errorf("decoding UTF-%d: %w", 8*unit, err)
 		}
 	}
-	// A tool that adds a mark does not always notice the one already there.
+	return normalize(bytes.TrimSuffix(trimMarks(data), []byte{endOfFile}), copied)
+}
+
+// An EncodingError says why bytes cannot be read as text.
+type EncodingError string
+
+func (e EncodingError) Error() string { return string(e) }
+
+func errHalfCharacter(unit int) error {
+	return EncodingError(fmt.Sprintf("the UTF-%d text ends in the middle of a character; save it again as UTF-8", 8*unit))
+}
+
+// trimMarks drops all byte-order marks at the start, since a tool that adds one
+// does not always notice the one already there.
+func trimMarks(data []byte) []byte {
 	for bytes.HasPrefix(data, []byte(byteOrderMark)) {
 		data = data[len(byteOrderMark):]
 	}
-	data = bytes.TrimSuffix(data, []byte{0x1a}) // the end-of-file byte of DOS
+	return data
+}
+
+// normalize gives data in UTF-8 with \n line ends. It changes data only if that is a copy.
+func normalize(data []byte, copied bool) ([]byte, error) {
 	if bytes.IndexByte(data, 0) >= 0 {
-		return nil, errors.New("this is not a text file: it holds a zero byte")
+		return nil, EncodingError("this is not a text file: it holds a zero byte")
 	}
 	if !utf8.Valid(data) {
 		if data, copied = mendLegacyBytes(data); !copied {
@@ -87,7 +106,7 @@ func wideEncoding(data []byte) (encoding.Encoding, int) {
 // mostlyZero reports whether data starts like ASCII in UTF-16, whose zero byte
 // is the given half of each pair.
 func mostlyZero(data []byte, half int) bool {
-	pairs, plain := min(len(data), 1024)/2, 0
+	pairs, plain := min(len(data), sniffBytes)/2, 0
 	for i := range pairs {
 		if data[2*i+half] == 0 && data[2*i+1-half] >= '\t' {
 			plain++

@@ -3,151 +3,182 @@ package values
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
+	"strings"
 
-	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/internal/jsonscan"
 )
 
-// objects is a JSON file: an object for each input set.
-type objects struct {
-	document
-	starts []int // of the objects
-	table  bool
+// jsonStart leaves out a table's title in brackets, such as "[Draft] prices".
+var jsonStart = regexp.MustCompile(`^(?:\s*//.*\n|\s*/\*(?s:.*?)\*/)*\s*(?:\{|\[\s*(?:[-\[\]{"0-9/]|$))`)
+
+func looksLikeJSON(s string) bool { return jsonStart.MatchString(s[:min(len(s), sampleBytes)]) }
+
+// A jsonFile has an object for each input set, in an array or one after another.
+type jsonFile struct {
+	*file
+	array bool
+	sets  int
 }
 
-func parseJSON(doc document) (*objects, error) {
-	o := &objects{document: doc}
-	tops := 0
-	for at := skipSpace(o.text, 0); at < len(o.text); tops++ {
-		end := endOfValue(o.text, at)
-		if err := o.checkSyntax(at, end); err != nil {
-			return nil, err
-		}
-		if tops > 0 && (o.text[at] != '{' || o.table) {
-			return nil, o.errorf(at, "more follows the end of the JSON value")
-		}
-		starts := func(yield func(int) bool) { yield(at) }
-		if o.text[at] == '[' {
-			o.table, starts = true, o.items(at)
-		}
-		for start := range starts {
-			if o.text[start] != '{' {
-				return nil, o.errorf(start, `expected an object keyed by the inputs' names, such as {"x": 1}, found %s`, o.describe(start))
-			}
-			if len(o.starts) == MaxSets {
-				return nil, o.errorf(start, "there are more than %d sets of values; split them over several runs", MaxSets)
-			}
-			o.starts = append(o.starts, start)
-		}
-		at = skipSpace(o.text, end)
+// readJSON checks the syntax.
+func readJSON(f *file, array bool) (*Values, error) {
+	j := &jsonFile{file: f, array: array}
+	c := j.cursor(query{})
+	if err := each(c, func() error { return nil }); err != nil {
+		return nil, err
 	}
-	if len(o.starts) == 0 {
-		return nil, errors.New("the array is empty; it should hold an object for each set of inputs")
+	if j.sets = c.set; j.sets == 0 {
+		return nil, errorf("the array is empty; it should hold an object for each set of inputs")
 	}
-	o.table = o.table || tops > 1
-	return o, nil
+	return newValues(j), nil
 }
 
-func (o *objects) Table() bool { return o.table }
-
-func (o *objects) bind(ports []dag.Port, lenient bool) (binding, error) {
-	inputs, given := newMembers("input", ports), make([]bool, len(ports))
-	for _, start := range o.starts {
-		for key := range o.entries(start) {
-			name := o.stringAt(key)
-			if i, ok := inputs.byName[name]; ok {
-				given[i] = true
-			} else if !lenient {
-				return binding{}, o.explain(&fault{key, name, unknownName(inputs.kind, name, inputs.names)})
-			}
+// each calls visit at every record that is left.
+func each(c cursor, visit func() error) error {
+	for {
+		if found, err := c.next(); !found {
+			return err
+		}
+		if err := visit(); err != nil {
+			return err
 		}
 	}
-	fill := func(bits []bool) error {
-		for set, start := range o.starts {
-			if f := o.object(bits[set*inputs.width():], inputs, start, true); f != nil {
-				if o.table {
-					f.cause = fmt.Errorf("%w (in set %d)", f.cause, set+1)
-				}
-				return o.explain(f)
-			}
-		}
-		return nil
-	}
-	return binding{given: given, sets: len(o.starts), fill: fill}, nil
 }
 
-// value decodes the JSON value at an offset into the t.Bits() bits of dst.
-func (d document) value(dst []bool, t dag.Type, at int) *fault {
-	var err error
-	switch first := d.text[at]; {
-	case t.Kind == dag.Struct && first == '{':
-		return d.object(dst, newMembers("field", fieldPorts(t)), at, false)
-	case t.Kind == dag.Array && first == '[':
-		return d.array(dst, t, at)
-	case takesText(t) && first == '"':
-		err = d.setText(dst, t, d.stringAt(at))
-	case t.Kind == dag.Struct:
-		err = fmt.Errorf("expected an object, found %s", d.describe(at))
-	case takesText(t):
-		err = fmt.Errorf("expected a string or an array of length %d, found %s", t.Len, d.describe(at))
-	case t.Kind == dag.Array:
-		err = fmt.Errorf("expected an array of length %d, found %s", t.Len, d.describe(at))
-	case first == '{' || first == '[' || first == 'n':
-		err = fmt.Errorf("expected a single value, found %s", d.describe(at))
-	case first != '"':
-		err = setScalar(dst, t, d.text[at:endOfValue(d.text, at)])
-	default:
-		s := d.stringAt(at)
-		if t.Kind == dag.Char && len(s) == 1 && isDigit(s[0]) {
-			return faultf(at, "%q could be the number %[1]s or the character %d; write one of these without quotes", s, s[0])
-		}
-		err = setScalar(dst, t, s)
-	}
-	if err != nil {
-		return &fault{offset: at, cause: err}
-	}
-	return nil
-}
+func (j *jsonFile) isTable() bool { return j.array || j.sets > 1 }
 
-func (d document) array(dst []bool, t dag.Type, at int) *fault {
-	width, count := t.Elem.Bits(), 0
-	for item := range d.items(at) {
-		if count < t.Len {
-			if f := d.value(dst[count*width:][:width], *t.Elem, item); f != nil {
-				return f.within(index(count))
+func (j *jsonFile) bind(q query) (*binding, error) {
+	b := &binding{given: make([]bool, len(q.inputs.ports)), sets: j.sets, open: func() cursor { return j.cursor(q) }}
+	c, found, labels := j.cursor(q), make([]bool, len(q.keep)), make([]label, len(q.keep))
+	check := labelCheck{notes: q.notes}
+	err := each(c, func() error {
+		r := c.record()
+		err := r.Object(func(name string) error {
+			kept := slices.Index(q.keep, name)
+			if kept >= 0 {
+				found[kept] = true
+			}
+			switch i, known := q.inputs.byName[name]; {
+			case known && (kept < 0 || !q.withhold):
+				b.given[i] = true
+			case kept < 0 && !q.lenient:
+				return c.explain(&pathError{r.At, "." + name, unknownName("input", name, q.inputs.names)}, 0)
+			}
+			return r.Skip()
+		})
+		if err == nil && len(q.keep) > 0 {
+			if err = c.labels(labels); err == nil && j.guessed {
+				err = check.codePage(c.window, c.start, q.keep, labels)
 			}
 		}
-		count++
+		return err
+	})
+	if i := slices.Index(found, false); i >= 0 && err == nil {
+		err = errNoLabel(q.keep[i])
 	}
-	if count != t.Len {
-		return faultf(at, "the array has length %d, but needs length %d", count, t.Len)
-	}
-	return nil
+	return b, err
 }
 
-// object decodes members. If lenient, it passes over other names.
-func (d document) object(dst []bool, m *members, at int, lenient bool) *fault {
-	seen := make([]bool, len(m.ports))
-	for key, value := range d.entries(at) {
-		name := d.stringAt(key)
-		i, known := m.byName[name]
-		switch {
-		case !known && lenient:
-			continue
-		case !known:
-			return &fault{key, "." + name, unknownName(m.kind, name, m.names)}
-		case seen[i]:
-			return &fault{key, "." + name, errRepeated}
-		case !m.ports[i].Unused:
-			if f := d.value(dst[m.offsets[i]:m.offsets[i+1]], m.ports[i].Type, value); f != nil {
-				return f.within("." + name)
-			}
+type jsonCursor struct {
+	*window
+	query
+	array, table bool
+	set          int // the number of the current record
+	start        int // its offset
+}
+
+func (j *jsonFile) cursor(q query) *jsonCursor {
+	return &jsonCursor{window: j.open(), query: q, array: j.array, table: j.isTable()}
+}
+
+func (c *jsonCursor) record() *jsonReader { return newJSONReader(c.text, c.start, c.guessed) }
+
+func (c *jsonCursor) next() (bool, error) {
+	for {
+		r := newJSONReader(c.text, c.at, c.guessed)
+		found, err := c.scan(r)
+		if found {
+			c.at, c.set = r.At, c.set+1
+			return true, nil
 		}
-		seen[i] = true
-	}
-	for i, port := range m.ports {
-		if !seen[i] && !port.Unused {
-			return &fault{at, "." + port.Name, errMissing}
+		// The end of the window may be to blame for any error, unless that lies far before it.
+		if c.rest == nil || c.isFull() && err != nil && r.At < len(r.Text)-sampleBytes {
+			return false, c.explain(r.explainSyntax(err), 0)
+		}
+		if err := c.extend(); err != nil {
+			return false, err
 		}
 	}
-	return nil
+}
+
+var errMoreFollows = errors.New("more follows the end of the JSON value")
+
+// scan reads to the end of the next record, and checks the syntax on the way.
+func (c *jsonCursor) scan(r *jsonReader) (found bool, err error) {
+	if c.array && c.set == 0 {
+		r.Take('[')
+	}
+	switch closed := c.array && r.Take(']'); {
+	case (closed || !c.array) && r.Peek() == 0:
+		return false, nil
+	case closed, !c.array && c.set > 0 && r.Peek() != '{':
+		return false, at(r.At, errMoreFollows)
+	case c.array && c.set > 0 && !r.Take(','):
+		return false, r.Unexpected("a comma or ]")
+	}
+	first := r.Peek()
+	c.start = r.At
+	raw, err := r.Raw()
+	if err == nil && first != '{' {
+		err = at(c.start, fmt.Errorf(`expected an object keyed by the inputs' names, such as {"x": 1}, found %s`, describeJSON(raw)))
+	}
+	return err == nil, err
+}
+
+func (c *jsonCursor) explainInSet(err error) error {
+	if !c.table {
+		return c.explain(err, 0)
+	}
+	return c.explain(err, c.set)
+}
+
+func (c *jsonCursor) decode(dst []bool) error {
+	return c.explainInSet(c.record().object(dst, c.inputs.members, true))
+}
+
+func (c *jsonCursor) labels(dst []label) error {
+	clear(dst)
+	r := c.record()
+	err := r.Object(func(name string) (err error) {
+		i := slices.Index(c.keep, name)
+		if i < 0 {
+			return r.Skip()
+		}
+		if dst[i].json != "" {
+			return &pathError{r.At, "." + name, errRepeated}
+		}
+		dst[i].json, err = r.Raw()
+		return err
+	})
+	for i := range dst {
+		if dst[i].json == "" {
+			dst[i].json = "null"
+		}
+	}
+	return c.explainInSet(err)
+}
+
+// explainSyntax gives a scanner's error its offset, and leaves any other as it is.
+func (r *jsonReader) explainSyntax(err error) error {
+	syntax, ok := errors.AsType[*jsonscan.Error](err)
+	if !ok {
+		return err
+	}
+	// In Shift JIS, half of a character can be a backslash.
+	if r.guessed && strings.Contains(err.Error(), "expected a string ") {
+		err = errors.New("not valid JSON: the file's code page is unknown, so a string is misread; save it as UTF-8")
+	}
+	return at(syntax.Offset, err)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -34,7 +35,7 @@ func setScalar(dst []bool, t dag.Type, s string) error {
 		return errMissing
 	case t.Kind == dag.Float:
 		return setFloat(dst, s)
-	case t.Width == 1 && t.Kind != dag.Signed:
+	case t.Width == 1 && t.Kind != dag.Signed && t.Decimals == 0:
 		switch strings.ToLower(s) {
 		case "true", "yes":
 			s = "1"
@@ -42,21 +43,30 @@ func setScalar(dst []bool, t dag.Type, s string) error {
 			s = "0"
 		}
 	}
-	signed := t.Kind == dag.Signed || t.Kind == dag.Char
-	switch err := setInteger(dst, signed, s); {
+	switch err := setInteger(dst, t, s); {
 	case err == nil:
 		return nil
 	case t.Kind == dag.Bool:
 		return fmt.Errorf("%s is not true, false, 1 or 0", text.Name(s))
 	case errors.Is(err, errRange):
-		return fmt.Errorf("%s %w: %s", text.Name(s), err, describeRange(t.Width, signed))
+		return fmt.Errorf("%s %w: %s", text.Name(s), err, describeRange(t))
+	case errors.Is(err, errFraction) && t.Decimals > 0:
+		return fmt.Errorf("%s has more than %s; round it first", text.Name(s), plural(t.Decimals, "%d decimal place", "%d decimal places"))
 	default:
 		return fmt.Errorf("%s %w", text.Name(s), err)
 	}
 }
 
-func describeRange(width int, signed bool) string {
+func isSigned(t dag.Type) bool { return t.Kind == dag.Signed || t.Kind == dag.Char }
+
+func describeRange(t dag.Type) string {
+	width, signed := t.Width, isSigned(t)
 	switch {
+	case t.Decimals > 0:
+		lowest, highest := make([]bool, width), slices.Repeat([]bool{true}, width)
+		lowest[width-1], highest[width-1] = signed, !signed
+		return fmt.Sprintf("%d bits with %s hold %s to %s",
+			width, plural(t.Decimals, "%d decimal place", "%d decimal places"), formatDecimal(t, lowest), formatDecimal(t, highest))
 	case width > 64 && signed:
 		return fmt.Sprintf("%d signed bits hold -2^%d to 2^%[2]d-1", width, width-1)
 	case width > 64:
@@ -76,15 +86,16 @@ func setWord(dst []bool, word uint64) {
 	}
 }
 
-func setInteger(dst []bool, signed bool, s string) error {
-	if small, err := strconv.ParseInt(s, 10, 64); err == nil && len(dst) <= 64 {
+func setInteger(dst []bool, t dag.Type, s string) error {
+	signed := isSigned(t)
+	if small, err := strconv.ParseInt(s, 10, 64); err == nil && len(dst) <= 64 && t.Decimals == 0 {
 		if signed && small>>(len(dst)-1) != small>>63 || !signed && (small < 0 || small>>len(dst) != 0) {
 			return errRange
 		}
 		setWord(dst, uint64(small))
 		return nil
 	}
-	value, err := parseInteger(s, len(dst))
+	value, err := parseInteger(s, len(dst), t.Decimals)
 	if err != nil {
 		return err
 	}
@@ -104,9 +115,9 @@ func setInteger(dst []bool, signed bool, s string) error {
 	return nil
 }
 
-// parseInteger reads s exactly. What cannot fit width bits is refused by its
-// length, before any arithmetic.
-func parseInteger(s string, width int) (*big.Int, error) {
+// parseInteger returns s·10^decimals exactly. What cannot fit width bits is refused
+// by its length, before any arithmetic.
+func parseInteger(s string, width, decimals int) (*big.Int, error) {
 	negative, s := cutSign(s)
 	base, digitBits, zeros := 10, 3, 0
 	if len(s) > 2 && s[0] == '0' {
@@ -124,7 +135,9 @@ func parseInteger(s string, width int) (*big.Int, error) {
 		if s, zeros, ok = splitDecimal(s); !ok {
 			return nil, errSyntax
 		}
-		if zeros < 0 {
+		if zeros += decimals; s == "" {
+			zeros = 0
+		} else if zeros < 0 {
 			return nil, errFraction
 		}
 	} else if s = strings.TrimLeft(s[2:], "0"); strings.Trim(s, "0123456789abcdefABCDEF") != "" {
@@ -137,11 +150,16 @@ func parseInteger(s string, width int) (*big.Int, error) {
 	if !ok {
 		return nil, errSyntax
 	}
+	if base != 10 {
+		value.Mul(value, powerOfTen(decimals))
+	}
 	if negative {
 		value.Neg(value)
 	}
 	return value, nil
 }
+
+func powerOfTen(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil) }
 
 func cutSign(s string) (negative bool, rest string) {
 	if rest, negative = strings.CutPrefix(s, "-"); !negative {
@@ -211,7 +229,7 @@ func setFloat(dst []bool, s string) error {
 
 // takesText reports whether a string may stand for a value of type t.
 func takesText(t dag.Type) bool {
-	return t.Kind == dag.Array && (t.Elem.Kind == dag.Char || t.Elem.Kind == dag.Unsigned && t.Elem.Width == 8)
+	return t.Kind == dag.Array && (t.Elem.Kind == dag.Char || t.Elem.Kind == dag.Unsigned && t.Elem.Width == 8 && t.Elem.Decimals == 0)
 }
 
 // couldBeNumbers reports whether s, given for unsigned bytes, may be meant as
@@ -220,13 +238,28 @@ func couldBeNumbers(s string) bool {
 	return s != "" && strings.Trim(s, "0123456789abcdefABCDEFx ,;:[]") == "" && strings.ContainsAny(s, "0123456789")
 }
 
+// setString writes a string of JSON or Go to a scalar, or to an array that takes text.
+func setString(dst []bool, t dag.Type, s string, guessed bool) error {
+	switch {
+	case takesText(t):
+		return setText(dst, t, s, guessed)
+	case t.Kind == dag.Char && len(s) == 1 && isDigit(s[0]):
+		return fmt.Errorf("%q could be the number %[1]s or the character %d; write one of these without quotes", s, s[0])
+	}
+	return setScalar(dst, t, s)
+}
+
+func errCodePage(s string) error {
+	return fmt.Errorf("the file's code page is unknown, so %s may be misread; save it as UTF-8", text.Quote(s))
+}
+
 // setText writes the UTF-8 bytes of s to an array, whose rest stays zero.
-func (d document) setText(dst []bool, t dag.Type, s string) error {
+func setText(dst []bool, t dag.Type, s string, guessed bool) error {
 	switch {
 	case t.Elem.Kind != dag.Char && couldBeNumbers(s):
 		return fmt.Errorf("%s could be text or numbers; give these %d unsigned bytes as an array of numbers", text.Quote(s), t.Len)
-	case d.guessed && utf8.RuneCountInString(s) != len(s):
-		return fmt.Errorf("the file's code page is unknown, so %s may be misread; save it as UTF-8", text.Quote(s))
+	case guessed && utf8.RuneCountInString(s) != len(s):
+		return errCodePage(s)
 	case strings.ContainsRune(s, utf8.RuneError):
 		return fmt.Errorf("%s holds a damaged character; give the bytes as an array of numbers", text.Quote(s))
 	case len(s) > t.Len:

@@ -28,46 +28,53 @@ func ReadSettings(data []byte, settings []Setting) error {
 	if err != nil {
 		return err
 	}
-	d := document{text: string(clean)}
+	w := (&file{whole: string(clean)}).open()
 	var names []string
 	for _, s := range settings {
 		names = append(names, s.Name)
 	}
-	start := skipSpace(d.text, 0)
-	if !strings.HasPrefix(d.text[start:], "{") {
-		return d.errorf(start, "expected a JSON object with the fields %s", text.List(names))
+	start := skipSpace(w.text)
+	if !strings.HasPrefix(w.text[start:], "{") {
+		return w.errorf(start, "expected a JSON object with the fields %s", text.List(names))
 	}
-	if err := d.checkSyntax(start, len(d.text)); err != nil {
-		return err
+	if err := checkJSON(w.text, false); err != nil {
+		return w.explain(err, 0)
 	}
-	given := make([]bool, len(settings))
-	for key, value := range d.entries(start) {
-		name := d.stringAt(key)
+	r, given := newJSONReader(w.text, start, false), make([]bool, len(settings))
+	err = r.Object(func(name string) error {
+		offset := r.At
+		raw, err := r.Raw()
 		switch i := slices.Index(names, name); {
+		case err != nil:
+			return err
 		case i < 0:
-			return d.errorf(key, "%s: %v", text.Name(name), unknownName("field", name, names))
+			return w.errorf(offset, "%s: %v", text.Name(name), unknownName("field", name, names))
 		case given[i]:
-			return d.errorf(key, "%s is given twice", name)
+			return w.errorf(offset, "%s is given twice", name)
 		default:
 			given[i] = true
-			if expected := d.set(settings[i].Value, value); expected != "" {
-				return d.errorf(value, "%s: expected %s, found %s", name, expected, d.describe(value))
+			if expected := store(settings[i].Value, raw); expected != "" {
+				return w.errorf(offset, "%s: expected %s, found %s", name, expected, describeJSON(raw))
 			}
+			return nil
 		}
+	})
+	if err != nil {
+		return err
 	}
 	for i, s := range settings {
 		if !given[i] && !s.Optional {
-			return d.errorf(start, "%s is missing", s.Name)
+			return w.errorf(start, "%s is missing", s.Name)
 		}
 	}
 	return nil
 }
 
-// set stores the value at an offset, or else returns what should have been there.
-func (d document) set(target any, at int) (expected string) {
-	word, quoted := d.text[at:endOfValue(d.text, at)], d.text[at] == '"'
+// store writes a JSON value to target, or else returns what should have been there.
+func store(target any, raw string) (expected string) {
+	word, quoted := raw, raw[0] == '"'
 	if quoted {
-		word = d.stringAt(at)
+		word = unquote(raw)
 	}
 	number, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
 	switch target := target.(type) {

@@ -3,182 +3,231 @@ package values
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
+	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 // A table is a CSV or TSV file: a header of paths, then a row for each input set.
-type table struct{ document }
+type table struct{ *file }
 
-func (*table) Table() bool { return true }
+func (table) isTable() bool { return true }
 
-// A sheet is a table whose columns are known.
-type sheet struct {
-	document
-	body     rowScanner // at the first row of values
-	header   []cell
-	columns  []column // those that the circuit reads
-	onlyText bool     // so a row of empty strings is a row
-	mark     byte     // the decimal mark, where the file shows it
-	marked   bool     // mark has been looked for
+// A boundTable is a table whose columns are known.
+type boundTable struct {
+	table
+	headerPlace
+	header  []cell
+	unnamed int      // columns at the left without a name, as a data frame's index is
+	columns []column // those that the circuit reads
+	kept    []int    // the place of each label in a row
+	// decimalMark returns the mark on which the unambiguous numbers agree, or zero.
+	decimalMark func() (byte, error)
 }
 
-func (t *table) bind(ports []dag.Port, lenient bool) (binding, error) {
-	inputs := newNameIndex(newMembers("input", ports))
-	body, err := t.findHeader(inputs)
+func (t table) bind(q query) (*binding, error) {
+	w, err := t.openHead(hasTitleLines)
 	if err != nil {
-		return binding{}, err
+		return nil, err
 	}
-	headerOffset := body.at
-	if !body.next() {
-		return binding{}, t.explain(body.fault)
+	bound := &boundTable{table: t}
+	bound.decimalMark = sync.OnceValues(bound.findDecimalMark)
+	if bound.headerPlace, err = findHeader(w, q); err != nil {
+		return nil, err
 	}
-	s := &sheet{document: t.document, header: body.cells, body: body}
-	s.body.cells = nil
-	b := binding{given: make([]bool, len(ports))}
-	var unknown []cell
-	for i, name := range s.header {
-		if matches, _ := inputs.find(unguard(name.text)); matches == nil {
-			if !lenient && name.text != "" {
-				unknown = append(unknown, name)
-			}
-			continue
-		}
-		c, err := inputs.resolve(name)
-		if err != nil {
-			return binding{}, t.explain(&fault{name.offset, name.text, err})
-		}
-		if b.given[c.port] = true; !ports[c.port].Unused {
-			c.cell = i
-			s.columns = append(s.columns, c)
-		}
+	c := &tableCursor{boundTable: bound, window: w}
+	if bound.header, err = c.readHeader(); err != nil {
+		return nil, err
 	}
-	if lenient && s.columns == nil {
-		return b, nil
+	for bound.unnamed < len(bound.header) && bound.header[bound.unnamed].text == "" {
+		bound.unnamed++
 	}
-	if f := checkUnknown(unknown, inputs, b.given); f != nil {
-		return binding{}, t.explain(f)
+	b, err := bound.matchColumns(w, q)
+	if err != nil || q.lenient && bound.columns == nil && bound.kept == nil {
+		return b, err
 	}
-	s.onlyText = !slices.ContainsFunc(s.columns, func(c column) bool { return !takesText(c.typ) })
-	for row, f := range s.rows() {
-		if f == nil {
-			f = s.checkShape(row)
-		}
-		if f != nil {
-			return binding{}, t.explain(f)
-		}
-		if b.sets++; b.sets > MaxSets {
-			return binding{}, t.errorf(row[0].offset, "there are more than %d rows; split them over several runs", MaxSets)
-		}
+	b.open = func() cursor { return bound.cursor() }
+	headerLine := w.lineOf(c.start)
+	if b.sets, err = c.count(q); err == nil && b.sets == 0 {
+		err = &Error{Line: headerLine, Err: errors.New("no row of values follows the header")}
 	}
-	if b.sets == 0 {
-		return binding{}, t.errorf(headerOffset, "no row of values follows the header")
-	}
-	b.fill = func(bits []bool) error {
-		if f := checkCoverage(s.columns, inputs.members, headerOffset); f != nil {
-			return t.explain(f)
-		}
-		return s.fill(bits, inputs.width())
-	}
-	return b, nil
+	return b, err
 }
 
-// checkUnknown lets a table have other columns, such as remarks or labels, unless
-// one of them could be a misspelt input: it is like one, or an input has no column.
-func checkUnknown(unknown []cell, inputs nameIndex, given []bool) *fault {
-	const maxComparisons = 1 << 16
-	complete := slices.Contains(given, true) && len(unknown)*len(given) <= maxComparisons
-	for i, port := range inputs.ports {
-		complete = complete && (given[i] || port.Unused)
-	}
-	var first *fault
-	for _, name := range unknown[:min(len(unknown), 1+maxComparisons/max(len(given), 1))] {
-		if similar := inputs.isLike(name.text); similar || !complete && first == nil {
-			_, err := inputs.resolve(name)
-			if first = (&fault{name.offset, name.text, err}); similar {
-				break
-			}
-		}
-	}
-	return first
+type tableCursor struct {
+	*boundTable
+	window  *window
+	started bool   // the header has been read
+	cells   []cell // of the current row
+	start   int    // its offset
+	skipped *skippedRows
 }
 
-// rows yields the rows that are not empty, and last a fault if there is one.
-func (s *sheet) rows() iter.Seq2[[]cell, *fault] {
-	return func(yield func([]cell, *fault) bool) {
-		body := s.body
-		for body.next() {
-			if (filled(body.cells) > 0 || s.onlyText && body.cells[0].quoted) && !yield(body.cells, nil) {
-				return
-			}
+func (t *boundTable) cursor() *tableCursor { return &tableCursor{boundTable: t, window: t.open()} }
+
+func (c *tableCursor) readHeader() ([]cell, error) {
+	w := c.window
+	for w.rest != nil && len(w.text) < c.offset {
+		if err := w.extend(); err != nil {
+			return nil, err
 		}
-		if body.fault != nil {
-			yield(nil, body.fault)
+	}
+	w.at, c.started = min(c.offset, len(w.text)), true
+	_, err := c.readRow()
+	return slices.Clone(c.cells), err
+}
+
+// readRow reads any row, even an empty one.
+func (c *tableCursor) readRow() (bool, error) {
+	for w := c.window; ; {
+		s := rowScanner{text: w.text, at: w.at, delimiter: c.delimiter, cells: c.cells}
+		found := s.next()
+		if c.cells = s.cells; w.rest == nil || s.at < len(w.text) {
+			c.start, w.at = w.at, min(s.at, len(w.text))
+			return found, w.explain(s.err, 0)
+		}
+		if err := w.extend(); err != nil {
+			return false, err
 		}
 	}
 }
 
-// checkShape refuses a value that stands under no name, but for the row numbers
-// that data frames put first.
-func (s *sheet) checkShape(row []cell) *fault {
-	for i, c := range row {
+// next passes over rows that hold nothing, not even a pair of quotes. That does not
+// depend on the circuit, so labels line up with the sets when read without one.
+func (c *tableCursor) next() (bool, error) {
+	if !c.started {
+		if _, err := c.readHeader(); err != nil {
+			return false, err
+		}
+	}
+	for {
+		found, err := c.readRow()
+		if !found {
+			return false, err
+		}
+		if slices.ContainsFunc(c.cells, func(c cell) bool { return c.text != "" || c.quoted }) {
+			return true, nil
+		}
+		// In a table of one column, an empty line may be a record without its value.
+		if c.skipped != nil && (len(c.cells) > 1 || len(c.header) == 1) {
+			c.skipped.add(c)
+		}
+	}
+}
+
+// count checks the shape of every record, and notes the rows that were skipped.
+func (c *tableCursor) count(q query) (sets int, err error) {
+	c.skipped = &skippedRows{}
+	check, labels := labelCheck{notes: q.notes}, make([]label, len(c.kept))
+	err = each(c, func() error {
+		sets++
+		c.skipped.beforeRecord = c.skipped.count
+		if err := c.checkShape(); err != nil || !c.guessed {
+			return c.window.explain(err, 0)
+		}
+		_ = c.labels(labels) // it cannot fail
+		return check.codePage(c.window, c.start, q.keep, labels)
+	})
+	if len(c.header) == 1 {
+		c.skipped.count = c.skipped.beforeRecord // empty lines at the end are only the end
+	}
+	if err == nil && c.skipped.count > 0 {
+		q.notes.add("%s", c.skipped)
+	}
+	return sets, err
+}
+
+// skippedRows counts rows without values, and has the lines of the first few.
+type skippedRows struct {
+	count        int
+	beforeRecord int // how many of them a record follows
+	lines        []string
+}
+
+func (s *skippedRows) add(c *tableCursor) {
+	const mostListed = 20
+	if s.count++; s.count <= mostListed {
+		s.lines = append(s.lines, "line "+strconv.Itoa(c.window.lineOf(c.start)))
+	}
+}
+
+func (s *skippedRows) String() string {
+	lines := strings.Join(s.lines[:min(s.count, len(s.lines))], ", ")
+	if s.count > len(s.lines) {
+		lines += " and later ones"
+	}
+	return lines + ": skipped " + plural(s.count, "%d row that has no values", "%d rows that have no values")
+}
+
+// checkShape refuses a value that stands under no name, since the cells may have shifted.
+func (c *tableCursor) checkShape() error {
+	if c.delimiter == ' ' && len(c.cells) != len(c.header) {
+		return at(c.start, fmt.Errorf("the row has %s, but the header has %d; between spaces, a cell needs quotes if it is empty or holds a space",
+			plural(len(c.cells), "%d cell", "%d cells"), len(c.header)))
+	}
+	for i, cell := range c.cells {
 		switch {
-		case c.text == "":
-		case i >= len(s.header):
-			return faultf(c.offset, "the row has more cells than the header; put quotes around a value that holds %q", s.body.delimiter)
-		case s.header[i].text == "" && i > 0:
-			return faultf(c.offset, "column %d holds %s but has no name; name it, or remove it", i+1, text.Quote(c.text))
+		case cell.text == "":
+		case i >= len(c.header):
+			return at(cell.offset, fmt.Errorf("the row has more cells than the header; put quotes around a value that holds %q", c.delimiter))
+		case c.header[i].text == "" && i >= c.unnamed:
+			return at(cell.offset, fmt.Errorf("column %d holds %s but has no name; name it, or remove it", i+1, text.Quote(cell.text)))
 		}
 	}
 	return nil
 }
 
-func (s *sheet) fill(bits []bool, width int) error {
-	for row := range s.rows() {
-		for _, c := range s.columns {
-			f := &fault{offset: row[0].offset, cause: errMissing}
-			if c.cell < len(row) {
-				f = s.decode(bits[c.offset:][:c.typ.Bits()], c.typ, row[c.cell])
-			}
-			if f != nil {
-				return s.explain(f.within(c.path))
-			}
+func (c *tableCursor) labels(dst []label) error {
+	for i, place := range c.kept {
+		if dst[i] = (label{}); place < len(c.cells) {
+			dst[i].text = c.cells[place].text
 		}
-		bits = bits[width:]
 	}
 	return nil
 }
 
-func (s *sheet) decode(dst []bool, t dag.Type, c cell) *fault {
-	var err error
+func (c *tableCursor) decode(dst []bool) error {
+	for _, column := range c.columns {
+		offset, err := c.start, errMissing
+		if column.cell < len(c.cells) {
+			cell := c.cells[column.cell]
+			offset, err = cell.offset, c.decodeCell(dst[column.offset:][:column.typ.Bits()], column.typ, cell.text)
+		}
+		if failed, ok := errors.AsType[readError](err); ok {
+			return failed.error
+		}
+		if err != nil {
+			return publish(within("."+column.path, err), c.window.lineOf(offset), 0)
+		}
+	}
+	return nil
+}
+
+// A readError arose while a cell was decoded, but not from that cell.
+type readError struct{ error }
+
+func (t *boundTable) decodeCell(dst []bool, typ dag.Type, content string) error {
 	switch {
-	case isScalar(t):
-		var plain string
-		if plain, err = s.plainNumber(c.text, t); err == nil {
-			err = setScalar(dst, t, plain)
+	case isScalar(typ):
+		plain, err := t.plainNumber(content, typ)
+		if err != nil {
+			return err
 		}
-	case takesText(t) && (t.Elem.Kind == dag.Char || !strings.HasPrefix(c.text, "[")):
-		err = s.setText(dst, t, c.text)
-	case c.text == "":
-		err = errMissing
-	default:
-		// A whole array or struct may stand in one cell, as JSON.
-		inner := document{text: c.text, guessed: s.guessed}
-		if !strings.ContainsAny(c.text[:1], "[{") {
-			err = errors.New("this takes several values; give each a column, named as in the template")
-		} else if err = inner.checkSyntax(0, len(c.text)); err != nil {
-			err = fmt.Errorf("the cell is %w", errors.Unwrap(err))
-		} else if f := inner.value(dst, t, 0); f != nil {
-			f.offset = c.offset
-			return f
-		}
+		return setScalar(dst, typ, plain)
+	case takesText(typ) && (typ.Elem.Kind == dag.Char || !strings.HasPrefix(content, "[")):
+		return setText(dst, typ, content, t.guessed)
+	case content == "":
+		return errMissing
+	case content[0] != '[' && content[0] != '{':
+		return errors.New("this takes several values; give each a column, named as in the template")
 	}
-	if err != nil {
-		return &fault{offset: c.offset, cause: err}
+	// A whole array or struct may stand in one cell, as JSON.
+	if err := checkJSON(content, t.guessed); err != nil {
+		return fmt.Errorf("in the cell: %w", locate(0, err).cause)
 	}
-	return nil
+	return newJSONReader(content, 0, t.guessed).value(dst, typ)
 }

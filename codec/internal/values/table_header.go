@@ -1,200 +1,150 @@
 package values
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
-
-	"github.com/arctyrex/arctyrex/dag"
-	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 const (
 	delimiters    = ",;\t|"
 	maxTitleLines = 100
-	maxPathBytes  = 1 << 10
 	// sampleBytes of a line are enough to tell whether it is the header.
 	sampleBytes = 1 << 12
 )
 
-// A column is the part of an input that one cell of each row gives.
-type column struct {
-	cell   int // its place in a row
-	header cell
-	path   string
-	port   int
-	offset int // of its bits within a set
-	typ    dag.Type
+func hasTitleLines(head string) bool { return strings.Count(head, "\n") > maxTitleLines+1 }
+
+// A headerPlace says where a table's header starts, and how its cells are separated.
+type headerPlace struct {
+	offset    int
+	delimiter byte // a space stands for any run of spaces and tabs
 }
 
-// A nameIndex finds members as a header may spell them.
-type nameIndex struct {
-	*members
-	byFolded map[string][]int
+// A headerCandidate is one way to read one line as the header.
+type headerCandidate struct {
+	headerPlace
+	line  int
+	style headerStyle
+	known int // cells that name an input or a label
+	words int // cells that are no numbers
 }
 
-func newNameIndex(m *members) nameIndex {
-	n := nameIndex{m, make(map[string][]int, len(m.names))}
-	for i, name := range m.names {
-		n.byFolded[fold(name)] = append(n.byFolded[fold(name)], i)
-	}
-	return n
-}
+// A headerStyle ranks ways to write a header, from the least likely.
+type headerStyle int
 
-// fold makes "Unit Price" and unit_price the same.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || r == '_' || r == '-' {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, name)
-}
+const (
+	spacedUnevenly headerStyle = iota // and the next row has another number of cells, as under a title
+	spaced
+	commented // after a #, as NumPy writes it
+	delimited
+)
 
-// find returns the members that a path may start with, and the rest of the path.
-// A netlist's names can hold dots and brackets, so the longest name wins.
-func (n nameIndex) find(path string) (matches []int, rest string) {
-	if i, ok := n.byName[path]; ok {
-		return []int{i}, ""
-	}
-	for end := len(path); end > 0 && len(path) <= maxPathBytes; end = strings.LastIndexAny(path[:end], ".[") {
-		if i, ok := n.byName[strings.TrimSpace(path[:end])]; ok {
-			return []int{i}, path[end:]
-		}
-		if matches = n.byFolded[fold(path[:end])]; matches != nil {
-			return matches, path[end:]
-		}
-	}
-	return nil, ""
-}
-
-// isLike reports whether a path starts with something close to a member's name.
-func (n nameIndex) isLike(path string) bool {
-	name, _, _ := strings.Cut(path, "[")
-	_, similar := text.Closest(name, n.names)
-	return similar
-}
-
-// enter moves c to the member that path starts with, and returns the rest.
-func (n nameIndex) enter(c *column, path string) (member int, rest string, err error) {
-	matches, rest := n.find(path)
+func (c headerCandidate) isBetterThan(best headerCandidate) bool {
 	switch {
-	case len(matches) == 0:
-		name, _, _ := strings.Cut(path, "[")
-		return 0, "", unknownName(n.kind, name, n.names)
-	case len(matches) > 1:
-		return 0, "", fmt.Errorf("this could be %s or %s; spell it exactly", text.Name(n.names[matches[0]]), text.Name(n.names[matches[1]]))
+	case c.known == 0 || best.known == 0:
+		return c.known > best.known || c.known == best.known && c.style == delimited && c.words > best.words
+	case (c.style == spacedUnevenly) != (best.style == spacedUnevenly):
+		return c.style > best.style
+	case c.known != best.known:
+		return c.known > best.known
+	case c.style != best.style:
+		return c.style > best.style
 	}
-	member = matches[0]
-	c.path += n.names[member]
-	c.offset += n.offsets[member]
-	c.typ = n.ports[member].Type
-	return member, rest, nil
+	return c.line == best.line && c.words > best.words
 }
 
-// resolve follows the path in a header cell, such as book[1].id.
-func (n nameIndex) resolve(header cell) (c column, err error) {
-	c.header = header
-	var rest string
-	if c.port, rest, err = n.enter(&c, unguard(header.text)); err != nil || n.ports[c.port].Unused {
-		return c, err
-	}
-	for rest = strings.TrimSpace(rest); rest != "" && err == nil; rest = strings.TrimSpace(rest) {
-		switch {
-		case rest[0] == '.' && c.typ.Kind == dag.Struct:
-			c.path += "."
-			_, rest, err = newNameIndex(newMembers("field", fieldPorts(c.typ))).enter(&c, rest[1:])
-		case rest[0] == '[' && c.typ.Kind == dag.Array:
-			digits, after, closed := strings.Cut(rest[1:], "]")
-			i, bad := strconv.Atoi(strings.TrimSpace(digits))
-			if !closed || bad != nil || i < 0 || i >= c.typ.Len {
-				return c, fmt.Errorf("no such element; %s runs from [0] to [%d]", text.Name(c.path), c.typ.Len-1)
-			}
-			c.path += index(i)
-			c.typ, rest = *c.typ.Elem, after
-			c.offset += i * c.typ.Bits()
-		default:
-			err = fmt.Errorf("%s has no part %s", text.Name(c.path), text.Quote(rest))
-		}
-	}
-	return c, err
-}
-
-// findHeader returns a scanner at the line, and with the delimiter, that names
-// the most inputs. Failing that, the one with the most names is meant.
-func (t *table) findHeader(inputs nameIndex) (rowScanner, error) {
-	best, bestKnown, bestNames := rowScanner{text: t.text, delimiter: ','}, 0, 0
-	at, lines := 0, 0
-	for line := range strings.Lines(t.text) {
-		for _, delimiter := range []byte(delimiters) {
-			s := rowScanner{text: line[:min(len(line), sampleBytes)], delimiter: delimiter}
-			s.next()
-			known, names := 0, 0
-			for _, c := range s.cells {
-				if matches, _ := inputs.find(unguard(c.text)); matches != nil {
-					known++
-				}
-				if isWord(c) {
-					names++
-				}
-			}
-			if known > bestKnown || known == bestKnown && names > bestNames && (known == 0 || at == best.at) {
-				best.at, best.delimiter, bestKnown, bestNames = at, delimiter, known, names
+// findHeader returns the line and the delimiter that name the most inputs and labels.
+// Failing that, those with the most words are meant.
+func findHeader(w *window, q query) (headerPlace, error) {
+	best := headerCandidate{headerPlace: headerPlace{delimiter: ','}}
+	offset, number := 0, 0
+	for line := range strings.Lines(w.text) {
+		for _, c := range headerCandidates(w.text, offset, offset+len(line), q) {
+			if c.line = number; c.isBetterThan(best) {
+				best = c
 			}
 		}
-		at += len(line)
-		if lines++; lines > maxTitleLines {
+		if offset, number = offset+len(line), number+1; number > maxTitleLines {
 			break
 		}
 	}
-	if bestKnown == 0 && bestNames == 0 {
-		return best, errors.New(`the inputs are not named; give a CSV table with a header, or a JSON object such as {"x": 1}`)
+	if best.known == 0 && best.words == 0 {
+		return best.headerPlace, errorf(`the inputs are not named; give a CSV table with a header, or a JSON object such as {"x": 1}`)
 	}
 	// A title is passed over, but a row of values must not be.
-	for above := (rowScanner{text: t.text[:best.at], delimiter: best.delimiter}); bestKnown > 0 && above.next(); {
-		if filled(above.cells) >= max(bestNames, 1) && !slices.ContainsFunc(above.cells, isWord) {
-			return best, t.errorf(above.cells[0].offset, "a row of values stands above the header; move the header to the top")
+	header := splitLine(w.text[best.offset:], best.delimiter)
+	for above := (rowScanner{text: w.text[:best.offset], delimiter: best.delimiter}); best.known > 0 && above.next(); {
+		if looksLikeRecord(above.cells, header, q) {
+			return best.headerPlace, w.errorf(above.cells[0].offset, "a row of values stands above the header; move the header to the top")
 		}
 	}
-	return best, nil
+	return best.headerPlace, nil
 }
 
-// checkCoverage checks that the columns give each bit of the inputs once.
-func checkCoverage(columns []column, inputs *members, headerOffset int) *fault {
-	columns = slices.Clone(columns)
-	slices.SortStableFunc(columns, func(a, b column) int { return cmp.Compare(a.offset, b.offset) })
-	covered := 0
-	for _, c := range columns {
-		if c.offset < covered {
-			return &fault{c.header.offset, c.path, errRepeated}
+// headerCandidates lists the ways to read text[start:end], which is a line.
+func headerCandidates(text string, start, end int, q query) (all []headerCandidate) {
+	line := text[start:end]
+	add := func(offset int, delimiter byte, style headerStyle) {
+		c := headerCandidate{headerPlace: headerPlace{offset, delimiter}, style: style}
+		cells := splitLine(text[offset:end], delimiter)
+		for _, cell := range cells {
+			if matches, _ := q.inputs.find(unescapeFormula(cell.text)); matches != nil || findName(q.keep, unescapeFormula(cell.text), true) >= 0 {
+				c.known++
+			}
+			if isWord(cell) {
+				c.words++
+			}
 		}
-		if c.offset > covered {
-			break
+		if delimiter == ' ' && c.known > 0 && len(line) < sampleBytes && len(splitLine(strings.TrimLeft(text[end:], " \t\n"), ' ')) != len(cells) {
+			c.style = spacedUnevenly
 		}
-		covered += c.typ.Bits()
+		all = append(all, c)
 	}
-	if covered < inputs.width() {
-		return &fault{headerOffset, pathAt(inputs.ports, covered), errors.New("the column is missing")}
+	uncommented, isComment := strings.CutPrefix(strings.TrimLeft(line, " "), "#")
+	for _, delimiter := range []byte(delimiters) {
+		if add(start, delimiter, delimited); isComment {
+			add(end-len(uncommented), delimiter, commented)
+		}
 	}
-	return nil
+	if !strings.ContainsAny(line[:min(len(line), sampleBytes)], ",;|") {
+		if isComment {
+			add(end-len(uncommented), ' ', spaced)
+		}
+		add(start, ' ', spaced)
+	}
+	return all
 }
 
-// pathAt names the scalar that holds the bit at an offset.
-func pathAt(ports []dag.Port, offset int) string {
-	for offset >= ports[0].Bits() {
-		offset, ports = offset-ports[0].Bits(), ports[1:]
+// splitLine returns the cells at the start of text's first row.
+func splitLine(text string, delimiter byte) []cell {
+	s := rowScanner{text: text[:min(len(text), sampleBytes)], delimiter: delimiter}
+	s.next()
+	return s.cells
+}
+
+// looksLikeRecord reports whether a row is as full as the header, and either has
+// no words at all or has numbers for all inputs and words only in other columns.
+func looksLikeRecord(row, header []cell, q query) bool {
+	words := 0
+	for _, c := range header {
+		if isWord(c) {
+			words++
+		}
 	}
-	path, t := ports[0].Name, ports[0].Type
-	for ; t.Kind == dag.Array && (t.Elem.Kind != dag.Char || offset > 0); t = *t.Elem {
-		path += index(offset / t.Elem.Bits())
-		offset %= t.Elem.Bits()
+	if filled(row) < max(words, 1) {
+		return false
 	}
-	if t.Kind == dag.Struct {
-		path += "." + pathAt(fieldPorts(t), offset)
+	if !slices.ContainsFunc(row, isWord) {
+		return true
 	}
-	return path
+	numbers := 0
+	for i, c := range header {
+		if matches, _ := q.inputs.find(unescapeFormula(c.text)); matches != nil {
+			if i >= len(row) || row[i].text == "" || isWord(row[i]) {
+				return false
+			}
+			numbers++
+		}
+	}
+	return numbers > 1 // one number could belong to a title, as in "Year,2024"
 }

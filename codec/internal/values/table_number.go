@@ -54,7 +54,7 @@ func respell(number string) (plain string, mark byte) {
 }
 
 // plainNumber undoes a locale's spelling of a cell, if that can be done in only one way.
-func (s *sheet) plainNumber(cell string, t dag.Type) (string, error) {
+func (s *boundTable) plainNumber(cell string, t dag.Type) (string, error) {
 	number := strings.TrimLeft(strings.TrimSpace(cell), "+-−")
 	if number == "" || allDigits(number) || len(number) > longestSpelling {
 		return cell, nil
@@ -63,11 +63,14 @@ func (s *sheet) plainNumber(cell string, t dag.Type) (string, error) {
 	plain, shown := respell(number)
 	if eitherWay.MatchString(number) {
 		thousands := strings.Replace(plain, ".", "", 1)
-		switch mark := s.decimalMark(); {
+		hasFraction := t.Kind == dag.Float || t.Decimals >= 3
+		switch mark, err := s.decimalMark(); {
+		case err != nil:
+			return "", readError{err}
 		case mark == shown:
 		case mark != 0:
 			plain = thousands
-		case shown == '.' && (t.Kind == dag.Float && s.body.delimiter != ';' || s.body.delimiter == ',' && len(s.header) > 1):
+		case shown == '.' && (hasFraction && s.delimiter != ';' || s.delimiter == ' ' || s.delimiter == ',' && len(s.header) > 1):
 		default:
 			return "", fmt.Errorf("%s is ambiguous: %q may group thousands or start decimals; write %s%s or %[3]s%[5]s0",
 				sign+number, shown, sign, thousands, plain)
@@ -81,29 +84,26 @@ func (s *sheet) plainNumber(cell string, t dag.Type) (string, error) {
 	return sign + plain, nil
 }
 
-// decimalMark returns the mark on which the sheet's unambiguous numbers agree, or zero.
-func (s *sheet) decimalMark() byte {
-	if s.marked {
-		return s.mark
-	}
-	s.marked = true
-	for row := range s.rows() {
+// findDecimalMark reads all rows, unless it meets both marks.
+func (s *boundTable) findDecimalMark() (agreed byte, err error) {
+	for rows := s.cursor(); ; {
+		if found, err := rows.next(); !found {
+			return agreed, err
+		}
 		for _, c := range s.columns {
-			if !isScalar(c.typ) || c.cell >= len(row) {
+			if !isScalar(c.typ) || c.cell >= len(rows.cells) {
 				continue
 			}
-			number := strings.TrimLeft(row[c.cell].text, "+-− ")
+			number := strings.TrimLeft(rows.cells[c.cell].text, "+-− ")
 			if allDigits(number) || len(number) > longestSpelling || eitherWay.MatchString(number) {
 				continue
 			}
 			switch _, mark := respell(number); {
-			case s.mark == 0:
-				s.mark = mark
-			case mark != 0 && mark != s.mark:
-				s.mark = 0
-				return 0
+			case agreed == 0:
+				agreed = mark
+			case mark != 0 && mark != agreed:
+				return 0, nil
 			}
 		}
 	}
-	return s.mark
 }

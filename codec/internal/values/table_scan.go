@@ -1,6 +1,10 @@
 package values
 
-import "strings"
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
 
 // maxColumns bounds the cells of one row.
 const maxColumns = 1 << 20
@@ -17,36 +21,47 @@ type cell struct {
 type rowScanner struct {
 	text      string
 	at        int
-	delimiter byte
+	delimiter byte   // a space stands for any run of spaces and tabs
 	cells     []cell // of the current row, and reused for the next
-	fault     *fault
+	err       error
 }
 
-// next reads a row. It reports false at the end, or when there is a fault.
+// next reads a row. It reports false at the end, or when there is an error.
 func (s *rowScanner) next() bool {
 	s.cells = s.cells[:0]
 	if s.at >= len(s.text) {
 		return false
 	}
-	for s.fault == nil {
+	for s.err == nil {
 		if len(s.cells) == maxColumns {
-			s.fault = faultf(s.cells[0].offset, "the row has more than %d cells; give long arrays as JSON", maxColumns)
+			s.err = at(s.cells[0].offset, fmt.Errorf("the row has more than %d cells; give long arrays as JSON", maxColumns))
 			break
 		}
 		s.cells = append(s.cells, s.cell())
+		if s.delimiter == ' ' && s.skipBlanks() && s.err == nil {
+			continue
+		}
 		s.at++
 		if s.at > len(s.text) || s.text[s.at-1] == '\n' {
 			break
 		}
 	}
-	return s.fault == nil
+	return s.err == nil
+}
+
+func (s *rowScanner) isBlank(c byte) bool { return c == ' ' || c == '\t' && s.delimiter == ' ' }
+
+// skipBlanks reports whether more of the row follows them.
+func (s *rowScanner) skipBlanks() bool {
+	for s.at < len(s.text) && s.isBlank(s.text[s.at]) {
+		s.at++
+	}
+	return s.at < len(s.text) && s.text[s.at] != '\n'
 }
 
 // cell reads up to the next delimiter or line end.
 func (s *rowScanner) cell() cell {
-	for s.at < len(s.text) && s.text[s.at] == ' ' {
-		s.at++
-	}
+	s.skipBlanks()
 	start := s.at
 	if !strings.HasPrefix(s.text[start:], `"`) {
 		return cell{text: s.bare(), offset: start}
@@ -54,7 +69,8 @@ func (s *rowScanner) cell() cell {
 	for {
 		length := strings.IndexByte(s.text[s.at+1:], '"')
 		if length < 0 {
-			s.fault = faultf(start, "a quote opens here and never closes")
+			s.err = at(start, errors.New("a quote opens here and never closes"))
+			s.at = len(s.text)
 			return cell{}
 		}
 		s.at += length + 2
@@ -64,14 +80,14 @@ func (s *rowScanner) cell() cell {
 	}
 	content := strings.ReplaceAll(s.text[start+1:s.at-1], `""`, `"`)
 	if s.bare() != "" {
-		s.fault = faultf(s.at, `text follows a closing quote; inside quotes, write a quote twice ("")`)
+		s.err = at(s.at, errors.New(`text follows a closing quote; inside quotes, write a quote twice ("")`))
 	}
 	return cell{text: content, offset: start, quoted: true}
 }
 
 func (s *rowScanner) bare() string {
 	start := s.at
-	for s.at < len(s.text) && s.text[s.at] != s.delimiter && s.text[s.at] != '\n' {
+	for s.at < len(s.text) && s.text[s.at] != s.delimiter && s.text[s.at] != '\n' && (s.delimiter != ' ' || s.text[s.at] != '\t') {
 		s.at++
 	}
 	return strings.TrimSpace(s.text[start:s.at])

@@ -1,81 +1,82 @@
-// Package values converts between the bits of a circuit's ports and the JSON or
-// CSV that people write. Nothing is rounded, truncated or guessed on the way in.
+// Package values converts between the bits of a circuit's ports and the JSON, CSV
+// or Go values that people have. Nothing is rounded, truncated or guessed on the way in.
 package values
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
-	"strings"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
-// Limits on one file of values.
+// Limits on the values that are decoded at once.
 const (
-	maxBytes = 32 << 20
-	MaxSets  = 1 << 20
-	maxBits  = 1 << 27 // of all sets together
+	MaxSets = 1 << 20
+	maxBits = 1 << 27 // of all sets together
 )
 
-// A Source is a file of values whose syntax has been checked.
-type Source interface {
-	// Table reports whether the values came as rows.
-	Table() bool
-	// bind matches the file's names to ports. If lenient, it passes over names
-	// that are no port's.
-	bind(ports []dag.Port, lenient bool) (binding, error)
+// Values are records that get their meaning from a circuit's ports.
+type Values struct {
+	source   source
+	keep     []string // the names of ids and labels
+	withhold bool     // those are never inputs
+	notes    *notes
 }
 
-// A binding is a Source whose names have been matched.
+func newValues(s source) *Values { return &Values{source: s, notes: &notes{}} }
+
+// A source holds records in one format.
+type source interface {
+	isTable() bool
+	// bind matches the records' names to a query's, and counts the records.
+	bind(q query) (*binding, error)
+}
+
+// A query says what to take from each record.
+type query struct {
+	*Values
+	inputs  nameIndex
+	lenient bool // pass over names that are not asked for
+}
+
+// A binding is a source whose names have been matched.
 type binding struct {
 	given []bool // by port
 	sets  int
-	// fill decodes every set. The bits are false to begin with.
-	fill func(bits []bool) error
+	// A table may have other columns. If it lacks an input, missing is the error for
+	// a caller that needs them all, and stray is the error for one that does not.
+	missing, stray error
+	open           func() cursor
 }
 
-// Parse recognises the format of data by its content.
-func Parse(data []byte) (Source, error) {
-	if len(data) > maxBytes {
-		return nil, fmt.Errorf("the values take more than %d MiB; split them over several runs", maxBytes>>20)
-	}
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return nil, errors.New("this is a workbook or an archive; save the values as CSV or JSON")
-	}
-	clean, err := text.Decode(data)
+// A cursor reads the records of a binding in order.
+type cursor interface {
+	// next moves to a record, and reports false at the end.
+	next() (bool, error)
+	// decode writes the record's inputs over bits that are all false.
+	decode(dst []bool) error
+	// labels writes the record's kept values.
+	labels(dst []label) error
+}
+
+func (v *Values) bind(ports []dag.Port, lenient bool) (*binding, error) {
+	return v.source.bind(query{v, newNameIndex(newMembers("input", ports)), lenient})
+}
+
+// Table reports whether the values came as rows.
+func (v *Values) Table() bool { return v.source.isTable() }
+
+// Given returns the ports that the values name.
+func (v *Values) Given(ports []dag.Port) ([]dag.Port, error) {
+	b, err := v.bind(ports, false)
 	if err != nil {
 		return nil, err
 	}
-	doc := document{text: string(clean), guessed: text.Guessed(data)}
-	switch start := skipSpace(doc.text, 0); {
-	case start == len(doc.text):
-		return nil, errors.New("the file is empty; it should hold a JSON object or a CSV table")
-	case strings.HasPrefix(doc.text[start:], "```"):
-		return nil, doc.errorf(start, "the values are in a Markdown code block; remove the lines with ```")
-	case looksLikeJSON(doc.text[start:]):
-		return parseJSON(doc)
-	}
-	return &table{doc}, nil
-}
-
-// Bits decodes all sets for the ports.
-func Bits(s Source, ports []dag.Port) (bits []bool, sets int, err error) {
-	b, err := s.bind(ports, false)
-	if err != nil {
-		return nil, 0, err
-	}
-	bits, err = b.decode(ports)
-	return bits, b.sets, err
-}
-
-// Given returns the ports that the file names.
-func Given(s Source, ports []dag.Port) ([]dag.Port, error) {
-	b, err := s.bind(ports, false)
-	if err != nil {
-		return nil, err
+	if b.stray != nil {
+		return nil, b.stray
 	}
 	var given []dag.Port
 	for i, port := range ports {
@@ -86,131 +87,151 @@ func Given(s Source, ports []dag.Port) ([]dag.Port, error) {
 	return given, nil
 }
 
-// Fixed serves the inputs that a frontend asks for, one at a time.
-func Fixed(s Source) (fixed dag.Fixed, leftover func() error) {
-	var asked, served []dag.Port
+// Fixed answers a frontend that asks for inputs one at a time.
+func (v *Values) Fixed() (fixed dag.Fixed, unmatched func() error) {
+	var asked, answered []dag.Port
 	fixed = func(name string, t dag.Type) ([]bool, error) {
 		port := []dag.Port{{Name: name, Type: t}}
 		asked = append(asked, port...)
-		b, err := s.bind(port, true)
+		b, err := v.bind(port, true)
 		if err != nil || !b.given[0] {
 			return nil, err
 		}
 		if b.sets != 1 {
-			return nil, fmt.Errorf("there are %d sets of values, but a constant has only one", b.sets)
+			return nil, errorf("there are %d sets of values, but a constant has only one", b.sets)
 		}
-		served = append(served, port...)
-		return b.decode(port)
+		answered = append(answered, port...)
+		return b.decodeAll(t.Bits())
 	}
-	leftover = func() error {
-		given, err := Given(s, asked)
+	unmatched = func() error {
+		given, err := v.Given(asked)
 		if err != nil {
 			return err
 		}
 		// Seen alone, the inputs n and N would both claim a column named n.
-		for _, port := range served {
+		for _, port := range answered {
 			if !slices.ContainsFunc(given, func(p dag.Port) bool { return p.Name == port.Name }) {
-				return fmt.Errorf("%s differs from another input only in case or punctuation; give the constants as JSON", text.Name(port.Name))
+				return errorf("%s differs from another input only in case or punctuation; give the constants as JSON", text.Name(port.Name))
 			}
 		}
 		return nil
 	}
-	return fixed, leftover
+	return fixed, unmatched
 }
 
-func (b binding) decode(ports []dag.Port) ([]bool, error) {
-	width := dag.CountBits(ports)
-	if b.sets > MaxSets || width > maxBits/b.sets {
-		return nil, fmt.Errorf("%d sets of %d bits are too many: the limits are %d sets and %d bits in all; split them over several runs",
-			b.sets, width, MaxSets, maxBits)
+// Bits decodes all sets for the ports.
+func (v *Values) Bits(ports []dag.Port) (bits []bool, sets int, err error) {
+	b, err := v.bindAll(ports)
+	if err != nil {
+		return nil, 0, err
 	}
-	bits := make([]bool, b.sets*width)
-	if err := b.fill(bits); err != nil {
+	bits, err = b.decodeAll(dag.CountBits(ports))
+	return bits, b.sets, err
+}
+
+// bindAll binds for a caller that needs every port.
+func (v *Values) bindAll(ports []dag.Port) (*binding, error) {
+	b, err := v.bind(ports, false)
+	if err != nil {
 		return nil, err
 	}
-	return bits, nil
-}
-
-// A document is the decoded text of a file.
-type document struct {
-	text    string
-	guessed bool // its code page had to be guessed
-}
-
-// A fault is an error in a value. Its path grows as it passes up through the
-// arrays and structs around that value.
-type fault struct {
-	offset int
-	path   string
-	cause  error
-}
-
-func faultf(offset int, format string, args ...any) *fault {
-	return &fault{offset: offset, cause: fmt.Errorf(format, args...)}
-}
-
-func (f *fault) within(step string) *fault {
-	f.path = step + f.path
-	return f
-}
-
-// explain turns a fault into a message with its line and path.
-func (d document) explain(f *fault) error {
-	if f.path == "" {
-		return d.errorf(f.offset, "%w", f.cause)
-	}
-	return d.errorf(f.offset, "%s: %w", text.Name(strings.TrimPrefix(f.path, ".")), f.cause)
-}
-
-func (d document) errorf(offset int, format string, args ...any) error {
-	return fmt.Errorf("line %d: %w", 1+strings.Count(d.text[:offset], "\n"), fmt.Errorf(format, args...))
-}
-
-var (
-	errMissing  = errors.New("the value is missing")
-	errRepeated = errors.New("given twice")
-)
-
-// unknownName says that name is not among the known ones, which are a kind of thing.
-func unknownName(kind, name string, known []string) error {
-	if closest, ok := text.Closest(name, known); ok {
-		return fmt.Errorf("no such %s; did you mean %s?", kind, text.Name(closest))
-	}
-	if len(known) == 0 {
-		return fmt.Errorf("no such %s; there are none", kind)
-	}
-	return fmt.Errorf("no such %s; expected %s", kind, text.List(known))
-}
-
-// members lays out the ports of a circuit, or the fields of a struct.
-type members struct {
-	kind    string // what messages call one of them
-	ports   []dag.Port
-	names   []string
-	offsets []int // of each one's bits, and then of the end
-	byName  map[string]int
-}
-
-func newMembers(kind string, ports []dag.Port) *members {
-	m := &members{kind: kind, ports: ports, offsets: []int{0}, byName: make(map[string]int, len(ports))}
 	for i, port := range ports {
-		m.names = append(m.names, port.Name)
-		m.offsets = append(m.offsets, m.offsets[i]+port.Bits())
-		m.byName[port.Name] = i
+		if v.withhold && !b.given[i] && !port.Unused && findName(v.keep, port.Name, true) >= 0 {
+			return nil, &Error{Path: port.Name, Err: errors.New("the circuit needs this input, so it cannot be kept out of the ciphertext")}
+		}
 	}
-	return m
+	return b, b.missing
 }
 
-func (m *members) width() int { return m.offsets[len(m.ports)] }
-
-func fieldPorts(t dag.Type) []dag.Port {
-	ports := make([]dag.Port, len(t.Fields))
-	for i, field := range t.Fields {
-		ports[i] = dag.Port{Name: field.Name, Type: field.Type}
+func (b *binding) decodeAll(width int) ([]bool, error) {
+	if b.missing != nil {
+		return nil, b.missing
 	}
-	return ports
+	if err := checkSize(b.sets, width); err != nil {
+		return nil, err
+	}
+	bits, _, err := b.rows(width).Read(b.sets)
+	return bits, err
 }
 
-func isScalar(t dag.Type) bool { return t.Kind != dag.Array && t.Kind != dag.Struct }
+func checkSize(sets, width int) error {
+	if sets > MaxSets || width > maxBits/sets {
+		return errorf("%d sets of %d bits are too many to hold at once: the limits are %d sets and %d bits in all", sets, width, MaxSets, maxBits)
+	}
+	return nil
+}
 
-func index(i int) string { return fmt.Sprintf("[%d]", i) }
+// Rows decodes input sets a few at a time.
+type Rows struct {
+	cursor
+	width, sets, done int
+}
+
+func (b *binding) rows(width int) *Rows { return &Rows{cursor: b.open(), width: width, sets: b.sets} }
+
+// Rows checks every record, and returns a reader at the first.
+func (v *Values) Rows(ports []dag.Port) (*Rows, error) {
+	b, err := v.bindAll(ports)
+	if err != nil {
+		return nil, err
+	}
+	width := dag.CountBits(ports)
+	if err := checkSize(1, width); err != nil {
+		return nil, err
+	}
+	check, scratch := b.rows(width), make([]bool, width)
+	for range b.sets {
+		if err := check.fill(scratch, 1); err != nil {
+			return nil, err
+		}
+	}
+	return b.rows(width), nil
+}
+
+// Sets returns the number of all sets.
+func (r *Rows) Sets() int { return r.sets }
+
+// Read returns the next sets, at least one and at most limit, or io.EOF.
+func (r *Rows) Read(limit int) (bits []bool, sets int, err error) {
+	if r.done == r.sets {
+		return nil, 0, io.EOF
+	}
+	sets = max(1, min(limit, r.sets-r.done, MaxSets, maxBits/max(r.width, 1)))
+	bits = make([]bool, sets*r.width)
+	if err := r.fill(bits, sets); err != nil {
+		return nil, 0, err
+	}
+	return bits, sets, nil
+}
+
+// fill overwrites bits with the next sets.
+func (r *Rows) fill(bits []bool, sets int) error {
+	clear(bits)
+	for set := range sets {
+		if err := r.visit(func() error { return r.decode(bits[set*r.width:][:r.width]) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// visit moves to the next record and calls read. The records have been counted
+// before, so another number of them means that the file was changed meanwhile.
+func (r *Rows) visit(read func() error) error {
+	if err := r.expect(true); err != nil {
+		return err
+	}
+	r.done++
+	if err := read(); err != nil || r.done < r.sets {
+		return inSet(err, r.done)
+	}
+	return r.expect(false)
+}
+
+func (r *Rows) expect(record bool) error {
+	found, err := r.next()
+	if err == nil && found != record {
+		err = &Error{Err: fmt.Errorf("the file changed while it was read: it no longer has %d records", r.sets)}
+	}
+	return err
+}

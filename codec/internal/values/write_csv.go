@@ -1,50 +1,72 @@
 package values
 
 import (
-	"bufio"
 	"fmt"
-	"io"
+	"math"
+	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/arctyrex/arctyrex/dag"
 )
 
-// WriteCSV prints a header of paths, and a row for each set.
-func WriteCSV(w io.Writer, ports []dag.Port, bits []bool, sets int, asText bool) error {
-	fields, err := used(ports, bits, sets)
-	if err != nil {
-		return err
-	}
-	l := layout{bits: bits, width: dag.CountBits(ports), sets: sets, asText: asText}
-	offset := 0
-	for _, field := range fields {
+// csvHeader chooses the columns by the first sets, and prints their paths.
+func (w *Writer) csvHeader(bits []bool, sets int) error {
+	l, offset := layout{bits: bits, width: w.width, sets: sets, asText: w.asText}, 0
+	for _, field := range w.set.Fields {
 		offset = l.add(field.Name, field.Type, offset)
 	}
 	if len(l.columns) > maxColumns {
 		return fmt.Errorf("the values need more than %d columns; print them as JSON", maxColumns)
 	}
-	p := printer{out: bufio.NewWriter(w)}
-	row := func(spell func(c column) string) {
-		for i, c := range l.columns {
-			if i > 0 {
-				p.put(",")
-			}
-			p.put(spell(c))
-		}
-		p.put("\n")
-	}
-	row(func(c column) string { return textCell(c.path) })
-	for set := range sets {
-		row(func(c column) string {
-			bits := bits[set*l.width+c.offset:][:c.typ.Bits()]
-			if s, isText := formatText(c.typ, bits, asText); isText {
-				return textCell(s)
-			}
+	w.columns, w.wroteHeader = l.columns, true
+	w.csvLine(func(i int) string { return textCell(w.labels.names[i]) }, func(c column) string { return textCell(c.path) })
+	return nil
+}
+
+func (w *Writer) csvRow(labels []label, set []bool) {
+	w.csvLine(func(i int) string { return labelCell(labels[i]) }, func(c column) string {
+		bits := set[c.offset:][:c.typ.Bits()]
+		if isScalar(c.typ) {
 			s, _ := formatScalar(c.typ, bits)
 			return s
-		})
+		}
+		s, isText := cellText(c.typ, bits, true)
+		if !isText { // though it was in the first sets
+			s, _ = printer{}.inline(nil, c.typ, bits, math.MaxInt)
+		}
+		return textCell(s)
+	})
+}
+
+func (w *Writer) csvLine(spellLabel func(i int) string, spell func(c column) string) {
+	separator := ""
+	for i := range w.labels.names {
+		w.put(separator + spellLabel(i))
+		separator = ","
 	}
-	return p.out.Flush()
+	for _, c := range w.columns {
+		w.put(separator + spell(c))
+		separator = ","
+	}
+	w.put("\n")
+}
+
+// cellText returns an array as text, if a cell can hold that exactly.
+func cellText(t dag.Type, bits []bool, wanted bool) (string, bool) {
+	s, ok := formatText(t, bits, wanted)
+	return s, ok && !strings.ContainsFunc(s, isControl)
+}
+
+var negativeNumber = regexp.MustCompile(`^-\d+(\.\d+)?$`)
+
+// labelCell leaves the minus of a plain number, such as the class -1, as it is.
+func labelCell(l label) string {
+	s := l.asText()
+	if negativeNumber.MatchString(s) {
+		return s
+	}
+	return textCell(s)
 }
 
 // A layout gives each scalar a column, and each array that is text in all sets.
@@ -76,7 +98,7 @@ func (l *layout) add(path string, t dag.Type, offset int) int {
 
 func (l *layout) isText(t dag.Type, offset int) bool {
 	for set := range l.sets {
-		if s, ok := formatText(t, l.bits[set*l.width+offset:], l.asText); !ok || strings.ContainsFunc(s, isControl) {
+		if _, ok := cellText(t, l.bits[set*l.width+offset:], l.asText); !ok {
 			return false
 		}
 	}
@@ -92,7 +114,7 @@ func isFormula(s string) bool {
 // textCell spells text so that it stays text in a spreadsheet.
 func textCell(s string) string {
 	s = strings.Map(func(r rune) rune {
-		if isControl(r) {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' || r >= '\u202a' && r <= '\u202e' { // those reorder a terminal's line
 			return '\ufffd'
 		}
 		return r
@@ -106,8 +128,8 @@ func textCell(s string) string {
 	return s
 }
 
-// unguard takes from a column's name the apostrophe that textCell put before it.
-func unguard(name string) string {
+// unescapeFormula takes from a column's name the apostrophe that textCell put before it.
+func unescapeFormula(name string) string {
 	if rest, ok := strings.CutPrefix(name, "'"); ok && isFormula(rest) {
 		return rest
 	}
