@@ -15,7 +15,9 @@ const (
 	maxTypeDepth = 256
 
 	// decimalKind stands before an integer type that has decimal places, and their number.
-	decimalKind dag.Kind = 64
+	decimalKind     dag.Kind = 64
+	decimalsVersion          = 2 // of the first files that may have it
+	maxDecimalWidth          = 128
 )
 
 func passPorts(s *fields.Stream, what string, ports *[]dag.Port) {
@@ -48,6 +50,9 @@ func passType(s *fields.Stream, t *dag.Type, depth int, types *int) {
 		})
 	default:
 		fields.Int(s, "a scalar's width", &t.Width, 1, math.MaxInt32)
+		if t.Decimals != 0 && t.Width > maxDecimalWidth {
+			s.Fail(fmt.Errorf("an integer with decimal places has %d bits, and the limit is %d", t.Width, maxDecimalWidth))
+		}
 	}
 }
 
@@ -59,14 +64,35 @@ func passKind(s *fields.Stream, t *dag.Type) {
 		kind = decimalKind
 	}
 	switch fields.Int(s, what, &kind, dag.Bool, decimalKind); {
-	case kind == decimalKind:
+	case kind == decimalKind && s.Version >= decimalsVersion:
 		fields.Int(s, "the number of decimal places", &t.Decimals, 1, dag.MaxDecimals)
-		fields.Int(s, what, &t.Kind, dag.Unsigned, dag.Signed)
+		fields.Int(s, "the kind of a type with decimal places", &t.Kind, dag.Unsigned, dag.Signed)
 	case kind > dag.Struct:
 		s.Fail(fmt.Errorf("%s is %d, and must be from %d to %d", what, kind, dag.Bool, dag.Struct))
 	case s.Reading():
 		t.Kind = kind
 	}
+}
+
+// hasDecimals gives up on ports with more types than a file can hold.
+func hasDecimals(ports []dag.Port) bool {
+	var types []*dag.Type
+	for i := range ports {
+		types = append(types, &ports[i].Type)
+	}
+	for i := 0; i < len(types) && len(types) <= maxTypes; i++ {
+		switch t := types[i]; {
+		case t.Decimals != 0:
+			return true
+		case t.Kind == dag.Array && t.Elem != nil:
+			types = append(types, t.Elem)
+		case t.Kind == dag.Struct:
+			for j := range t.Fields {
+				types = append(types, &t.Fields[j].Type)
+			}
+		}
+	}
+	return false
 }
 
 func passChecks(s *fields.Stream, checks *[]string) {

@@ -1,6 +1,8 @@
 package codec
 
 import (
+	"slices"
+
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
 )
@@ -10,6 +12,9 @@ const latestVersion = 2
 
 // lowestVersion returns the first version that can hold a file with this parameter
 // set and these ports. Writers use it, so that older releases open all that they can.
-func lowestVersion(_ gates.Params, _ ...[]dag.Port) int {
+func lowestVersion(_ gates.Params, ports ...[]dag.Port) int {
+	if slices.ContainsFunc(ports, hasDecimals) {
+		return decimalsVersion
+	}
 	return 1
 }

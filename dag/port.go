@@ -27,17 +27,8 @@ type Type struct {
 	Decimals int
 }
 
-// Limits on integers that have decimal places.
-const (
-	MaxDecimals     = 38 // 128 bits hold that many digits
-	maxDecimalWidth = 128
-)
-
-// validDecimals reports whether t may have the decimal places that it has.
-func (t *Type) validDecimals() bool {
-	integer := t.Kind == Signed || t.Kind == Unsigned
-	return t.Decimals == 0 || integer && t.Decimals > 0 && t.Decimals <= MaxDecimals && t.Width <= maxDecimalWidth
-}
+// MaxDecimals is the most decimal places of an integer: 128 bits hold that many digits.
+const MaxDecimals = 38
 
 // A Field is a named member of a struct.
 type Field struct {

@@ -103,9 +103,6 @@ func validateType(t *Type, depth int, parts *int64) (int64, error) {
 	if *parts++; *parts > maxTypeParts || depth > maxTypeDepth {
 		return 0, fmt.Errorf("its type has more than %d levels or %d parts", maxTypeDepth, maxTypeParts)
 	}
-	if !t.validDecimals() {
-		return 0, fmt.Errorf("no type of kind %d and %d bits has %d decimal places", t.Kind, t.Width, t.Decimals)
-	}
 	var size int64
 	switch t.Kind {
 	case Array:

@@ -78,7 +78,7 @@ func compatible(a, b dag.Type) bool {
 			return f.Name == g.Name && compatible(f.Type, g.Type)
 		})
 	default:
-		return numberKind(a.Kind) == numberKind(b.Kind) && a.Width == b.Width
+		return numberKind(a.Kind) == numberKind(b.Kind) && a.Width == b.Width && a.Decimals == b.Decimals
 	}
 }
 
@@ -93,7 +93,7 @@ func numberKind(k dag.Kind) dag.Kind {
 	}
 }
 
-// TypeName spells a type for people, as in int16[4][2] or {id uint8; done bool}.
+// TypeName spells a type for people, as in int16[4][2], decimal(int32, 2) or {id uint8; done bool}.
 func TypeName(t dag.Type) string {
 	var lengths strings.Builder
 	for ; t.Kind == dag.Array; t = *t.Elem {
@@ -117,6 +117,9 @@ func TypeName(t dag.Type) string {
 			fields[i] = f.Name + " " + TypeName(f.Type)
 		}
 		name = "{" + strings.Join(fields, "; ") + "}"
+	}
+	if t.Decimals > 0 {
+		name = fmt.Sprintf("decimal(%s, %d)", name, t.Decimals)
 	}
 	return name + lengths.String()
 }

@@ -53,15 +53,16 @@ func TestRefusals(t *testing.T) {
 		files []File
 		rules []Rule
 	}{
-		"no ciphertext has v (other.ct has a)":               {[]File{other}, nil},
-		"both data.ct and other.ct have a":                   {[]File{data, other}, nil},
-		"needs a, and no ciphertext was given":               {nil, nil},
-		"no input b; it has a, v":                            {[]File{data}, []Rule{{"b", "a", AnyFile}}},
-		"v[0] is bound twice":                                {[]File{data}, []Rule{{"v", "v", 0}, {"v[0]", "a", 0}}},
-		"v[2]: the index must be from 0 to 1":                {[]File{data}, []Rule{{"v[2]", "a", 0}}},
-		"v[: uint2[2] has no part [":                         {[]File{data}, []Rule{{"v[", "a", 0}}},
-		"out.ct: e.id is int2, but the circuit's a is uint2": {[]File{result}, []Rule{{"a", "e.id", 0}}},
-		"{id int2; v uint2[2]} has no part .name":            {[]File{result}, []Rule{{"a", "e.name", 0}}},
+		"no ciphertext has v (other.ct has a)":                 {[]File{other}, nil},
+		"both data.ct and other.ct have a":                     {[]File{data, other}, nil},
+		"needs a, and no ciphertext was given":                 {nil, nil},
+		"no input b; it has a, v":                              {[]File{data}, []Rule{{"b", "a", AnyFile}}},
+		"v[0] is bound twice":                                  {[]File{data}, []Rule{{"v", "v", 0}, {"v[0]", "a", 0}}},
+		"v[2]: the index must be from 0 to 1":                  {[]File{data}, []Rule{{"v[2]", "a", 0}}},
+		"v[: uint2[2] has no part [":                           {[]File{data}, []Rule{{"v[", "a", 0}}},
+		"out.ct: e.id is int2, but the circuit's a is uint2":   {[]File{result}, []Rule{{"a", "e.id", 0}}},
+		"a is decimal(uint2, 1), but the circuit's a is uint2": {[]File{{"tenths.ct", []dag.Port{{Name: "a", Type: dag.Type{Kind: dag.Unsigned, Width: 2, Decimals: 1}}}}}, nil},
+		"{id int2; v uint2[2]} has no part .name":              {[]File{result}, []Rule{{"a", "e.name", 0}}},
 	} {
 		if _, err := Resolve(inputs, c.files, c.rules); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
