@@ -51,7 +51,7 @@ func passParams(s *fields.Stream, p *gates.Params) {
 	}
 	if s.Reading() {
 		var err error
-		if *p, err = gates.NewParams(lit); err == nil && p.Literal() != lit {
+		if *p, err = gates.StoredParams(lit); err == nil && p.Literal() != lit {
 			err = errors.New("its parameter set lacks a name or a failure bound")
 		}
 		s.Fail(err)

@@ -38,7 +38,7 @@ func TestNoiseAtTheBudget(t *testing.T) {
 			checkNoise(t, fmt.Sprintf("%s steps of weight %g", op, weights), p.noise(noisy, op.Margin()), weights*variance, 0.8)
 			if op == gates.Majority { // a result may be this noisy too
 				shrunk := p.checkSwitches(t, noisy)
-				checkNoise(t, "steps and switches", p.noise(shrunk, op.Margin()), weights*variance+p.params.SwitchVariance(), 0.75)
+				checkNoise(t, "steps and switches", p.noise(shrunk, op.Margin()), weights*variance+p.params.SwitchVariance(gates.Refresh), 0.75)
 				p.expect(t, noisy, c.want)
 				p.expect(t, shrunk, c.want)
 			}
@@ -86,7 +86,7 @@ func TestNoiseAQuarterTurnApartIsUncorrelated(t *testing.T) {
 func TestFailureRateAtANarrowMargin(t *testing.T) {
 	const trials = 8192
 	p := smallParty()
-	evaluator, margin := openEvaluator(t, p.eval, ""), 2*math.Sqrt(p.params.SwitchVariance())
+	evaluator, margin := openEvaluator(t, p.eval, ""), 2*math.Sqrt(p.params.SwitchVariance(gates.Refresh))
 	bound := trials * math.Exp2(p.params.FailureLog2(margin, 0)) / 2 // only one tail is near
 	for _, side := range []float64{1, -1} {
 		wires := p.encrypt(make([]bool, trials))

@@ -18,8 +18,6 @@ func (k *PublicKey) EncryptSeeded(bits []bool, seed byte) Packed {
 	return k.encrypt(bits, sample.Seed{seed, 4})
 }
 
-func (p Params) SwitchVariance() float64 { return p.switchVariance() }
-
 // Phases returns the message plus the noise of every bit, from -1/2 to 1/2.
 func (k *SecretKey) Phases(v Packed) []float64 {
 	phases, scratch := make([]float64, v.Count), make([]uint32, k.params.Words())

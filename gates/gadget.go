@@ -47,6 +47,8 @@ func (g gadget) balancedDigit(x uint32, level int) int32 {
 }
 
 // digitMeanSquare holds for both kinds of digit, of a uniform word.
-func (g gadget) digitMeanSquare() float64 { return (math.Ldexp(1, 2*g.baseLog) + 2) / 12 }
+func (g gadget) digitMeanSquare() float64 { return digitMeanSquare(g.baseLog) }
+
+func digitMeanSquare(bits int) float64 { return (math.Ldexp(1, 2*bits) + 2) / 12 }
 
 func (g gadget) roundingVariance() float64 { return roundingVariance(g.baseLog * g.levels) }

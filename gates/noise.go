@@ -13,8 +13,12 @@ const (
 	budgetShare = 0.9
 )
 
-// BootstrapVariance bounds the noise of a bootstrap's output, whatever its input.
+// BootstrapVariance bounds the noise of a bootstrap's output, whatever its input. On a
+// scaled set it is that of a Quick gate.
 func (p Params) BootstrapVariance() float64 {
+	if p.Scaled() {
+		return p.OutputVariance(Quick)
+	}
 	n, digits := p.lit.LWEDimension, p.ggswRows()*p.lit.PolynomialSize
 	gadget := p.bootstrapGadget()
 	digitEnergy := float64(n*digits) * gadget.digitMeanSquare()
@@ -30,21 +34,35 @@ func (p Params) BootstrapVariance() float64 {
 	return keyNoise + rounding + fft
 }
 
-// switchVariance bounds the noise that the key switch and the modulus switch add
-// to a gate's linear step. Both are centred, so each rounding error is multiplied
-// by ±1/2, whatever the key.
-func (p Params) switchVariance() float64 {
+// SwitchVariance bounds the noise that the key switch and the modulus switch add
+// to the linear step of a bootstrapped gate. Both are centred, so each rounding error
+// is multiplied by ±1/2, whatever the key.
+func (p Params) SwitchVariance(op Opcode) float64 {
+	p = p.model()
 	gadget := p.keySwitchGadget()
 	rows := p.bigDimension() * gadget.levels
 	keyNoise := float64(rows) * gadget.digitMeanSquare() * loudVariance(p.lit.LWEStdDev, rows)
 	keyRounding := float64(p.bigDimension()) / 4 * gadget.roundingVariance()
-	modulusRounding := float64(p.lit.LWEDimension) / 4 * roundingVariance(p.rotationBits())
+	modulusRounding := float64(p.lit.LWEDimension) / 4 * roundingVariance(p.rotationBits()-op.coarseBits())
 	return keyNoise + keyRounding + modulusRounding
+}
+
+func (p Params) switchVariance() float64 { return p.SwitchVariance(Refresh) }
+
+// coarseBits is how many low bits the modulus switch clears: a Lift rotates by multiples of four.
+func (o Opcode) coarseBits() int {
+	if o == Lift {
+		return 2
+	}
+	return 0
 }
 
 // FreshVariance bounds the noise of a newly encrypted bit. Full and Shrunk bits
 // are results: for them it is the most that a circuit may leave.
 func (p Params) FreshVariance(form Form) float64 {
+	if p.Scaled() && form != Shrunk {
+		return p.scaledFreshVariance(form)
+	}
 	switch form {
 	case Seeded:
 		return sampledVariance(p.lit.GLWEStdDev)
@@ -106,8 +124,10 @@ func sampledVariance(stdDev float64) float64 { return stdDev*stdDev + roundingVa
 // loudVariance bounds the mean square of count noise samples. A key keeps its noise
 // for life, so an average over all keys would not do.
 func loudVariance(stdDev float64, count int) float64 {
-	return sampledVariance(stdDev) * (1 + keyDeviations*math.Sqrt(2/float64(count)))
+	return sampledVariance(stdDev) * loudness(count)
 }
+
+func loudness(count int) float64 { return 1 + keyDeviations*math.Sqrt(2/float64(count)) }
 
 // heavyWeight bounds the number of ones in a uniform binary key.
 func heavyWeight(dimension int) float64 {

@@ -112,7 +112,7 @@ func (p party) checkSwitches(t *testing.T, v gates.Packed) (shrunk gates.Packed)
 		samples[i] -= phase
 	}
 	step := 1 / float64(2*p.params.Literal().PolynomialSize)
-	checkNoise(t, "switches", samples, p.params.SwitchVariance()+step*step/12, 0.7)
+	checkNoise(t, "switches", samples, p.params.SwitchVariance(gates.Refresh)+step*step/12, 0.7)
 	return shrunk
 }
 

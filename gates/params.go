@@ -1,16 +1,20 @@
 package gates
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"math/bits"
 	"regexp"
 	"strings"
+
+	"github.com/arctyrex/arctyrex/internal/insecure"
 )
 
 // A Literal is an unchecked description of a parameter set. The modulus is 2^32
-// and keys are uniform binary; deviations are shares of the torus.
+// and keys are uniform binary; deviations are shares of the torus. That of [Precise]
+// describes its quick bootstrap, and stands for the rest of the set.
 type Literal struct {
 	Name             string  `json:"name"`
 	LWEDimension     int     `json:"lwe_dimension"`   // n
@@ -46,6 +50,14 @@ var (
 		BootstrapBaseLog: 8, BootstrapLevels: 2, KeySwitchBaseLog: 2, KeySwitchLevels: 6,
 		FailureLog2: -64,
 	}
+	// The small key and the key switch are those of the default set. The big key is that
+	// of TFHE-rs's Gaussian MESSAGE_1_CARRY_1 set, at modulus 2^64.
+	preciseSet = Literal{
+		Name: "precise", LWEDimension: 739, GLWEDimension: 4, PolynomialSize: 512,
+		LWEStdDev: defaultSet.LWEStdDev, GLWEStdDev: 2.845267479601915e-15,
+		BootstrapBaseLog: 23, BootstrapLevels: 1, KeySwitchBaseLog: 3, KeySwitchLevels: 4,
+		FailureLog2: -128,
+	}
 )
 
 // Default returns the recommended set: about 132 bits of security, and a chance
@@ -53,8 +65,25 @@ var (
 func Default() Params { return Params{defaultSet} }
 
 // Paper returns the set of the ArctyrEX paper, for comparison with its figures.
-// Its security is only about 99 bits, and its failure bound is 2^-64.
+// Its security is only about 97.5 bits, and its failure bound is 2^-64.
 func Paper() Params { return Params{paperSet} }
+
+// Precise returns the scaled set. It has the security and the failure bound of the
+// default one, and a larger key whose wires are quiet enough for sums and selects.
+func Precise() Params { return Params{preciseSet} }
+
+// Scaled reports whether wires hold bits at scales, as on [Precise]. No other set
+// may have a base so large.
+func (p Params) Scaled() bool { return p.lit.BootstrapBaseLog == preciseSet.BootstrapBaseLog }
+
+// InputWires returns the number of wires of an input bit: one, or one for each of
+// [LiftScales] on a scaled set.
+func (p Params) InputWires() int {
+	if p.Scaled() {
+		return len(LiftScales())
+	}
+	return 1
+}
 
 const (
 	// minimumBudget lets the sum of a full adder, 1+1+1+2², meet one more wire.
@@ -71,8 +100,18 @@ var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9 ._-]{0,63}$`)
 // NewParams checks that a set is well formed, of bounded size, and quiet enough
 // to compute with. It does not judge security. A set without a name is called
 // "custom"; one without a failure bound gets the strongest that it can keep, up
-// to 2^-128.
-func NewParams(lit Literal) (Params, error) {
+// to 2^-128. The only scaled set is [Precise].
+func NewParams(lit Literal) (Params, error) { return newParams(lit, defaultSet, paperSet, preciseSet) }
+
+// StoredParams is [NewParams] for a set that was read from a key, a circuit or a
+// ciphertext. Those may be older than [Precise], and have its name on a set of their own.
+func StoredParams(lit Literal) (Params, error) { return newParams(lit, defaultSet, paperSet) }
+
+func newParams(lit Literal, reserved ...Literal) (Params, error) {
+	twin := TwinParams(insecure.Twin{Dimension: lit.LWEDimension})
+	if lit == preciseSet || lit == twin.lit && insecure.Allowed.Load() {
+		return Params{lit}, nil
+	}
 	if lit.Name == "" {
 		lit.Name = "custom"
 	}
@@ -81,12 +120,23 @@ func NewParams(lit Literal) (Params, error) {
 			"and hold at most 64 letters, digits, spaces, dots, dashes and underscores")
 	}
 	p := Params{lit}
-	for _, check := range []func() error{p.checkRanges, p.checkSizes, p.settleFailureBound, p.checkName} {
-		if err := check(); err != nil {
-			return Params{}, fmt.Errorf("parameter set %q: %w", lit.Name, err)
+	var err error
+	for _, check := range []func() error{p.checkRanges, p.checkSizes, p.settleFailureBound} {
+		if err == nil {
+			err = check()
 		}
 	}
+	if err = cmp.Or(p.checkName(reserved), err); err != nil {
+		return Params{}, fmt.Errorf("parameter set %q: %w", lit.Name, err)
+	}
 	return p, nil
+}
+
+// TwinParams is for this module's tests, and for the self-tests of its devices.
+func TwinParams(twin insecure.Twin) Params {
+	lit := preciseSet
+	lit.Name, lit.LWEDimension = insecure.TwinName, min(max(twin.Dimension, rerandomizeTerms), lit.LWEDimension)
+	return Params{lit}
 }
 
 func (p *Params) checkRanges() error {
@@ -158,8 +208,8 @@ func (p *Params) settleFailureBound() error {
 }
 
 // checkName keeps a set from borrowing the reputation of a built-in one.
-func (p *Params) checkName() error {
-	for _, builtIn := range []Literal{defaultSet, paperSet} {
+func (p *Params) checkName(reserved []Literal) error {
+	for _, builtIn := range reserved {
 		if strings.EqualFold(strings.Trim(p.lit.Name, " ._-"), builtIn.Name) && p.lit != builtIn {
 			return fmt.Errorf("it differs from the built-in set %q; give it another name", builtIn.Name)
 		}

@@ -45,7 +45,7 @@ func TestFailureIsATwoSidedNormalTail(t *testing.T) {
 		10: math.Log2(2 * 7.619853e-24),
 		40: math.Log2(2*3.655894) - 350*math.Log2(10),
 	} {
-		if got := p.FailureLog2(z/100, 1e-4-p.SwitchVariance()); math.Abs(got-want) > 0.002 {
+		if got := p.FailureLog2(z/100, 1e-4-p.SwitchVariance(gates.Refresh)); math.Abs(got-want) > 0.002 {
 			t.Errorf("%g deviations fail at 2^%.4f, want 2^%.4f", z, got, want)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/insecure"
 )
 
 // Small returns a set that has NO security, and bootstraps hundreds of times as
@@ -22,6 +23,13 @@ func Small() gates.Params {
 	}
 	return p
 }
+
+// SmallPrecise returns a twin of the precise set that has NO security, and bootstraps
+// about fifty times as fast. It is quieter, but states the same noise, so that it gets
+// the same circuits.
+func SmallPrecise() gates.Params { return gates.TwinParams(insecure.Twin{Dimension: 8}) }
+
+func init() { insecure.Allowed.Store(true) }
 
 var pairs sync.Map // from gates.Params to a function that makes the keys once
 
