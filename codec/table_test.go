@@ -114,10 +114,12 @@ func TestLabels(t *testing.T) {
 		{"age,dose,id\n1,2", "id", true, "\n\"\",1,2.00\n"},
 		{"id,age,dose\nJos\xe9,1,2", "id", true, "José,1,2.00\nline 2: the file is not UTF-8, so \"José\" was read as Windows-1252"},
 		{"id,age,dose\n\xc8\xe2\xe0\xed,1,2", "id", true, "line 2: id: the file's code page is unknown"},
-		{"name,age,dose\nA,1,2", "nmae", true, "line 1: nmae: no such column to keep; did you mean name?"},
+		{"name,age,dose\nA,1,2", "nmae", true, "line 1: nmae: no such column to keep; the header has name, age, dose"},
 		{"id,id,age,dose\nA,B,1,2", "id", true, "line 1: id: given twice"},
 		{"age,dose\n1,2", "age", true, "age: an output has this name too"},
-		{record, "id", true, "tag: no such input"},
+		{record, "id", true, "id,age,dose\n12345678901234567890.0,1,2.00\n"},
+		{`{"id": 1, "age": 1, "does": 2}`, "id", true, "dose: the value is missing"},
+		{"id,age,dose\nA,1,2\nTotal,1,2", "id", true, "Total,1,2.00\nthe last row looks like a row of totals"},
 		{record, "id,tag,name", true, "name: it is to be kept, but no record has it"},
 		{`{"id": 1, "id": 2}`, "id", true, "id: given twice"},
 	} {
@@ -142,6 +144,8 @@ func TestWithheldColumnsAreNoInputs(t *testing.T) {
 			_, err = values.Given(append(only(uint8Type), dosePorts...))
 		}
 		wantError(t, "a stray name", err, "no such input")
+		_, err = must(values.Withhold("age")).Given(dosePorts)
+		wantError(t, "a stray name beside labels", err, "no such input")
 		view := must(values.Withhold("id", "age"))
 		if given, err := view.Given(dosePorts); err != nil || len(given) != 1 || given[0].Name != "dose" {
 			t.Errorf("given %v, %v", given, err)
@@ -175,6 +179,9 @@ func TestDecimalsAreExact(t *testing.T) {
 		{mills, "x;\n1.500;", "ambiguous"},
 		{mills, "x;\n1.500;\n0,5;", 1500000},
 		{mills, `{"x": -0.001}`, -1},
+		{mills, "x;\n(1.234,5);", -1234500},
+		{mills, "x\n2-", -2000},
+		{mills, "x\n(2-)", "is not a number"},
 		{mills, `{"x": 3e6}`, "hold -2147483.648 to 2147483.647"},
 		{arrayOf(1, decimal(dag.Unsigned, 8, 1)), `{"x": "a"}`, "expected an array"},
 	} {

@@ -66,7 +66,7 @@ func (v *Values) Notes() []string { return v.records.Notes() }
 
 // Bits returns the bits of the ports for one input set after another, and the
 // number of sets. Every port needs a value, except that Unused ones are passed over.
-// Only a table may have other names than those of ports and labels.
+// Other names are an error, except in a table and in values that have labels.
 func (v *Values) Bits(ports []dag.Port) (bits []bool, sets int, err error) {
 	return v.records.Bits(ports)
 }
@@ -91,8 +91,8 @@ func (r *ValueRows) Sets() int { return r.rows.Sets() }
 func (r *ValueRows) Read(limit int) (bits []bool, sets int, err error) { return r.rows.Read(limit) }
 
 // Given returns those ports that have values, for a party that holds only some
-// of the inputs. Then a name that is no port's or label's is an error, since it
-// may be a misspelt one.
+// of the inputs. If one has none, a name that is no port's or label's is an
+// error, since it may be that port's, misspelt.
 func (v *Values) Given(ports []dag.Port) ([]dag.Port, error) { return v.records.Given(ports) }
 
 // Fixed returns the values as inputs known at compile time. After compiling,

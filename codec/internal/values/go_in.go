@@ -68,8 +68,10 @@ func (g *goRecords) bind(q query) (*binding, error) {
 			case isKept && q.withhold:
 			case err == nil:
 				b.given[i] = true
-			case !isKept && !q.lenient:
-				return nil, g.explain(within("."+name, err), set+1)
+			case !isKept:
+				if err := b.other(q, func() error { return g.explain(within("."+name, q.inputs.explain(err, name)), set+1) }); err != nil {
+					return nil, err
+				}
 			}
 		}
 	}
@@ -97,8 +99,9 @@ func (c *goCursor) decode(dst []bool) error {
 func (c *goCursor) labels(dst []label) error {
 	r := c.records[c.set-1]
 	for i, name := range c.keep {
-		if dst[i].json = "null"; findName(r.names, name, r.isStruct) >= 0 {
-			dst[i].json = goJSON(r.values[findName(r.names, name, r.isStruct)])
+		dst[i].json = "null"
+		if place := findName(r.names, name, r.isStruct); place >= 0 {
+			dst[i].json = goJSON(r.values[place])
 		}
 	}
 	return nil
@@ -113,7 +116,7 @@ func setRecord(dst []bool, m nameIndex, r record, lenient bool) error {
 		case err != nil && lenient:
 			continue
 		case err != nil:
-			return within("."+name, err)
+			return within("."+name, m.explain(err, name))
 		case seen[i]:
 			err = errRepeated
 		case !m.ports[i].Unused:

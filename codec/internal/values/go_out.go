@@ -175,19 +175,17 @@ func (d decoder) storeStruct(v reflect.Value, all nameIndex, store func(reflect.
 	}
 	for _, f := range fields {
 		i, err := all.lookUp(f.name, true)
-		if err != nil && f.optional {
+		if errors.Is(err, errUnknownName) && f.optional {
 			continue
+		} else if err != nil {
+			return within("."+f.name, all.explain(err, f.name))
 		}
 		field := v
 		for _, step := range f.index {
-			if err == nil {
-				if field, err = indirect(field); err == nil {
-					field = field.Field(step)
-				}
+			if field, err = indirect(field); err != nil {
+				return within("."+f.name, err)
 			}
-		}
-		if err != nil {
-			return within("."+f.name, err)
+			field = field.Field(step)
 		}
 		if err := store(field, i); err != nil {
 			return err

@@ -63,8 +63,13 @@ func (j *jsonFile) bind(q query) (*binding, error) {
 			switch i, known := q.inputs.byName[name]; {
 			case known && (kept < 0 || !q.withhold):
 				b.given[i] = true
-			case kept < 0 && !q.lenient:
-				return c.explain(&pathError{r.At, "." + name, unknownName("input", name, q.inputs.names)}, 0)
+			case kept < 0:
+				explain := func() error {
+					return c.explain(&pathError{r.At, "." + name, unknownName("input", name, q.inputs.names)}, 0)
+				}
+				if err := b.other(q, explain); err != nil {
+					return err
+				}
 			}
 			return r.Skip()
 		})

@@ -1,6 +1,7 @@
 package values
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -77,22 +78,34 @@ func newNameIndex(m *members) nameIndex {
 	return n
 }
 
+// errUnknownName puts off the search for a similar name, which is seldom needed.
+var errUnknownName = errors.New("no such name")
+
+// explain words an error about the name that starts a path.
+func (n nameIndex) explain(err error, path string) error {
+	if errors.Is(err, errUnknownName) {
+		name, _, _ := strings.Cut(path, "[")
+		return unknownName(n.kind, name, n.names)
+	}
+	return err
+}
+
 // lookUp finds a member by its exact name or, if loose, by its folded one.
 func (n nameIndex) lookUp(name string, loose bool) (int, error) {
 	if i, ok := n.byName[name]; ok {
 		return i, nil
 	}
 	if !loose {
-		return 0, unknownName(n.kind, name, n.names)
+		return 0, errUnknownName
 	}
-	return n.only(n.byFolded[fold(name)], name)
+	return n.only(n.byFolded[fold(name)])
 }
 
 // only returns the member that a name matches, if there is just one.
-func (n nameIndex) only(matches []int, name string) (int, error) {
+func (n nameIndex) only(matches []int) (int, error) {
 	switch len(matches) {
 	case 0:
-		return 0, unknownName(n.kind, name, n.names)
+		return 0, errUnknownName
 	case 1:
 		return matches[0], nil
 	}

@@ -3,6 +3,7 @@ package values
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -123,8 +124,9 @@ func (c *tableCursor) next() (bool, error) {
 func (c *tableCursor) count(q query) (sets int, err error) {
 	c.skipped = &skippedRows{}
 	check, labels := labelCheck{notes: q.notes}, make([]label, len(c.kept))
+	var last []cell
 	err = each(c, func() error {
-		sets++
+		sets, last = sets+1, append(last[:0], c.cells[:min(len(c.cells), 2)]...)
 		c.skipped.beforeRecord = c.skipped.count
 		if err := c.checkShape(); err != nil || !c.guessed {
 			return c.window.explain(err, 0)
@@ -138,8 +140,13 @@ func (c *tableCursor) count(q query) (sets int, err error) {
 	if err == nil && c.skipped.count > 0 {
 		q.notes.add("%s", c.skipped)
 	}
+	if err == nil && slices.ContainsFunc(last, func(c cell) bool { return totalsTitle.MatchString(c.text) }) {
+		q.notes.add("the last row looks like a row of totals, and was read as a record like any other")
+	}
 	return sets, err
 }
+
+var totalsTitle = regexp.MustCompile(`(?i)^(grand )?(totals?|sum):?$`)
 
 // skippedRows counts rows without values, and has the lines of the first few.
 type skippedRows struct {

@@ -70,7 +70,7 @@ func (t *boundTable) matchColumns(w *window, q query) (*binding, error) {
 		}
 		stray := q.inputs.likeliestMisspelling(others)
 		_, cause := q.inputs.resolve(stray)
-		b.stray = fail(stray, q.inputs.explainUnknown(cause, stray))
+		b.stray = fail(stray, q.inputs.explain(cause, stray))
 	}
 	if err != nil {
 		b.missing = fail(path, err)
@@ -82,7 +82,7 @@ func (t *boundTable) matchColumns(w *window, q query) (*binding, error) {
 func findLabel(names []string, name string) (int, error) {
 	place := findName(names, name, true)
 	if place < 0 {
-		return 0, unknownName("column to keep", name, slices.DeleteFunc(slices.Clone(names), func(s string) bool { return s == "" }))
+		return 0, fmt.Errorf("no such column to keep; the header has %s", text.List(names))
 	}
 	if findName(names[place+1:], name, names[place] != name) >= 0 {
 		return 0, errRepeated
@@ -122,27 +122,12 @@ func (n nameIndex) find(path string) (matches []int, rest string) {
 var (
 	errNoElement = errors.New("no such element")
 	errNoColumn  = errors.New("the column is missing")
-	// errNoInput saves the search for a similar name, which most other columns never need.
-	errNoInput = errors.New("no such input")
 )
-
-// explainUnknown words an error of resolve for the user.
-func (n nameIndex) explainUnknown(err error, path string) error {
-	if errors.Is(err, errNoInput) {
-		name, _, _ := strings.Cut(path, "[")
-		return unknownName(n.kind, name, n.names)
-	}
-	return err
-}
 
 // enter moves c to the member that path starts with, and returns the rest.
 func (n nameIndex) enter(c *column, path string) (member int, rest string, err error) {
 	matches, rest := n.find(path)
-	if matches == nil && n.kind == "input" {
-		return 0, "", errNoInput
-	}
-	name, _, _ := strings.Cut(path, "[")
-	if member, err = n.only(matches, name); err != nil {
+	if member, err = n.only(matches); err != nil {
 		return 0, "", err
 	}
 	c.path += n.names[member]
@@ -162,7 +147,9 @@ func (n nameIndex) resolve(path string) (c column, err error) {
 		switch i, bad := strconv.Atoi(strings.TrimSpace(digits)); {
 		case rest[0] == '.' && c.typ.Kind == dag.Struct:
 			c.path += "."
-			_, rest, err = newNameIndex(fieldsOf(c.typ)).enter(&c, rest[1:])
+			fields, name := newNameIndex(fieldsOf(c.typ)), rest[1:]
+			_, rest, err = fields.enter(&c, name)
+			err = fields.explain(err, name)
 		case rest[0] != '[' || c.typ.Kind != dag.Array || !closed || errors.Is(bad, strconv.ErrSyntax):
 			err = fmt.Errorf("%s has no part %s", text.Name(c.path), text.Quote(rest))
 		case i < 0 || i >= c.typ.Len:

@@ -53,13 +53,28 @@ func respell(number string) (plain string, mark byte) {
 	return number, 0
 }
 
+// splitSign also knows the accountants' ways to write -5, which are (5) and 5-.
+func splitSign(cell string) (sign, number string) {
+	cell = strings.TrimSpace(cell)
+	switch last := len(cell) - 1; {
+	case last > 1 && cell[0] == '(' && isDigit(cell[1]) && cell[last] == ')':
+		return "-", cell[1:last]
+	case last > 0 && isDigit(cell[0]) && cell[last] == '-':
+		return "-", cell[:last]
+	}
+	number = strings.TrimLeft(cell, "+-−")
+	return strings.TrimSuffix(cell, number), number
+}
+
 // plainNumber undoes a locale's spelling of a cell, if that can be done in only one way.
 func (s *boundTable) plainNumber(cell string, t dag.Type) (string, error) {
-	number := strings.TrimLeft(strings.TrimSpace(cell), "+-−")
-	if number == "" || allDigits(number) || len(number) > longestSpelling {
+	sign, number := splitSign(cell)
+	if number == "" || len(number) > longestSpelling {
 		return cell, nil
 	}
-	sign := strings.TrimSuffix(strings.TrimSpace(cell), number)
+	if allDigits(number) {
+		return sign + number, nil
+	}
 	plain, shown := respell(number)
 	if eitherWay.MatchString(number) {
 		thousands := strings.Replace(plain, ".", "", 1)
@@ -94,7 +109,7 @@ func (s *boundTable) findDecimalMark() (agreed byte, err error) {
 			if !isScalar(c.typ) || c.cell >= len(rows.cells) {
 				continue
 			}
-			number := strings.TrimLeft(rows.cells[c.cell].text, "+-− ")
+			_, number := splitSign(rows.cells[c.cell].text)
 			if allDigits(number) || len(number) > longestSpelling || eitherWay.MatchString(number) {
 				continue
 			}

@@ -46,10 +46,23 @@ type query struct {
 type binding struct {
 	given []bool // by port
 	sets  int
-	// A table may have other columns. If it lacks an input, missing is the error for
-	// a caller that needs them all, and stray is the error for one that does not.
+	// Records may have other names if they have every input. If they lack one, missing is
+	// the error for a caller that needs them all, and stray is the error for one that does not.
 	missing, stray error
 	open           func() cursor
+}
+
+// other deals with a name that is neither an input's nor a label's in JSON or Go. It
+// is an error, unless labels show that the records are meant to hold more than inputs.
+func (b *binding) other(q query, explain func() error) error {
+	switch {
+	case q.lenient:
+	case len(q.keep) == 0:
+		return explain()
+	case b.stray == nil:
+		b.stray = explain()
+	}
+	return nil
 }
 
 // A cursor reads the records of a binding in order.
@@ -75,13 +88,12 @@ func (v *Values) Given(ports []dag.Port) ([]dag.Port, error) {
 	if err != nil {
 		return nil, err
 	}
-	if b.stray != nil {
-		return nil, b.stray
-	}
 	var given []dag.Port
 	for i, port := range ports {
 		if b.given[i] {
 			given = append(given, port)
+		} else if b.stray != nil && !port.Unused {
+			return nil, b.stray
 		}
 	}
 	return given, nil
