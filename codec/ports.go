@@ -14,11 +14,12 @@ const (
 	maxTypes     = 1 << 20 // in a list of ports, those of elements and fields included
 	maxTypeDepth = 256
 
-	// decimalKind stands before an integer type that has decimal places, and their number.
-	decimalKind     dag.Kind = 64
-	decimalsVersion          = 2 // of the first files that may have it
-	maxDecimalWidth          = 128
+	maxDecimalWidth = 128 // bits of an integer with decimal places
+	decimalsVersion = 2   // of the first files that may have one
 )
+
+// decimalKind stands before the number of decimal places, and the integer type that has them.
+const decimalKind dag.Kind = 64
 
 func passPorts(s *fields.Stream, what string, ports *[]dag.Port) {
 	types := 0

@@ -114,7 +114,7 @@ func TestLabels(t *testing.T) {
 		{"age,dose,id\n1,2", "id", true, "\n\"\",1,2.00\n"},
 		{"id,age,dose\nJos\xe9,1,2", "id", true, "José,1,2.00\nline 2: the file is not UTF-8, so \"José\" was read as Windows-1252"},
 		{"id,age,dose\n\xc8\xe2\xe0\xed,1,2", "id", true, "line 2: id: the file's code page is unknown"},
-		{"name,age,dose\nA,1,2", "nmae", true, "line 1: nmae: no such column to keep; the header has name, age, dose"},
+		{"name,age,dose\nA,1,2", "label", true, "line 1: label: no such column to keep; the header has name, age, dose"},
 		{"id,id,age,dose\nA,B,1,2", "id", true, "line 1: id: given twice"},
 		{"age,dose\n1,2", "age", true, "age: an output has this name too"},
 		{record, "id", true, "id,age,dose\n12345678901234567890.0,1,2.00\n"},

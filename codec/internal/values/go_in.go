@@ -241,7 +241,10 @@ func goJSON(value any) string {
 	case float64:
 		return quoteUnless(formatFloat(v, 64))
 	case []byte:
-		return strings.ReplaceAll(fmt.Sprint(v), " ", ",")
+		for _, b := range v {
+			parts = append(parts, strconv.Itoa(int(b)))
+		}
+		return "[" + strings.Join(parts, ",") + "]"
 	case []any:
 		for _, item := range v {
 			parts = append(parts, goJSON(item))
