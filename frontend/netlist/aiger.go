@@ -71,7 +71,7 @@ func (r *aigerReader) header() ([]int, error) {
 	case counts[6]+counts[7]+counts[8] > 0:
 		return nil, at.errorf("constraints, justice and fairness have no meaning for a circuit that is run; remove them")
 	default:
-		return counts, cmp.Or(r.m.checkRoom(defined), r.m.countPins(counts[1]+counts[3]+counts[5]))
+		return counts, cmp.Or(r.m.checkSize(defined), r.m.countPins(counts[1]+counts[3]+counts[5]))
 	}
 }
 

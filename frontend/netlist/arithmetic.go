@@ -7,7 +7,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag/word"
 )
 
-// An arithmetic is an operation on two words of one width.
+// An arithmetic is an operation on two words. But for index, they have one width.
 type arithmetic uint8
 
 const (
@@ -21,6 +21,7 @@ const (
 	remainder
 	signedQuotient
 	signedRemainder
+	index // the word at address a, of 2^len(a) words that lie end to end in b
 )
 
 // A wordCell is arithmetic that is left to a word.Graph.
@@ -60,11 +61,17 @@ func (c *cell) arithmetic(kind arithmetic, a, b []signal) []signal {
 	case len(a) > word.MaxWidth:
 		return c.wide(kind, a, b)
 	default:
-		whole := c.add(node{op: opWord, arg: int32(len(c.cells))})
-		c.cells, c.spent = append(c.cells, wordCell{kind, a, b}), c.spent+len(a)
-		for i := range result {
-			result[i] = c.add(node{op: opBit, in: [3]signal{whole}, arg: int32(i)})
-		}
+		return c.addWord(wordCell{kind, a, b}, len(result))
+	}
+	return result
+}
+
+// addWord returns the bits of a word cell's result.
+func (m *module) addWord(cell wordCell, width int) []signal {
+	whole, result := m.add(node{op: opWord, arg: int32(len(m.cells))}), make([]signal, width)
+	m.cells, m.overhead = append(m.cells, cell), m.overhead+len(cell.a)
+	for i := range result {
+		result[i] = m.add(node{op: opBit, in: [3]signal{whole}, arg: int32(i)})
 	}
 	return result
 }

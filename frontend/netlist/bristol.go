@@ -29,7 +29,7 @@ func parseBristol(content string) (*module, error) {
 	if len(sizes) != 2 {
 		return nil, header.errorf("expected the number of gates and the number of wires")
 	}
-	if err := m.checkRoom(sizes[0]); err != nil {
+	if err := m.checkSize(sizes[0]); err != nil {
 		return nil, err
 	}
 	r.wires = sizes[1]

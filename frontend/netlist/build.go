@@ -9,7 +9,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag/word"
 )
 
-// build replays the top module into a Builder.
+// build copies the logic of the top module into a Builder.
 func (d *design) build(ctx context.Context, o Options) (*dag.Builder, error) {
 	if err := d.selectTop(o.Top); err != nil {
 		return nil, err
@@ -18,10 +18,10 @@ func (d *design) build(ctx context.Context, o Options) (*dag.Builder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.inputs, err = groupPorts(m.inputs); err != nil {
+	if m.inputs, err = d.groupPorts(m.inputs); err != nil {
 		return nil, err
 	}
-	if m.outputs, err = groupPorts(m.outputs); err != nil {
+	if m.outputs, err = d.groupPorts(m.outputs); err != nil {
 		return nil, err
 	}
 	if len(m.outputs) == 0 {
@@ -35,15 +35,15 @@ func (d *design) build(ctx context.Context, o Options) (*dag.Builder, error) {
 	case len(order.state) == 0:
 		o.Cycles = 0
 	case o.Cycles == 0:
-		return nil, m.nodes[order.state[0]].place.errorf("the netlist has latches or flip-flops; say how many clock cycles to run with --cycles")
+		return nil, m.nodes[order.state[0]].place.errorf("the netlist has latches or flip-flops; say how many clock cycles to run with CompileOptions.Cycles")
 	case o.Cycles > maxUnrolled/size:
 		return nil, fmt.Errorf("%d cycles of %d nets and gates are more than the limit of %d in all", o.Cycles, size, maxUnrolled)
 	}
 	b := dag.NewBuilder()
 	if len(m.cells) > 0 {
-		return b, replay(ctx, m, order, b, wordLogic{word.New(b, o.Goal), m.cells}, o)
+		return b, unroll(ctx, m, order, b, wordLogic{word.New(b, o.Goal), m.cells}, o)
 	}
-	return b, replay(ctx, m, order, b, bitLogic{b}, o)
+	return b, unroll(ctx, m, order, b, bitLogic{b}, o)
 }
 
 // A logic computes on values of type V: bits, or words where a netlist has arithmetic.
@@ -57,30 +57,35 @@ type logic[V any] interface {
 	words() int
 }
 
-// A machine holds a value for each net of a module.
-type machine[V any] struct {
+// An evaluator holds a value for each net of a module.
+type evaluator[V any] struct {
 	*module
 	logic  logic[V]
 	values []V
 }
 
-func (m *machine[V]) value(s signal) V {
+func (m *evaluator[V]) value(s signal) V {
 	if s.negated() {
 		return m.logic.not(m.values[s.net()])
 	}
 	return m.values[s.net()]
 }
 
-// replay settles the logic once for each clock edge, and once more for the outputs.
-func replay[V any](ctx context.Context, flat *module, order schedule, b *dag.Builder, l logic[V], o Options) error {
-	m := &machine[V]{flat, l, make([]V, len(flat.nodes))}
+// unroll evaluates the logic once for each clock edge, and once more for the outputs.
+func unroll[V any](ctx context.Context, flat *module, order schedule, b *dag.Builder, l logic[V], o Options) error {
+	m := &evaluator[V]{flat, l, make([]V, len(flat.nodes))}
 	if err := m.start(b, o.Fixed); err != nil {
 		return err
 	}
 	next := make([]V, len(order.state))
 	for cycle := 0; ; cycle++ {
+		if cycle < o.Cycles && cycle%max(o.Cycles/100, 1) == 0 {
+			o.stage(fmt.Sprintf("unrolling cycle %d of %d", cycle+1, o.Cycles))
+		} else if cycle == o.Cycles {
+			o.stage("making logic")
+		}
 		before := l.words()
-		if err := m.settle(ctx, order.logic); err != nil {
+		if err := m.evaluate(ctx, order.logic); err != nil {
 			return err
 		}
 		if cycle == o.Cycles {
@@ -100,7 +105,7 @@ func replay[V any](ctx context.Context, flat *module, order schedule, b *dag.Bui
 }
 
 // start declares the inputs, and gives constants and state their values.
-func (m *machine[V]) start(b *dag.Builder, fixed dag.Fixed) error {
+func (m *evaluator[V]) start(b *dag.Builder, fixed dag.Fixed) error {
 	constants := m.logic.fromBits([]dag.Bit{dag.False, dag.True})
 	for net, n := range m.nodes {
 		if n.op == opLow || n.holdsState() {
@@ -121,7 +126,7 @@ func (m *machine[V]) start(b *dag.Builder, fixed dag.Fixed) error {
 	return nil
 }
 
-func (m *machine[V]) settle(ctx context.Context, nets []int32) (err error) {
+func (m *evaluator[V]) evaluate(ctx context.Context, nets []int32) (err error) {
 	value, before := m.value, m.logic.words()
 	var counted, done, all int // nets, and the operations among them and among all
 	for i, net := range nets {
@@ -159,7 +164,7 @@ func (m *module) operations(nets []int32) (count int) {
 	return count
 }
 
-func (m *machine[V]) finish(ctx context.Context, b *dag.Builder) error {
+func (m *evaluator[V]) finish(ctx context.Context, b *dag.Builder) error {
 	var values []V
 	for _, p := range m.outputs {
 		for _, s := range p.bits {

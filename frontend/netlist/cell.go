@@ -17,11 +17,13 @@ type cell struct {
 	pins       map[string][]signal
 	parameters map[string]constant
 	states     map[signal]signal // filled for each register's output
-	err        error
+	// BLIF leaves out parameters unless asked for them, so there a missing one is no default.
+	inBLIF bool
+	err    error
 }
 
 // These cells describe or check a design, and are no part of its logic.
-var remarks = strings.Fields("$scopeinfo $print $check $assert $assume $cover $live $fair $specify2 $specify3 $specrule")
+var ignoredCells = strings.Fields("$scopeinfo $print $check $assert $assume $cover $live $fair $specify2 $specify3 $specrule")
 
 // gateCells lists the single gates, each with its input pins.
 var gateCells = map[string]struct {
@@ -61,7 +63,13 @@ func (c *cell) build() error {
 		c.output("Y", []signal{gate.build(c.module, in)})
 	case !strings.HasPrefix(c.kind, "$") || strings.HasPrefix(c.kind, "$paramod"):
 		c.instantiate()
-	case slices.Contains(remarks, c.kind) || c.buildRegister():
+	case slices.Contains(ignoredCells, c.kind) || c.buildRegister():
+	case c.kind == "$mem_v2":
+		c.buildMemory()
+	case c.kind == "$lcu":
+		c.lookAheadCarries()
+	case c.kind == "$alu":
+		c.outputIfConnected("Y", c.alu(max(len(c.pins["Y"]), len(c.pins["X"]), len(c.pins["CO"]))))
 	default:
 		c.output("Y", c.operate())
 	}
@@ -69,10 +77,10 @@ func (c *cell) build() error {
 }
 
 func (c *cell) failf(format string, args ...any) {
-	c.note(c.at.errorf("cell %s "+format, append([]any{text.Name(c.kind)}, args...)...))
+	c.setError(c.at.errorf("cell %s "+format, append([]any{text.Name(c.kind)}, args...)...))
 }
 
-func (c *cell) note(err error) {
+func (c *cell) setError(err error) {
 	if c.err == nil {
 		c.err = err
 	}
@@ -80,7 +88,7 @@ func (c *cell) note(err error) {
 
 // fits reports whether that many more nodes may be built.
 func (c *cell) fits(nodes int) bool {
-	c.note(c.checkRoom(nodes))
+	c.setError(c.checkSize(nodes))
 	return c.err == nil
 }
 
@@ -104,15 +112,40 @@ func (c *cell) sized(name string, width int) []signal {
 
 func (c *cell) bit(name string) signal { return c.sized(name, 1)[0] }
 
-func (c *cell) flag(parameter string) bool { return c.parameters[parameter].bit(0) }
+func (c *cell) parameter(name string) constant {
+	value, ok := c.parameters[name]
+	if !ok && c.inBLIF {
+		c.failf("lacks its parameter %s; in Yosys, use write_blif -param, or run techmap first", name)
+	}
+	return value
+}
+
+func (c *cell) flag(name string) bool { return c.parameter(name).bit(0) }
+
+// number returns a parameter that is a signed integer of 32 bits.
+func (c *cell) number(name string) int {
+	var n int32
+	for i, value := 0, c.parameter(name); i < 32; i++ {
+		if value.bit(i) {
+			n |= 1 << i
+		}
+	}
+	return int(n)
+}
 
 // output drives a pin with a value, cut or filled with zeros to its width.
 func (c *cell) output(name string, value []signal) {
 	nets := c.pin(name)
 	for i, from := range extend(value, len(nets), false) {
 		if c.err == nil {
-			c.note(c.drive(nets[i], from))
+			c.setError(c.drive(nets[i], from))
 		}
+	}
+}
+
+func (c *cell) outputIfConnected(name string, value []signal) {
+	if _, ok := c.pins[name]; ok {
+		c.output(name, value)
 	}
 }
 
@@ -124,14 +157,14 @@ func (c *cell) instantiate() {
 	for _, name := range slices.Sorted(maps.Keys(c.pins)) {
 		use.pins = append(use.pins, port{name: name, place: c.at, bits: c.pins[name]})
 	}
-	c.note(c.countPins(1 + len(use.pins)))
+	c.setError(c.countPins(1 + len(use.pins)))
 	c.instances = grow.Push(c.instances, use)
 }
 
 // operate returns the result of a cell that works on words.
 func (c *cell) operate() []signal {
-	width, signed := len(c.pins["Y"]), c.flag("A_SIGNED")
-	a := func() []signal { return extend(c.pin("A"), width, signed) }
+	width := len(c.pins["Y"])
+	a := func() []signal { return extend(c.pin("A"), width, c.flag("A_SIGNED")) }
 	some := func(pin string) signal { return reduce(c.or, c.pin(pin), low) }
 	if bitwise := map[string]string{"$and": "$_AND_", "$or": "$_OR_", "$xor": "$_XOR_", "$xnor": "$_XNOR_"}[c.kind]; bitwise != "" {
 		y, b := c.operands(width)
@@ -164,6 +197,18 @@ func (c *cell) operate() []signal {
 		return c.arithmetic(map[string]arithmetic{"$add": add, "$sub": subtract, "$mul": multiply}[c.kind], x, y)
 	case "$div", "$mod":
 		return c.divide(width)
+	case "$divfloor", "$modfloor":
+		return c.divideFloor(width)
+	case "$macc":
+		return c.multiplyAccumulate(width)
+	case "$demux":
+		return c.demultiplex()
+	case "$sop":
+		return []signal{c.sumOfProducts()}
+	case "$concat":
+		return slices.Concat(c.pin("A"), c.pin("B"))
+	case "$slice":
+		return c.pin("A")[max(0, min(c.number("OFFSET"), len(c.pin("A")))):]
 	case "$pow":
 		return c.power(a())
 	case "$shl", "$sshl", "$shr", "$sshr", "$shift", "$shiftx":
@@ -185,7 +230,7 @@ func (c *cell) operate() []signal {
 		c.output("X", carries)
 		return sums
 	}
-	c.failf("is not supported; in Yosys, run memory and techmap before write_json, or give the Verilog itself")
+	c.failf("is not supported; in Yosys, run memory and techmap before writing the file, or give the Verilog itself")
 	return nil
 }
 
@@ -262,21 +307,22 @@ func (c *cell) table(entries, index []signal) []signal {
 	return c.pick(entries, index)
 }
 
+const maxTableInputs = 12
+
 func (c *cell) lookUp() []signal {
-	const maxInputs = 12
 	in := c.pin("A")
-	if len(in) > maxInputs {
-		c.failf("has more than %d inputs", maxInputs)
+	if len(in) > maxTableInputs {
+		c.failf("has more than %d inputs", maxTableInputs)
 		return nil
 	}
-	entries, key := make([]signal, 1<<len(in)), recipeKey{inputs: len(in)}
+	entries, key := make([]signal, 1<<len(in)), tableKey{inputs: len(in)}
 	for i := range entries {
-		entries[i] = low.notIf(c.parameters["LUT"].bit(i))
+		entries[i] = low.notIf(c.parameter("LUT").bit(i))
 		key.entries |= uint64(entries[i]) << i
 	}
 	if len(in) > maxDecomposed {
-		c.spent += len(entries) / 8 // for the time, if they fold away
+		c.overhead += len(entries) / 8 // for the time, if they fold away
 		return c.table(entries, in)
 	}
-	return []signal{c.follow(c.recipeFor(key), in)}
+	return []signal{c.insert(c.decompositionOf(key), in)}
 }

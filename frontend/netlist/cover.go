@@ -26,7 +26,7 @@ func (c *cover) addRow(m *module, at place, words []string) error {
 	}
 	c.rows, c.negated = grow.Push(c.rows, row), value == "0"
 	c.size += 1 + len(row) - strings.Count(row, "-")
-	return m.checkRoom(2 * c.size)
+	return m.checkSize(2 * c.size)
 }
 
 // build adds the cover's logic. Parities, majorities and multiplexers cost far
@@ -36,8 +36,8 @@ func (c *cover) build(m *module) signal {
 		return reduce(m.xor, c.inputs, low).notIf(odd == c.negated)
 	}
 	if len(c.rows) > 1 && len(c.inputs) <= maxDecomposed {
-		if r := m.recipeFor(c.key()); len(r.nodes) < c.size-len(c.rows) {
-			return m.follow(r, c.inputs).notIf(c.negated)
+		if r := m.decompositionOf(c.key()); len(r.nodes) < c.size-len(c.rows) {
+			return m.insert(r, c.inputs).notIf(c.negated)
 		}
 	}
 	products := make([]signal, len(c.rows))
@@ -69,12 +69,12 @@ func (c *cover) parity() (odd, ok bool) {
 	return ones == 1, len(slices.Compact(slices.Sorted(slices.Values(c.rows)))) == len(c.rows)
 }
 
-func (c *cover) key() recipeKey {
+func (c *cover) key() tableKey {
 	// The truth table of each input alone.
 	columns := [maxDecomposed]uint64{
 		0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0, 0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000,
 	}
-	key := recipeKey{inputs: len(c.inputs)}
+	key := tableKey{inputs: len(c.inputs)}
 	for _, row := range c.rows {
 		product := ^uint64(0)
 		for j := range len(row) {

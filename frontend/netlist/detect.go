@@ -17,7 +17,8 @@ const (
 	blif
 	aiger
 	yosysJSON
-	verilog
+	verilogSource
+	iscas
 )
 
 // No C file can begin in any of these ways. Each pattern applies after the
@@ -27,10 +28,16 @@ var (
 	aigerStart   = regexp.MustCompile(`^a[ai]g( +\d+)+\s`)
 	blifStart    = regexp.MustCompile(`^\.(model|inputs|outputs|names|clock|search)(\s+[^=\s]|\s*$)`)
 	verilogStart = regexp.MustCompile("^(`[a-z]|(macro)?module\\s+(\\\\|`|[\\w$]+\\s*([(#;/]|import\\b))|package\\s+\\w+\\s*;)")
+	// C could begin so, with a macro, but it would soon have a semicolon or a brace.
+	iscasStart  = regexp.MustCompile(`^(?i:INPUT|OUTPUT)[ \t]*\(`)
+	hashComment = regexp.MustCompile(`#.*`)
 )
 
 // A file too damaged to recognise still gets its own format's error.
-var formatByExtension = map[string]format{".blif": blif, ".aag": aiger, ".aig": aiger, ".v": verilog, ".sv": verilog}
+var formatByExtension = map[string]format{
+	".blif": blif, ".aag": aiger, ".aig": aiger, ".bench": iscas,
+	".v": verilogSource, ".sv": verilogSource, ".vh": verilogSource, ".svh": verilogSource,
+}
 
 // detectedBytes is how far comments are passed over. An even length keeps UTF-16 whole.
 const detectedBytes = 1 << 20
@@ -63,7 +70,9 @@ func detect(name, content string) format {
 	case blifStart.MatchString(opening("#", "\n")):
 		return blif
 	case verilogStart.MatchString(opening("//", "\n", "/*", "*/", "(*", "*)")):
-		return verilog
+		return verilogSource
+	case iscasStart.MatchString(opening("#", "\n")) && !strings.ContainsAny(hashComment.ReplaceAllString(opening("#", "\n"), ""), ";{"):
+		return iscas
 	}
 	return formatByExtension[strings.ToLower(filepath.Ext(name))]
 }

@@ -69,6 +69,9 @@ var malformed = map[string]string{
 	blifPorts + ".end\n.names y\n":                      "n:5: expected .model after .end",
 	blifPorts + ".model m\n":                            "n:4: m is defined twice",
 	blifPorts + ".gate nand2 A=a B=b O=y\n":             "n:4: nand2 is not defined in this file",
+	blifPorts + ".subckt $lt A=a B=b Y=y\n":             "n:4: cell $lt lacks its parameter A_SIGNED; in Yosys, use write_blif -param",
+	blifPorts + ".subckt $not A[1]=a Y=y\n":             "n:4: cell $not lacks the pin below A[1]",
+	blifPorts + ".subckt $_TBUF_ A=a E=b Y=y\n":         "n:4: cell $_TBUF_ is not supported",
 	blifPorts + ".subckt m a=a\n":                       "n:4: m contains itself",
 	blifPorts + ".subckt k a\n":                         "n:4: expected formal=actual",
 	blifPorts + ".subckt k a=a\n.model k\n":             "n:4: k has no port a",
@@ -92,7 +95,7 @@ func wantError(t *testing.T, source string, o Options, want string) {
 }
 
 func TestErrorsHaveTheirLine(t *testing.T) {
-	for _, cases := range []map[string]string{malformed, malformedJSON} {
+	for _, cases := range []map[string]string{malformed, malformedJSON, malformedISCAS} {
 		for source, want := range cases {
 			wantError(t, source, Options{}, want)
 		}
@@ -162,7 +165,14 @@ func FuzzRead(f *testing.F) {
 	for source := range malformed {
 		f.Add(source[:min(len(source), 200)])
 	}
-	for _, kind := range strings.Fields("$shift $sshr $mod $mul $pow $ge $pmux $bmux $lut $fa $_MUX4_ $aldffe $dffsr $_SDFFCE_PN1P_ $_DLATCH_N_") {
+	for source := range malformedISCAS {
+		f.Add(source)
+	}
+	f.Add(blifPorts + ".subckt $mem_v2 RD_CLK=a RD_EN=a RD_ARST=b RD_SRST=b RD_ADDR=a RD_DATA=y WR_CLK=c WR_EN=a WR_ADDR=b WR_DATA=a\n" +
+		".param SIZE 10\n.param WIDTH 1\n.param ABITS 1\n.param OFFSET 0\n.param INIT 10\n.param WR_CLK_ENABLE 1\n.param RD_CLK_ENABLE 0\n")
+	f.Add(blifPorts + ".subckt $macc A[0]=a A[1]=b Y=y\n.param CONFIG 11000001\n.param CONFIG_WIDTH 1000\n")
+	f.Add(blifPorts + ".subckt $sop A[0]=a A[1]=b Y=y\n.param TABLE 0110\n.param DEPTH 1\n")
+	for _, kind := range strings.Fields("$alu $divfloor $demux $slice $shift $sshr $mod $mul $pow $ge $pmux $bmux $lut $fa $_MUX4_ $aldffe $dffsr $_SDFFCE_PN1P_ $_DLATCH_N_") {
 		f.Add(withCell(kind, `"A": [2, 3], "B": ["1", 2], "S": [3], "C": [2], "D": [3], "E": [3], "R": [3], "Q": [5], "Y": [4]`))
 	}
 	f.Setenv("PATH", "") // Yosys is not ours to fuzz

@@ -35,7 +35,7 @@ func (d *design) selectTop(name string) error {
 		names = append(names, m.name)
 	}
 	if name == "" {
-		return fmt.Errorf("no module is marked as the top; choose one with --top from %s", text.List(names))
+		return fmt.Errorf("no module is marked as the top; choose one with CompileOptions.Top from %s", text.List(names))
 	}
 	return fmt.Errorf("there is no module %s; the file has %s", text.Name(name), text.List(names))
 }
@@ -73,8 +73,8 @@ func (d *design) flatten() (*module, error) {
 
 // measure checks the hierarchy below m and sizes it, before anything is copied.
 func (f *flattener) measure(m *module, depth int) (*shape, error) {
-	if m.fault != nil {
-		return nil, m.fault
+	if m.unusable != nil {
+		return nil, m.unusable
 	}
 	s := &shape{}
 	f.shapes[m] = s

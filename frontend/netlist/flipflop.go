@@ -76,7 +76,7 @@ func (c *cell) registerBit(kind string, i, width int) (r register) {
 			active = c.bit(control)
 		}
 		active = active.notIf(!c.flag(control + "_POLARITY"))
-		value := low.notIf(control == "SET" || c.parameters[control+"_VALUE"].bit(i))
+		value := low.notIf(control == "SET" || strings.HasSuffix(control, "RST") && c.parameter(control+"_VALUE").bit(i))
 		switch control {
 		case "CLK":
 			r.clock = active

@@ -79,14 +79,14 @@ type module struct {
 	instances       []instance
 	// netName gives a net's name in the file, or "" if it has none.
 	netName func(net int) string
-	// fault makes the module unusable. It is reported only if the module is used.
-	fault error
+	// unusable says what is wrong with the module. It is reported only if the module is used.
+	unusable error
 	// place of the statement being read, for new nodes.
 	at place
-	// spent is what counts against maxNodes besides the nodes, and pins is what
+	// overhead is what counts against maxNodes besides the nodes, and pins is what
 	// counts against maxPins. Both include the file's earlier modules.
-	spent, pins int
-	recipes     map[recipeKey]recipe // shared by the modules of a file
+	overhead, pins int
+	decompositions map[tableKey]decomposition // shared by the modules of a file
 }
 
 func newModule() *module {
@@ -149,16 +149,16 @@ func (m *module) define(net signal, n node) error {
 	}
 	n.place = m.at
 	*old = n
-	return m.checkRoom(0)
+	return m.checkSize(0)
 }
 
 func (m *module) drive(net, from signal) error {
 	return m.define(net, node{op: opCopy, in: [3]signal{from}})
 }
 
-// checkRoom refuses to let the module grow past the limit.
-func (m *module) checkRoom(more int) error {
-	if more > maxNodes-len(m.nodes)-m.spent {
+// checkSize refuses to let the module grow past the limit.
+func (m *module) checkSize(more int) error {
+	if more > maxNodes-len(m.nodes)-m.overhead {
 		return m.at.errorf("the netlist has more than %d nets and gates", maxNodes)
 	}
 	return nil

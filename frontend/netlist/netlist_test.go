@@ -76,6 +76,7 @@ var adders = map[string]string{
 1 1 10 11 EQW
 2 1 5 7 12 XOR
 `,
+	"ISCAS": iscasAdder,
 	"old Bristol": "9 13\n2 2   3\n\n2 1 0 2 10 XOR\n2 1 0 2 4 AND\n2 1 1 3 5 XOR\n1 1 5 6 INV\n2 1 4 6 7 XOR\n1 1 7 11 INV\n" +
 		"2 1 4 5 8 AND\n2 1 1 3 9 AND\n2 1 8 9 12 XOR\n",
 	"BLIF": `# Zwei Bits, größer geht es nicht
@@ -245,6 +246,8 @@ func TestCoversAreRecognised(t *testing.T) {
 
 // Two-bit counters that start at 1, and step while en is set.
 var counters = map[string]string{
+	"BLIF with cells": ".inputs clk en\n.outputs q[0] q[1]\n.latch d q[0] re clk 1\n.subckt $xor A=en B=q[0] Y=d\n.subckt $_AND_ A=en B=q[0] Y=e\n" +
+		".subckt $sub A=$true B=q[1] Y=n\n.subckt $dffe CLK=clk EN=e D=n Q=q[1]\n.cname f\n.param CLK_POLARITY 1\n.param EN_POLARITY 1\n",
 	"BLIF": ".inputs clk en\n.outputs q[0] q[1]\n.latch d0 q[0] re clk 1\n.latch d1 q[1] re clk 3\n" +
 		".names en q[0] d0\n01 1\n10 1\n.names en q[0] q[1] d1\n110 1\n0-1 1\n-01 1\n",
 	"Yosys JSON": yosysCounter,

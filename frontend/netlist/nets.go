@@ -59,7 +59,7 @@ func (n *keyedNets[K]) get(key K) signal {
 		return n.nets[slot.number-1]
 	}
 	net := n.module.newNet()
-	n.module.spent += keyCost
+	n.module.overhead += keyCost
 	n.keys, n.nets = grow.Push(n.keys, key), grow.Push(n.nets, net)
 	if *slot = (keySlot{hash, uint32(len(n.keys))}); 4*len(n.keys) > 3*len(n.slots) {
 		n.grow()

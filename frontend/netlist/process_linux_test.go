@@ -8,11 +8,14 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+	"time"
+
+	"github.com/arctyrex/arctyrex/internal/testtool"
 )
 
-// standIn puts a script on the PATH in the place of Yosys. It returns a check
+// fakeYosys puts a script on the PATH in the place of Yosys. It returns a check
 // that no temporary file is left.
-func standIn(t *testing.T, script string) (checkClean func()) {
+func fakeYosys(t *testing.T, script string) (checkClean func()) {
 	t.Helper()
 	bin, scratch := t.TempDir(), t.TempDir()
 	if err := os.WriteFile(filepath.Join(bin, "yosys"), []byte("#!/bin/sh\n: >\"$TMPDIR/litter\"\n"+script), 0o700); err != nil {
@@ -34,7 +37,8 @@ func TestCancellingEndsTheChildrenOfYosys(t *testing.T) {
 	}
 	t.Setenv("PIPE", pipe)
 	// The first dialect fails, and that error must not hide the cancellation.
-	defer standIn(t, `case "$*" in *"verilog -sv"*) ;; *) echo "ERROR: syntax error" >&2; exit 1;; esac
+	t.Setenv("REAL", testtool.Need(t, "yosys"))
+	defer fakeYosys(t, `case "$*" in *-ppdump*) exec "$REAL" "$@";; *" -sv "*) ;; *) echo "ERROR: syntax error" >&2; exit 1;; esac
 (sleep 20; echo survived) >"$PIPE" & wait`)()
 	ctx, cancel := context.WithCancel(t.Context())
 	said := make(chan []byte, 1)
@@ -57,6 +61,17 @@ func TestYosysIsStoppedAtTheLimitOfANetlist(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the output is large")
 	}
-	defer standIn(t, "head -c 200000000 /dev/zero; sleep 20")()
+	defer fakeYosys(t, "head -c 200000000 /dev/zero; sleep 20")()
 	wantError(t, "module m(); endmodule", Options{}, "n: the netlist that Yosys makes of it is larger than 128 MiB")
+}
+
+func TestYosysIsStoppedAtItsLimits(t *testing.T) {
+	testtool.Need(t, "yosys")
+	before := yosysLimits
+	defer func() { yosysLimits = before }()
+	yosysLimits.Memory = 64 << 20
+	wantError(t, "module m(input a, output y); assign y = ^{16000000{a}}; endmodule", Options{}, "n: stopped Yosys at its limit of 64 MiB of memory")
+	yosysLimits = before
+	yosysLimits.Time = 200 * time.Millisecond
+	wantError(t, "module m(output reg y); integer i; always @* for (i = 0; i >= 0; i = i) y = 0; endmodule", Options{}, "n: stopped Yosys at its limit of 0.2 seconds")
 }

@@ -8,21 +8,21 @@ import (
 // searchCost is what decomposing a new function counts against maxNodes, for its time.
 const searchCost = 64
 
-// A recipe is the logic for a function, in a module whose first nets are its inputs.
-type recipe struct {
+// A decomposition is the logic for a function, in a module whose first nets are its inputs.
+type decomposition struct {
 	nodes  []node
 	result signal
 }
 
-// A recipeKey is a truth table of at most maxDecomposed inputs.
-type recipeKey struct {
+// A tableKey is a truth table of at most maxDecomposed inputs.
+type tableKey struct {
 	inputs  int
 	entries uint64
 }
 
-// recipeFor decomposes each function once: a mapped netlist has few, and uses them often.
-func (m *module) recipeFor(key recipeKey) recipe {
-	r, ok := m.recipes[key]
+// decompositionOf decomposes each function once: a mapped netlist has few, and uses them often.
+func (m *module) decompositionOf(key tableKey) decomposition {
+	r, ok := m.decompositions[key]
 	if !ok {
 		scratch, table := newModule(), make(truthTable, 1<<key.inputs)
 		for i := range table {
@@ -34,14 +34,14 @@ func (m *module) recipeFor(key recipeKey) recipe {
 		}
 		r.result = scratch.function(table, inputs)
 		r.nodes = scratch.nodes[1+key.inputs:]
-		m.recipes[key] = r
-		m.spent += searchCost
+		m.decompositions[key] = r
+		m.overhead += searchCost
 	}
 	return r
 }
 
-// follow adds a recipe's logic.
-func (m *module) follow(r recipe, inputs []signal) signal {
+// insert adds a decomposition's logic.
+func (m *module) insert(r decomposition, inputs []signal) signal {
 	shift := signalOf(len(m.nodes)) - signalOf(1+len(inputs))
 	actual := func(s signal) signal {
 		switch net := s.net(); {

@@ -87,6 +87,18 @@ func (l wordLogic) gather(signals []signal, value func(signal) wordBit) word.Val
 	return l.g.SignExtend(l.g.Concat(runs[0], runs[1:]...), len(signals))
 }
 
+func (l wordLogic) operate(cell wordCell, value func(signal) wordBit) word.Value {
+	a := l.gather(cell.a, value)
+	if cell.kind != index {
+		return wordOperations[cell.kind](l.g, a, l.gather(cell.b, value))
+	}
+	elements := make([]word.Value, 1<<len(cell.a))
+	for k := range elements {
+		elements[k] = l.gather(nth(cell.b, k, len(cell.b)/len(elements)), value)
+	}
+	return l.g.Index(a, elements)
+}
+
 func (l wordLogic) compute(n *node, value func(signal) wordBit) (wordBit, error) {
 	if l.g.Len() > maxWordNodes {
 		return wordBit{}, errTooManyWords
@@ -97,8 +109,7 @@ func (l wordLogic) compute(n *node, value func(signal) wordBit) (wordBit, error)
 	case opBit:
 		return wordBit{word: value(n.in[0]).word, index: uint8(n.arg)}, nil
 	case opWord:
-		cell := l.cells[n.arg]
-		result = wordOperations[cell.kind](l.g, l.gather(cell.a, value), l.gather(cell.b, value))
+		result = l.operate(l.cells[n.arg], value)
 	case opAnd:
 		result = l.g.And(in(0), in(1))
 	case opXor:

@@ -103,7 +103,7 @@ func (r *yosysReader) attribute(name string) error {
 	case "top":
 		r.top = r.m
 	case "blackbox":
-		r.m.fault = r.m.place.errorf("module %s is a black box, so its logic is unknown", text.Name(r.m.name))
+		r.m.unusable = r.m.place.errorf("module %s is a black box, so its logic is unknown", text.Name(r.m.name))
 	}
 	return nil
 }
@@ -148,8 +148,8 @@ func (r *yosysReader) port(name string) error {
 // fail keeps the module's first fault. A file often holds modules that nothing
 // uses, such as a library of cells.
 func (r *yosysReader) fail(err error) {
-	if r.m.fault == nil {
-		r.m.fault = err
+	if r.m.unusable == nil {
+		r.m.unusable = err
 	}
 }
 
@@ -206,7 +206,7 @@ func (r *yosysReader) netName(name string) error {
 			}
 		}
 	}
-	return r.m.checkRoom(0)
+	return r.m.checkSize(0)
 }
 
 func (r *yosysReader) cell(string) error {
@@ -214,7 +214,7 @@ func (r *yosysReader) cell(string) error {
 	var src string
 	at := r.here()
 	r.m.at = at
-	room := func() error {
+	checkSize := func() error {
 		if len(c.pins)+len(c.parameters) > maxCellPins {
 			return at.errorf("a cell has more than %d pins and parameters", maxCellPins)
 		}
@@ -229,30 +229,30 @@ func (r *yosysReader) cell(string) error {
 		case "parameters":
 			err = r.members(func(name string) (err error) {
 				c.parameters[name], err = r.constant()
-				return cmp.Or(err, room())
+				return cmp.Or(err, checkSize())
 			})
 		case "connections":
 			err = r.members(func(name string) (err error) {
 				c.pins[name], err = r.signals()
-				return cmp.Or(err, room())
+				return cmp.Or(err, checkSize())
 			})
 		default:
 			err = r.Skip()
 		}
 		return err
 	})
-	if err = cmp.Or(err, r.count(cellCost)); err != nil || r.m.fault != nil {
+	if err = cmp.Or(err, r.count(cellCost)); err != nil || r.m.unusable != nil {
 		return err
 	}
 	r.m.at = r.origin(at, src)
 	r.fail(c.build())
-	return r.m.checkRoom(0)
+	return r.m.checkSize(0)
 }
 
 // signals reads a list of bits.
 func (r *yosysReader) signals() (signals []signal, err error) {
 	r.list, err = r.bits(r.list)
-	if err = cmp.Or(err, r.m.checkRoom(len(r.list))); err != nil {
+	if err = cmp.Or(err, r.m.checkSize(len(r.list))); err != nil {
 		return nil, err
 	}
 	signals = make([]signal, len(r.list))

@@ -66,7 +66,7 @@ var malformedJSON = map[string]string{
 	"{\"modules\":\n[]}":                   "n:2: expected a JSON object",
 	"{\"modules\": {\n\"m\": {":            "n:2: the JSON ends too early",
 	"{\"modules\": {}}\n{}":                "n:2: more follows",
-	`{"modules": {"m": {}, "k": {}}}`:      "choose one with --top from m, k",
+	`{"modules": {"m": {}, "k": {}}}`:      "choose one with CompileOptions.Top from m, k",
 	`{"x": ` + strings.Repeat("[", 20_000): "n:1: the JSON nests more than 256 deep",
 
 	withCell("$not", `"A": [2,], "Y": [4]`):                  "n:3: not valid JSON",
@@ -78,7 +78,7 @@ var malformedJSON = map[string]string{
 	withCell("$not", `"A": [7], "Y": [4]`):                   "n:3: net 7 is used, but nothing drives it",
 	withCell("$not", `"A": [2], "Y": [3]`):                   "n:3: net 3 is already an input",
 	withCell("$_NOT_", `"A": [2, 3], "Y": [4]`):              "n:3: cell $_NOT_ needs 1 bits at pin A, not 2",
-	withCell("$mem_v2", ``):                                  "n:3: cell $mem_v2 is not supported; in Yosys, run memory",
+	withCell("$memrd_v2", ``):                                "n:3: cell $memrd_v2 is not supported; in Yosys, run memory",
 	withCell("$_DFF_PX_", ``):                                "n:3: cell $_DFF_PX_ is not supported",
 	withCell("$pow", `"A": [2], "B": [3], "Y": [4]`):         "n:3: cell $pow needs an exponent that is a constant",
 	withCell("SB_LUT4", ``):                                  "n:3: SB_LUT4 is not defined in this file",
@@ -105,15 +105,15 @@ func writeFile(t *testing.T, path, content string) {
 	}
 }
 
-// A bench is Verilog that feeds Yosys's cells with bits of a register s, which
+// A cellFixture is Verilog that feeds Yosys's cells with bits of a register s, which
 // scrambles itself in each cycle, and shows their outputs in y.
-type bench struct {
+type cellFixture struct {
 	rng   *rand.Rand
 	lines []string
 	kinds []string // by output bit
 }
 
-func (b *bench) bits(count int) string {
+func (b *cellFixture) bits(count int) string {
 	var picked []string
 	for range count {
 		picked = append(picked, fmt.Sprintf("s[%d]", b.rng.IntN(32)))
@@ -121,17 +121,19 @@ func (b *bench) bits(count int) string {
 	return "{" + strings.Join(picked, ",") + "}"
 }
 
-// add takes the widths of the pins by name. X, Y and Q are outputs.
-func (b *bench) add(kind, parameters string, pins map[string]int) {
+// add takes the widths of the pins by name. X, Y, Q and CO are outputs.
+func (b *cellFixture) add(kind, parameters string, pins map[string]int) {
 	var connections []string
 	for _, name := range slices.Sorted(maps.Keys(pins)) {
 		value := b.bits(pins[name])
 		switch {
-		case name == "X" || name == "Y" || name == "Q":
+		case name == "X" || name == "Y" || name == "Q" || name == "CO":
 			value = fmt.Sprintf("y[%d+:%d]", len(b.kinds), pins[name])
 			b.kinds = append(b.kinds, slices.Repeat([]string{kind + " " + parameters}, pins[name])...)
 		case name == "CLK" || name == "C" && pins["Q"] > 0:
 			value = "clk"
+		case strings.HasSuffix(kind, "floor") && name == "B":
+			value = fmt.Sprintf("{%s, 1'b1}", b.bits(pins[name]-1)) // not zero
 		case kind == "$pmux" && name == "S":
 			value = "{s[1:0] == 2'd0, s[1:0] == 2'd1, s[1:0] == 2'd3}"
 		}
@@ -140,7 +142,7 @@ func (b *bench) add(kind, parameters string, pins map[string]int) {
 	b.lines = append(b.lines, fmt.Sprintf("\\%s #(%s) c%d (%s);", kind, parameters, len(b.lines), strings.Join(connections, ", ")))
 }
 
-func (b *bench) addOperators() {
+func (b *cellFixture) addOperators() {
 	for _, kind := range slices.Sorted(maps.Keys(gateCells)) {
 		pins := map[string]int{"Y": 1}
 		for _, name := range gateCells[kind].pins {
@@ -167,6 +169,19 @@ func (b *bench) addOperators() {
 			}
 		}
 	}
+	for signed := range 2 {
+		parameters := fmt.Sprintf(".A_SIGNED(%d), .B_SIGNED(%[1]d), .A_WIDTH(3), .B_WIDTH(4), .Y_WIDTH(5)", signed)
+		b.add("$alu", parameters, map[string]int{"A": 3, "B": 4, "CI": 1, "BI": 1, "X": 5, "Y": 5, "CO": 5})
+		b.add("$divfloor", parameters, map[string]int{"A": 3, "B": 4, "Y": 5})
+		b.add("$modfloor", parameters, map[string]int{"A": 3, "B": 4, "Y": 5})
+	}
+	// A signed product of 3 and 2 bits, less an unsigned word of 2, plus two bits.
+	b.add("$macc", ".A_WIDTH(7), .B_WIDTH(2), .Y_WIDTH(6), .CONFIG(16'b001010_101101_0010), .CONFIG_WIDTH(16)", map[string]int{"A": 7, "B": 2, "Y": 6})
+	b.add("$lcu", ".WIDTH(3)", map[string]int{"P": 3, "G": 3, "CI": 1, "CO": 3})
+	b.add("$demux", ".WIDTH(2), .S_WIDTH(2)", map[string]int{"A": 2, "S": 2, "Y": 8})
+	b.add("$sop", ".WIDTH(3), .DEPTH(2), .TABLE(12'b100001_000110)", map[string]int{"A": 3, "Y": 1})
+	b.add("$concat", ".A_WIDTH(1), .B_WIDTH(2)", map[string]int{"A": 1, "B": 2, "Y": 3})
+	b.add("$slice", ".A_WIDTH(4), .OFFSET(1), .Y_WIDTH(2)", map[string]int{"A": 4, "Y": 2})
 	b.add("$mux", ".WIDTH(2)", map[string]int{"A": 2, "B": 2, "S": 1, "Y": 2})
 	b.add("$pmux", ".WIDTH(2), .S_WIDTH(3)", map[string]int{"A": 2, "B": 6, "S": 3, "Y": 2})
 	b.add("$bmux", ".WIDTH(2), .S_WIDTH(2)", map[string]int{"A": 8, "S": 2, "Y": 2})
@@ -175,7 +190,7 @@ func (b *bench) addOperators() {
 	b.add("$lut", ".WIDTH(7), .LUT(128'h9e3779b97f4a7c15f39cc0605cedc834)", map[string]int{"A": 7, "Y": 1})
 }
 
-func (b *bench) addRegisters() {
+func (b *cellFixture) addRegisters() {
 	for gate := range strings.FieldsSeq(`FF_:D DFF_P_:CD DFF_PN1_:CDR DFFE_PN_:CDE DFFE_PP0N_:CDRE SDFF_PN1_:CDR SDFFE_PP1N_:CDRE SDFFCE_PN1P_:CDRE
 		ALDFF_PN_:CDL ALDFFE_PPN_:CDLE DFFSR_PNP_:CDSR DFFSRE_PPNP_:CDSRE DLATCH_N_:DE DLATCH_PN1_:DER DLATCHSR_NPN_:DESR SR_PN_:SR`) {
 		kind, letters, _ := strings.Cut(gate, ":")
@@ -216,26 +231,26 @@ func TestCellsMeanWhatYosysSays(t *testing.T) {
 	if testing.Short() {
 		t.Skip("Yosys takes seconds")
 	}
-	b, dir := &bench{rng: rand.New(rand.NewPCG(3, 4))}, t.TempDir()
+	b, dir := &cellFixture{rng: rand.New(rand.NewPCG(3, 4))}, t.TempDir()
 	b.addRegisters()
 	b.addOperators()
 	writeFile(t, filepath.Join(dir, "bench.v"), fmt.Sprintf(`module bench(input clk, input [31:0] x, output [%d:0] y);
-		reg [31:0] r = 32'h9e3779b9;
-		wire [31:0] s = r ^ x;
+		reg [31:0] r = 0;
+		wire [31:0] s = r ^ x ^ 32'h9e3779b9;
 		always @(posedge clk) r <= {s[20:0], s[31:21]} ^ (s & s >> 3);
 		%s
 		endmodule`, len(b.kinds)-1, strings.Join(b.lines, "\n")))
 	writeFile(t, filepath.Join(dir, "latch.v"), `module \$_DLATCHSR_PPP_ (input E, S, R, D, output Q);
 		\$_DLATCH_P_ l(.E(E | S | R), .D(~R & (S | D)), .Q(Q));
 		endmodule`)
-	yosys(t, dir, "read_verilog -icells bench.v; proc -noopt; write_json words.json; setundef -zero -init; "+
+	yosys(t, dir, "read_verilog -icells bench.v; proc -noopt; write_json words.json; write_blif -param -icells words.blif; setundef -zero -init; "+
 		// Left to itself, async2sync has a latch forget that it was reset.
 		"simplemap t:$*latch* t:$sr; dfflegalize -cell $_DLATCHSR_PPP_ 01 t:$_SR_* t:$_DLATCH*; "+
-		"setundef -zero; techmap -map latch.v; async2sync; dffunmap; techmap; opt_clean; write_json gates.json; techmap -map +/simcells.v t:$_MUX?*_ t:$_NMUX_; techmap; aigmap; "+
+		"setundef -zero; techmap -map latch.v; async2sync; dffunmap; techmap; opt_clean; write_json gates.json; write_blif -icells -impltf cells.blif; techmap -map +/simcells.v t:$_MUX?*_ t:$_NMUX_; techmap; aigmap; "+
 		"write_blif gates.blif; write_aiger -symbols gates.aig")
 	for cycles := 1; cycles <= 3; cycles += 2 {
 		var judge circuit
-		for _, name := range []string{"gates.aig", "gates.blif", "gates.json", "words.json"} {
+		for _, name := range []string{"gates.aig", "gates.blif", "gates.json", "words.json", "cells.blif", "words.blif"} {
 			source, err := os.ReadFile(filepath.Join(dir, name))
 			if err != nil {
 				t.Fatal(err)

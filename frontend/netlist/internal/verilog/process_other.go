@@ -1,0 +1,17 @@
+//go:build !linux
+
+package verilog
+
+import (
+	"context"
+	"os/exec"
+)
+
+// limitedCommand sets no limit on memory here.
+func limitedCommand(ctx context.Context, _ int64, program string, args []string) *exec.Cmd {
+	return exec.CommandContext(ctx, program, args...)
+}
+
+// runContained leaves a command in this process group. Nothing else would end it
+// here when the terminal interrupts a host that has no handler.
+func runContained(cmd *exec.Cmd) error { return cmd.Run() }
