@@ -3,31 +3,68 @@ package gates
 import (
 	"errors"
 	"math"
+	"sync/atomic"
 
 	"github.com/arctyrex/arctyrex/gates/internal/sample"
 )
 
 // Encrypt returns the bits in the Seeded form.
-func (k *SecretKey) Encrypt(bits []bool) Packed { return k.encrypt(bits, sample.NewSeed()) }
+func (k *SecretKey) Encrypt(bits []bool) Packed { return k.encrypt(bits, sample.NewSeed(), 0) }
 
-func (k *SecretKey) encrypt(bits []bool, seed sample.Seed) Packed {
-	v := Packed{Form: Seeded, Count: len(bits), Seed: maskSeed(seed), Words: make([]uint32, len(bits))}
-	masks, mask := sample.NewMasks(v.Seed), make([]uint32, k.params.bigDimension())
-	for i, bit := range bits {
-		masks.Fill(mask, sample.Input, i)
-		v.Words[i] = dot(mask, k.big()) + encode(bit)
+// Encrypter returns a function that encrypts one Seeded run of bits, a part at each call.
+// It is for one goroutine.
+func (k *SecretKey) Encrypter() func(bits []bool) Packed {
+	seed, next := sample.NewSeed(), 0
+	return func(bits []bool) Packed {
+		v := k.encrypt(bits, seed, next)
+		next += len(bits)
+		return v
 	}
-	sample.NewSecrets(seed, sample.Input, 0).AddNoise(v.Words, k.params.lit.GLWEStdDev)
+}
+
+// rangeBits is how many bits or wires one core takes at a time.
+const rangeBits = 256
+
+func (k *SecretKey) encrypt(bits []bool, seed sample.Seed, first int) Packed {
+	p := k.params
+	v := Packed{Form: Seeded, Count: len(bits), Seed: maskSeed(seed), Words: p.encode(bits), First: first}
+	masks := sample.NewMasks(v.Seed)
+	forEachRange(len(v.Words), rangeBits, func(from, to int) {
+		mask := make([]uint32, p.bigDimension())
+		for i := from; i < to; i++ {
+			masks.Fill(mask, sample.Input, first*p.InputWires()+i)
+			v.Words[i] += dot(mask, k.big())
+		}
+	})
+	stdDev := p.lit.GLWEStdDev
+	if p.Scaled() {
+		stdDev = inputStdDev
+	}
+	sample.NewSecrets(seed, sample.Input, first).AddNoise(v.Words, stdDev)
 	return v
 }
 
-// encode returns ±1/8. The compiler turns this pattern into a move, not a branch.
-func encode(bit bool) uint32 {
-	var one uint32
+// encode returns the message of each input wire: ±1/8, or the bit at each of LiftScales.
+func (p Params) encode(bits []bool) []uint32 {
+	messages := make([]uint32, 0, len(bits)*p.InputWires())
+	for _, bit := range bits {
+		if !p.Scaled() {
+			messages = append(messages, asWord(bit)<<30-eighth)
+			continue
+		}
+		for _, scale := range LiftScales() {
+			messages = append(messages, asWord(bit)<<(32-scale))
+		}
+	}
+	return messages
+}
+
+// asWord returns 0 or 1. The compiler turns this pattern into a move, not a branch.
+func asWord(bit bool) (one uint32) {
 	if bit {
 		one = 1
 	}
-	return one<<30 - eighth
+	return one
 }
 
 // Decrypt returns the bits of v, which may have any form. It fails if a phase lies
@@ -38,14 +75,19 @@ func (k *SecretKey) Decrypt(v Packed) ([]bool, error) {
 		return nil, err
 	}
 	tolerance := int64(k.params.decryptionTolerance(v.Form) * 0x1p32)
-	bits, scratch := make([]bool, v.Count), make([]uint32, max(k.params.Words(), k.params.lit.LWEDimension+1))
-	var outside int64 // negative once any bit is
-	for i := range bits {
-		phase := int64(int32(k.phase(v, i, scratch)))
-		bits[i] = phase >= 0
-		outside |= tolerance - magnitude(magnitude(phase)-int64(eighth))
-	}
-	if outside < 0 {
+	bits := make([]bool, v.Count)
+	var outside atomic.Int64 // negative once any bit is
+	forEachRange(v.Count, rangeBits, func(from, to int) {
+		scratch := make([]uint32, max(k.params.Words(), k.params.lit.LWEDimension+1))
+		var signs int64
+		for i := from; i < to; i++ {
+			phase := int64(int32(k.phase(v, i, scratch)))
+			bits[i] = phase >= 0
+			signs |= tolerance - magnitude(magnitude(phase)-int64(eighth))
+		}
+		outside.Or(signs)
+	})
+	if outside.Load() < 0 {
 		return nil, errors.New("ciphertexts do not decrypt to bits; they are damaged, or were made under another key")
 	}
 	return bits, nil
@@ -69,12 +111,19 @@ func (k *SecretKey) phase(v Packed, i int, scratch []uint32) uint32 {
 // decryptionTolerance is the noise that a sound ciphertext exceeds no more often
 // than a bootstrap fails.
 func (p Params) decryptionTolerance(form Form) float64 {
-	switch form {
-	case Shrunk:
+	const deviations = 40 // past the strongest bound a set may claim
+	switch {
+	case form == Shrunk:
 		return 1.0 / 8
-	case Full:
+	case form == Full && p.Scaled():
+		// Whatever its tail, a result that can be lifted stays within 0.103: the switches
+		// take the rest of its margin.
+		return 7.0 / 64
+	case form == Full:
 		return p.safeDeviations() * math.Sqrt(p.tolerableVariance(1.0/8))
+	case p.Scaled():
+		return deviations * unpackWeight * math.Sqrt(p.FreshVariance(form))
 	default:
-		return min(1.0/8, 40*math.Sqrt(p.FreshVariance(form))) // past the strongest bound a set may claim
+		return min(1.0/8, deviations*math.Sqrt(p.FreshVariance(form)))
 	}
 }

@@ -4,13 +4,38 @@ import "github.com/arctyrex/arctyrex/gates/internal/ntt"
 
 // ExactBootstrap replaces ct with a fresh encryption of the sign of its phase. It
 // uses integer arithmetic only, and is the slow reference for the other paths. The
-// first call expands the key, which then keeps as much memory as an Evaluator.
+// first call on an unscaled set expands the key, which then keeps as much memory as an Evaluator.
 func (k *EvalKey) ExactBootstrap(ct Ciphertext) {
-	small := k.keySwitch([]Ciphertext{ct})[0]
-	k.params.modulusSwitch(small)
-	accumulator := k.blindRotate(small)
-	k.params.extract(ct, accumulator, 0)
-	ct[len(ct)-1] = accumulator[k.params.bigDimension()]
+	if k.params.Scaled() {
+		k.exactScaled(Gate{Op: Quick, Scale: 2}, []Ciphertext{ct})
+		for i := range ct {
+			ct[i] = -ct[i]
+		}
+		ct[len(ct)-1] += eighth
+		return
+	}
+	k.params.extractWire(ct, k.blindRotate(k.switchDown(ct, 0)), 0)
+}
+
+// ExactEvaluate is the reference for [Evaluator.Evaluate], in integer arithmetic. On a scaled
+// set their results differ in their masks and their noise, since the FFT is not exact there.
+func (k *EvalKey) ExactEvaluate(list []Gate, out []Ciphertext, wire func(uint32) Ciphertext) {
+	for task, out := range k.params.tasks(list, out) {
+		g := task[0]
+		if g.Op == Selector {
+			s := k.newExactSelector(selectorWires(g, wire))
+			for i, g := range task[1:] {
+				s.apply(g, out[1+i], wire)
+			}
+			continue
+		}
+		switch g.Combine(out[0], wire); {
+		case g.Op.scaled():
+			k.exactScaled(g, out)
+		case g.Op.Bootstrapped():
+			k.ExactBootstrap(out[0])
+		}
+	}
 }
 
 // blindRotate returns a GLWE encryption of X^-phase·T, where every coefficient of
@@ -65,7 +90,7 @@ func (k *EvalKey) transformRows() {
 }
 
 // rotate writes X^power·src modulo X^N+1 to dst.
-func rotate(dst, src []uint32, power int) {
+func rotate[W uint32 | uint64](dst, src []W, power int) {
 	size := len(src)
 	for j, word := range src {
 		if (j+power)&size != 0 {
@@ -75,17 +100,17 @@ func rotate(dst, src []uint32, power int) {
 	}
 }
 
-// extract writes the LWE mask, under the big key, that goes with one coefficient
-// of the body of a GLWE ciphertext.
-func (p Params) extract(dst Ciphertext, glweMask []uint32, coefficient int) {
+// extractWire writes one coefficient of a GLWE ciphertext as a wire.
+func (p Params) extractWire(dst Ciphertext, glwe []uint32, coefficient int) {
 	size := p.lit.PolynomialSize
 	for start := 0; start < p.bigDimension(); start += size {
 		for j := range size {
 			if j <= coefficient {
-				dst[start+j] = glweMask[start+coefficient-j]
+				dst[start+j] = glwe[start+coefficient-j]
 			} else {
-				dst[start+j] = -glweMask[start+size+coefficient-j]
+				dst[start+j] = -glwe[start+size+coefficient-j]
 			}
 		}
 	}
+	dst[p.bigDimension()] = glwe[p.bigDimension()+coefficient]
 }

@@ -1,6 +1,9 @@
 package gates
 
-import "github.com/arctyrex/arctyrex/internal/scaled"
+import (
+	"github.com/arctyrex/arctyrex/gates/internal/kernel"
+	"github.com/arctyrex/arctyrex/internal/scaled"
+)
 
 // A Ciphertext is one encrypted bit under the big key: kN mask words, then the
 // body. True is +1/8 and false is -1/8 on the torus of 2^32 points. Within a circuit
@@ -63,6 +66,9 @@ func (o Opcode) String() string {
 
 // Bootstrapped reports whether the gate costs a blind rotation.
 func (o Opcode) Bootstrapped() bool { return o >= And && o <= Lift }
+
+// scaled reports whether only a scaled set has the opcode.
+func (o Opcode) scaled() bool { return o >= Quick }
 
 // Follows reports whether the gate belongs to the task of the gate before it.
 func (o Opcode) Follows() bool { return o == Tap || o == Select }
@@ -136,13 +142,11 @@ func (g Gate) Phase(wire func(uint32) bool) int {
 
 // Combine writes the gate's linear step to dst, which must not be an operand.
 func (g Gate) Combine(dst Ciphertext, wire func(uint32) Ciphertext) {
-	clear(dst)
+	sum := kernel.NewSum(dst)
 	for _, t := range g.Terms {
-		src, weight := wire(t.Wire)[:len(dst)], uint32(t.Weight)
-		for i, word := range src {
-			dst[i] += weight * word
-		}
+		sum.Add(wire(t.Wire), uint32(t.Weight))
 	}
+	sum.Finish()
 	dst[len(dst)-1] += g.constant()
 }
 

@@ -2,9 +2,8 @@ package gates
 
 import (
 	"runtime"
-	"sync"
-	"sync/atomic"
 
+	"github.com/arctyrex/arctyrex/gates/internal/kernel"
 	"github.com/arctyrex/arctyrex/gates/internal/ntt"
 	"github.com/arctyrex/arctyrex/gates/internal/sample"
 )
@@ -17,16 +16,27 @@ func generateKeys(p Params, seed sample.Seed) (*SecretKey, *EvalKey) {
 	who := identity{params: p}
 	sample.NewSecrets(seed, sample.Identity, 0).Bytes(who.id[:])
 	secret := newSecretKey(who, sample.NewSecrets(seed, sample.SecretKey, 0).Bits(p.lit.LWEDimension+p.bigDimension()))
-	eval := &EvalKey{seededKey: newSeededKey(who, maskSeed(seed), p.evalKeyWords())}
+	return secret, secret.evalKey(seed)
+}
 
-	big := p.newMultiplier(secret.big())
-	forEach(p.lit.LWEDimension, func(i int) {
-		eval.encryptBootstrapRow(i, secret, big, sample.NewSecrets(seed, sample.BootstrapKey, i))
-	})
+// NewEvalKey makes another evaluation key, with the same identity, on all cores.
+func (k *SecretKey) NewEvalKey() *EvalKey { return k.evalKey(sample.NewSeed()) }
+
+func (k *SecretKey) evalKey(seed sample.Seed) *EvalKey {
+	p := k.params
+	eval := &EvalKey{seededKey: newSeededKey(k.identity, maskSeed(seed), p.evalKeySize())}
+	if p.Scaled() {
+		eval.encryptMatrices(k, seed)
+	} else {
+		big := p.newMultiplier(k.big())
+		forEach(p.lit.LWEDimension, func(i int) {
+			eval.encryptBootstrapRow(i, k, big, sample.NewSecrets(seed, sample.BootstrapKey, i))
+		})
+	}
 	forEach(p.bigDimension(), func(i int) {
-		eval.encryptKeySwitchRow(i, secret, sample.NewSecrets(seed, sample.KeySwitchKey, i))
+		eval.encryptKeySwitchRow(i, k, sample.NewSecrets(seed, sample.KeySwitchKey, i))
 	})
-	return secret, eval
+	return eval
 }
 
 // maskSeed derives a public seed from a secret one, through a one-way function.
@@ -69,29 +79,6 @@ func (k *EvalKey) encryptKeySwitchRow(i int, secret *SecretKey, noise sample.Sec
 	noise.AddNoise(bodies, k.params.lit.LWEStdDev)
 }
 
-// A multiplier takes exact inner products with a vector of k binary polynomials.
-type multiplier struct {
-	ring   *ntt.Ring
-	vector ntt.Poly
-}
-
-func (p Params) newMultiplier(bits []uint32) multiplier {
-	m := multiplier{ntt.NewRing(p.lit.PolynomialSize), make(ntt.Poly, len(bits))}
-	m.ring.Forward(m.vector, bits)
-	return m
-}
-
-// addProduct adds the inner product with k polynomials to the polynomial dst. The
-// scratch space has (k+1)N values, and is new or was last used here.
-func (m multiplier) addProduct(dst, polynomials []uint32, scratch ntt.Poly) {
-	sum, transformed := scratch[:len(dst)], scratch[len(dst):]
-	m.ring.Forward(transformed, polynomials)
-	for start := 0; start < len(polynomials); start += len(dst) {
-		sum.AddProduct(transformed[start:], m.vector[start:])
-	}
-	m.ring.AddInverse(dst, sum)
-}
-
 // dot returns the inner product of a key with the start of a ciphertext.
 func dot(mask, key []uint32) (sum uint32) {
 	mask = mask[:len(key)]
@@ -102,15 +89,9 @@ func dot(mask, key []uint32) (sum uint32) {
 }
 
 // forEach calls work for 0 to count-1, on all cores.
-func forEach(count int, work func(i int)) {
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(count, runtime.GOMAXPROCS(0)) {
-		workers.Go(func() {
-			for i := next.Add(1) - 1; i < int64(count); i = next.Add(1) - 1 {
-				work(int(i))
-			}
-		})
-	}
-	workers.Wait()
+func forEach(count int, work func(i int)) { kernel.ForEach(count, runtime.GOMAXPROCS(0), work) }
+
+// forEachRange divides 0 to count-1 into ranges of some length, and works on them on all cores.
+func forEachRange(count, length int, work func(from, to int)) {
+	forEach((count+length-1)/length, func(i int) { work(i*length, min((i+1)*length, count)) })
 }

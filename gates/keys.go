@@ -10,6 +10,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/gates/internal/ntt"
 	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/scaled"
 )
 
 // A KeyID is a random name that a secret key shares with the keys made from it.
@@ -90,27 +91,31 @@ type seededKey struct {
 	seed   sample.Seed
 	masks  sample.Masks
 	bodies []uint32
+	wide   []byte // the 64-bit bodies of a scaled set, as they are stored
 }
 
-func newSeededKey(who identity, seed sample.Seed, words int) seededKey {
-	return seededKey{who, seed, sample.NewMasks(seed), make([]uint32, words)}
+type keySize struct{ words, wideBytes int }
+
+func newSeededKey(who identity, seed sample.Seed, size keySize) seededKey {
+	return seededKey{who, seed, sample.NewMasks(seed), make([]uint32, size.words), make([]byte, size.wideBytes)}
 }
 
 // Bytes returns the 32-byte seed of the masks, then the bodies as little-endian words.
 func (k *seededKey) Bytes() []byte {
-	data := slices.Grow(slices.Clone(k.seed[:]), 4*len(k.bodies))
+	data := slices.Grow(slices.Clone(k.seed[:]), 4*len(k.bodies)+len(k.wide))
 	for _, word := range k.bodies {
 		data = binary.LittleEndian.AppendUint32(data, word)
 	}
-	return data
+	return append(data, k.wide...)
 }
 
-func parseSeededKey(kind string, who identity, data []byte, words int) (seededKey, error) {
+func parseSeededKey(kind string, who identity, data []byte, size keySize) (seededKey, error) {
 	const seedBytes = len(sample.Seed{})
-	if err := who.checkLength(kind, data, seedBytes+4*words); err != nil {
+	if err := who.checkLength(kind, data, seedBytes+4*size.words+size.wideBytes); err != nil {
 		return seededKey{}, err
 	}
-	k := newSeededKey(who, sample.Seed(data), words)
+	k := newSeededKey(who, sample.Seed(data), size)
+	copy(k.wide, data[seedBytes+4*size.words:])
 	for i := range k.bodies {
 		k.bodies[i] = binary.LittleEndian.Uint32(data[seedBytes+4*i:])
 	}
@@ -118,7 +123,8 @@ func parseSeededKey(kind string, who identity, data []byte, words int) (seededKe
 }
 
 // An EvalKey lets a server bootstrap, but not decrypt. It holds the bootstrapping
-// key and then the key switching key, and is safe for concurrent use.
+// key and the key switching key, and on a scaled set the keys that make selectors. It
+// is safe for concurrent use.
 type EvalKey struct {
 	seededKey
 	exact struct { // built by the first ExactBootstrap
@@ -129,16 +135,23 @@ type EvalKey struct {
 }
 
 func (p Params) bootstrapBodyWords() int {
+	if p.Scaled() {
+		return 0
+	}
 	return p.lit.LWEDimension * p.ggswRows() * p.lit.PolynomialSize
 }
 
-func (p Params) evalKeyWords() int {
-	return p.bootstrapBodyWords() + p.bigDimension()*p.lit.KeySwitchLevels
+func (p Params) evalKeySize() keySize {
+	size := keySize{words: p.bootstrapBodyWords() + p.bigDimension()*p.lit.KeySwitchLevels}
+	if p.Scaled() {
+		size.wideBytes = p.firstRow(scaled.Parts, 0) * storedBodyBytes
+	}
+	return size
 }
 
 // ParseEvalKey is the inverse of the key's Bytes.
 func ParseEvalKey(p Params, id KeyID, data []byte) (*EvalKey, error) {
-	k, err := parseSeededKey("evaluation key", identity{p, id}, data, p.evalKeyWords())
+	k, err := parseSeededKey("evaluation key", identity{p, id}, data, p.evalKeySize())
 	if err != nil {
 		return nil, err
 	}
@@ -155,14 +168,21 @@ func (k *EvalKey) keySwitchBodies() []uint32 { return k.bodies[k.params.bootstra
 
 // BootstrapRow writes the GGSW encryption of bit i of the small key to dst. It is
 // (k+1)·levels GLWE ciphertexts, by polynomial and then by level, most significant
-// first. Each is k+1 polynomials of N words, the body last.
+// first. Each is k+1 polynomials of N words, the body last. It panics on a scaled set,
+// whose words are wider; see [EvalKey.Matrix].
 func (k *EvalKey) BootstrapRow(i int, dst []uint32) {
 	p := k.params
-	for row := range p.ggswRows() {
-		index, glwe := i*p.ggswRows()+row, dst[row*p.glweWords():][:p.glweWords()]
-		k.masks.Fill(glwe[:p.bigDimension()], sample.BootstrapKey, index)
-		copy(glwe[p.bigDimension():], k.bootstrapBody(index))
+	if p.Scaled() {
+		panic("gates: BootstrapRow on a scaled set")
 	}
+	for row := range p.ggswRows() {
+		k.bootstrapGLWE(i*p.ggswRows()+row, dst[row*p.glweWords():][:p.glweWords()])
+	}
+}
+
+func (k *EvalKey) bootstrapGLWE(index int, dst []uint32) {
+	k.masks.Fill(dst[:k.params.bigDimension()], sample.BootstrapKey, index)
+	copy(dst[k.params.bigDimension():], k.bootstrapBody(index))
 }
 
 // KeySwitchRow writes the encryptions of bit i of the big key to dst, one for each

@@ -8,7 +8,8 @@ import (
 	"github.com/arctyrex/arctyrex/gates/internal/sample"
 )
 
-// A Form is a way to store encrypted bits.
+// A Form is a way to store encrypted bits. In the Seeded and Public forms, each of a
+// bit's [Params.InputWires] counts as a bit does below.
 type Form uint8
 
 // The values are stored in files: append only.
@@ -38,6 +39,9 @@ type Packed struct {
 	Count int
 	Seed  [32]byte // of the masks, in the Seeded form
 	Words []uint32
+	// First is the place of bit 0 in a longer run of which this is a part. Words are then
+	// those that [Params.WordRange] names.
+	First int
 }
 
 // PackedWords returns how many words hold count bits in a form. It returns -1 for
@@ -48,12 +52,12 @@ func (p Params) PackedWords(form Form, count int) int {
 	}
 	switch form {
 	case Seeded:
-		return count
+		return count * p.InputWires()
 	case Full:
 		return count * p.Words()
 	case Public:
-		blocks := (count + p.lit.PolynomialSize - 1) / p.lit.PolynomialSize
-		return blocks*p.bigDimension() + count
+		blocks := (count + p.blockBits() - 1) / p.blockBits()
+		return blocks*p.bigDimension() + count*p.InputWires()
 	case Shrunk:
 		return count * p.shrunkWords()
 	default:
@@ -61,29 +65,60 @@ func (p Params) PackedWords(form Form, count int) int {
 	}
 }
 
+// blockBits is how many bits of the Public form share a mask.
+func (p Params) blockBits() int { return p.lit.PolynomialSize / p.InputWires() }
+
+// WordRange returns which words of a run of bits are needed for count of them, from first
+// on. It returns 0, -1 where [Params.PackedWords] would fail.
+func (p Params) WordRange(form Form, first, count int) (start, end int) {
+	if end = p.PackedWords(form, first+count); first < 0 || count < 0 || end < 0 {
+		return 0, -1
+	}
+	if form == Public {
+		first -= first % p.blockBits()
+	}
+	return p.PackedWords(form, first), end
+}
+
 func (p Params) checkPacked(v Packed) error {
 	if !v.Form.Valid() {
 		return errors.New("ciphertexts are of an unknown form")
 	}
-	if len(v.Words) != p.PackedWords(v.Form, v.Count) {
+	if start, end := p.WordRange(v.Form, v.First, v.Count); len(v.Words) != end-start {
 		return fmt.Errorf("%d words do not hold %d %s bits of parameter set %q", len(v.Words), v.Count, v.Form, p.lit.Name)
 	}
 	return nil
 }
 
-// Unpack writes bit i of v to dst. It panics if v is Shrunk.
+// Unpack writes bit i of v to dst, as ±1/8. It panics if v is Shrunk.
 func (p Params) Unpack(v Packed, i int, dst Ciphertext) {
-	body := p.bigDimension()
+	if v.Form == Full {
+		copy(dst, v.Words[i*p.Words():][:p.Words()])
+		return
+	}
+	if p.UnpackWire(v, i, 0, dst); p.Scaled() {
+		for j := range dst[:p.Words()] {
+			dst[j] *= unpackWeight
+		}
+		dst[p.bigDimension()] -= eighth
+	}
+}
+
+// unpackWeight takes a bit from the first of LiftScales to a quarter.
+const unpackWeight = 4
+
+// UnpackWire writes one of the [Params.InputWires] of a bit of v to dst. It panics unless
+// v is Seeded or Public.
+func (p Params) UnpackWire(v Packed, bit, wire int, dst Ciphertext) {
+	body, wires := p.bigDimension(), p.InputWires()
 	switch v.Form {
 	case Seeded:
-		sample.NewMasks(v.Seed).Fill(dst[:body], sample.Input, i)
-		dst[body] = v.Words[i]
-	case Full:
-		copy(dst, v.Words[i*p.Words():][:p.Words()])
+		sample.NewMasks(v.Seed).Fill(dst[:body], sample.Input, (v.First+bit)*wires+wire)
+		dst[body] = v.Words[bit*wires+wire]
 	case Public:
-		block, coefficient := v.Words[i/p.lit.PolynomialSize*p.glweWords():], i%p.lit.PolynomialSize
-		p.extract(dst, block, coefficient)
-		dst[body] = block[body+coefficient]
+		bit += v.First % p.blockBits()
+		block, coefficient := v.Words[bit/p.blockBits()*p.glweWords():], bit%p.blockBits()*wires+wire
+		p.extractWire(dst, block, coefficient)
 	default:
 		panic("gates: cannot unpack " + v.Form.String() + " ciphertexts")
 	}

@@ -1,6 +1,9 @@
 package gates
 
-import "github.com/arctyrex/arctyrex/gates/internal/sample"
+import (
+	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/scaled"
+)
 
 // rerandomizeTerms gives 132 bits of choice on the default set.
 const rerandomizeTerms = 8
@@ -14,18 +17,21 @@ func (k *EvalKey) Rerandomize(ct Ciphertext, seed [32]byte, index int) {
 	size, levels := p.lit.PolynomialSize, p.lit.BootstrapLevels
 	var words [3 * rerandomizeTerms]uint32
 	sample.NewMasks(seed).Fill(words[:], sample.Rerandomization, index)
-	mask, zero := make([]uint32, p.bigDimension()), make(Ciphertext, p.Words())
+	glwe, zero := make([]uint32, p.glweWords()), make(Ciphertext, p.Words())
 	for term := range rerandomizeTerms {
 		choose := func(word, count int) int { return int(words[3*term+word] % uint32(count)) }
 		// The last rows of a GGSW ciphertext hold their message in the constant term
 		// alone. Each term has key bits of its own, so no noise is added twice.
 		bit := choose(0, p.lit.LWEDimension/rerandomizeTerms)*rerandomizeTerms + term
-		row := (bit+1)*p.ggswRows() - 1 - choose(1, levels)
-		coefficient := 1 + choose(2, size-1)
-
-		k.masks.Fill(mask, sample.BootstrapKey, row)
-		p.extract(zero, mask, coefficient)
-		zero[len(mask)] = k.bootstrapBody(row)[coefficient]
+		if p.Scaled() {
+			wide := make([]uint64, p.glweWords())
+			k.wideRow(p.firstRow(scaled.FineKey, bit+1)-1-choose(1, scaled.Fine.Levels), wide)
+			clear(glwe)
+			addRounded(glwe, wide)
+		} else {
+			k.bootstrapGLWE((bit+1)*p.ggswRows()-1-choose(1, levels), glwe)
+		}
+		p.extractWire(zero, glwe, 1+choose(2, size-1))
 		for i, word := range zero {
 			ct[i] += word
 		}
@@ -34,6 +40,9 @@ func (k *EvalKey) Rerandomize(ct Ciphertext, seed [32]byte, index int) {
 
 // RerandomizeVariance returns the noise that [EvalKey.Rerandomize] adds.
 func (p Params) RerandomizeVariance() float64 {
+	if p.Scaled() { // beside the rounding to 32 bits, the key's own noise is nothing
+		return rerandomizeTerms * (p.keyGain() + 1) * roundingVariance(32)
+	}
 	choices := p.lit.LWEDimension * p.lit.BootstrapLevels * (p.lit.PolynomialSize - 1)
 	return rerandomizeTerms * loudVariance(p.lit.GLWEStdDev, choices)
 }

@@ -1,9 +1,10 @@
 package gates
 
-import "slices"
+import (
+	"slices"
 
-// shrinkBatch is how many bits share one expansion of the key switching key.
-const shrinkBatch = 32
+	"github.com/arctyrex/arctyrex/gates/internal/kernel"
+)
 
 // Shrink returns the bits of v in the Shrunk form, 928 bytes each on the default
 // set. It is the first half of a bootstrap, the key switch and the modulus switch,
@@ -18,18 +19,14 @@ func (k *EvalKey) Shrink(v Packed) (Packed, error) {
 		return v, nil
 	}
 	shrunk := Packed{Form: Shrunk, Count: v.Count, Words: make([]uint32, p.PackedWords(Shrunk, v.Count))}
-	forEach((v.Count+shrinkBatch-1)/shrinkBatch, func(batch int) {
-		first := batch * shrinkBatch
-		cts := make([]Ciphertext, min(shrinkBatch, v.Count-first))
-		for i := range cts {
-			cts[i] = make(Ciphertext, p.Words())
-			p.Unpack(v, first+i, cts[i])
-		}
-		for i, small := range k.keySwitch(cts) {
-			p.modulusSwitch(small)
-			p.packShrunk(shrunk, first+i, small)
-		}
-	})
+	switcher, err := kernel.NewSwitcher(p.shape(), k)
+	if err != nil {
+		return Packed{}, err
+	}
+	defer switcher.Close()
+	switcher.SwitchDown(v.Count,
+		func(i int, ct []uint32) { p.Unpack(v, i, ct) },
+		func(i int, small []uint32) { p.packShrunk(shrunk, i, small) })
 	return shrunk, nil
 }
 

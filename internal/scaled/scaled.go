@@ -108,3 +108,46 @@ func (p Part) Rows(i int) int {
 	}
 	return Rank * p.Gadget(i).Levels
 }
+
+// RowsBefore returns the number of GLWE ciphertexts in the first i matrices.
+func (p Part) RowsBefore(i int) (rows int) {
+	if i > 0 && p != TraceKey {
+		return i * p.Rows(0)
+	}
+	for earlier := range i {
+		rows += p.Rows(earlier)
+	}
+	return rows
+}
+
+// Width returns the number of bits in a select's digit of some level.
+func Width(level int) int {
+	if level == 0 {
+		return int(Scales[0])
+	}
+	return int(Scales[level] - Scales[level-1])
+}
+
+// SelectDigit returns a digit of x for a select: the top bits of what the levels before it
+// leave, rounded. It lies in [-B/2, B/2] and has mean zero.
+func SelectDigit(x uint32, level int) int32 {
+	width := Width(level)
+	return (int32(x<<(int(Scales[level])-width))>>(31-width) + 1) >> 1
+}
+
+// CentreSelect returns the digits of a select's body, from the sums over its mask of the
+// digits of each level, and of the words. A digit d of the mask meets a key bit s, and the
+// body's digit is d/2 too large for each, so that the selector's error is multiplied by
+// d·(s - 1/2), not by d·s. What the digits leave out is centred in the same way.
+func CentreSelect(body uint32, digitSums [len(Scales)]int32, wordSum uint32) (digits [len(Scales)]int32) {
+	remainders := wordSum
+	for level, sum := range digitSums {
+		remainders -= uint32(sum) << (32 - Scales[level])
+		body -= uint32(sum>>1) << (32 - Scales[level])
+	}
+	body -= uint32(int32(remainders) >> 1)
+	for level, sum := range digitSums {
+		digits[level] = sum>>1 + SelectDigit(body, level)
+	}
+	return digits
+}

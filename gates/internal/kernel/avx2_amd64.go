@@ -34,6 +34,27 @@ var avx2 = instructionSet{
 		joinQuarter:  joinQuarterAVX2,
 		joinRoot:     joinWovenRootAVX2,
 	},
+	scaled: scaledRoutines{
+		forwardWords:  [...]routine{forwardWords1AVX2, forwardWords2AVX2},
+		inverseWords:  inverseWordsAVX2,
+		forwardReal:   forwardRealAVX2,
+		forwardPlain:  forwardPlainAVX2,
+		mix:           mixAVX2,
+		products:      []routine{multiplyRowsBy1AVX2},
+		switchScheme:  switchSchemeAVX2,
+		forwardSelect: forwardSelectAVX2,
+		inverseSelect: inverseSelectAVX2,
+	},
+	sums: [...]routine{
+		sum1AVX2,
+		sum2AVX2,
+		sum3AVX2,
+		sum4AVX2,
+		sum5AVX2,
+		sum6AVX2,
+		sum7AVX2,
+		sum8AVX2,
+	},
 	numbers: []float64{
 		0.7071067811865476,
 		2,
@@ -120,3 +141,57 @@ func joinQuarterAVX2(c *call)
 
 //go:noescape
 func joinWovenRootAVX2(c *call)
+
+//go:noescape
+func forwardWords1AVX2(c *call)
+
+//go:noescape
+func forwardWords2AVX2(c *call)
+
+//go:noescape
+func inverseWordsAVX2(c *call)
+
+//go:noescape
+func forwardRealAVX2(c *call)
+
+//go:noescape
+func forwardPlainAVX2(c *call)
+
+//go:noescape
+func mixAVX2(c *call)
+
+//go:noescape
+func multiplyRowsBy1AVX2(c *call)
+
+//go:noescape
+func switchSchemeAVX2(c *call)
+
+//go:noescape
+func forwardSelectAVX2(c *call)
+
+//go:noescape
+func inverseSelectAVX2(c *call)
+
+//go:noescape
+func sum1AVX2(c *call)
+
+//go:noescape
+func sum2AVX2(c *call)
+
+//go:noescape
+func sum3AVX2(c *call)
+
+//go:noescape
+func sum4AVX2(c *call)
+
+//go:noescape
+func sum5AVX2(c *call)
+
+//go:noescape
+func sum6AVX2(c *call)
+
+//go:noescape
+func sum7AVX2(c *call)
+
+//go:noescape
+func sum8AVX2(c *call)

@@ -25,6 +25,27 @@ var avx512 = instructionSet{
 	finishKey:  finishKeyAVX512,
 	reduce:     reduceAVX512,
 	switchTile: switchTileAVX512,
+	scaled: scaledRoutines{
+		forwardWords:  [...]routine{forwardWords1AVX512, forwardWords2AVX512},
+		inverseWords:  inverseWordsAVX512,
+		forwardReal:   forwardRealAVX512,
+		forwardPlain:  forwardPlainAVX512,
+		mix:           mixAVX512,
+		products:      []routine{multiplyRowsBy1AVX512, multiplyRowsBy2AVX512},
+		switchScheme:  switchSchemeAVX512,
+		forwardSelect: forwardSelectAVX512,
+		inverseSelect: inverseSelectAVX512,
+	},
+	sums: [...]routine{
+		sum1AVX512,
+		sum2AVX512,
+		sum3AVX512,
+		sum4AVX512,
+		sum5AVX512,
+		sum6AVX512,
+		sum7AVX512,
+		sum8AVX512,
+	},
 	numbers: []float64{
 		0.41421356237309515,
 		0.7071067811865476,
@@ -107,3 +128,60 @@ func reduceAVX512(c *call)
 
 //go:noescape
 func switchTileAVX512(c *call)
+
+//go:noescape
+func forwardWords1AVX512(c *call)
+
+//go:noescape
+func forwardWords2AVX512(c *call)
+
+//go:noescape
+func inverseWordsAVX512(c *call)
+
+//go:noescape
+func forwardRealAVX512(c *call)
+
+//go:noescape
+func forwardPlainAVX512(c *call)
+
+//go:noescape
+func mixAVX512(c *call)
+
+//go:noescape
+func multiplyRowsBy1AVX512(c *call)
+
+//go:noescape
+func multiplyRowsBy2AVX512(c *call)
+
+//go:noescape
+func switchSchemeAVX512(c *call)
+
+//go:noescape
+func forwardSelectAVX512(c *call)
+
+//go:noescape
+func inverseSelectAVX512(c *call)
+
+//go:noescape
+func sum1AVX512(c *call)
+
+//go:noescape
+func sum2AVX512(c *call)
+
+//go:noescape
+func sum3AVX512(c *call)
+
+//go:noescape
+func sum4AVX512(c *call)
+
+//go:noescape
+func sum5AVX512(c *call)
+
+//go:noescape
+func sum6AVX512(c *call)
+
+//go:noescape
+func sum7AVX512(c *call)
+
+//go:noescape
+func sum8AVX512(c *call)

@@ -20,6 +20,8 @@ type instructionSet struct {
 	products   map[int][]routine  // by number of polynomials: for one gate at a time, then for two
 
 	finishKey, reduce, switchTile routine
+	sums                          [sumTerms]routine // by number of terms
+	scaled                        scaledRoutines
 	woven                         *wovenRoutines // or nil
 	numbers                       []float64      // what call.numbers must hold
 }
@@ -49,6 +51,12 @@ func splatOf(x float64) (s splat) {
 	return s
 }
 
+func splatWords(word uint32) splat { return splatPair(word, word) }
+
+func splatPair(even, odd uint32) splat {
+	return splatOf(math.Float64frombits(uint64(odd)<<32 | uint64(even)))
+}
+
 // A call is the argument of every routine, which finds its fields through go_asm.h.
 // Strides are in bytes. What the addresses point to is kept alive by the engine.
 type call struct {
@@ -65,6 +73,11 @@ type call struct {
 	// offset, and makes each digit a double by putting highWord above it.
 	turns            [4]turn
 	offset, highWord splat
+
+	// Adding turnBias rounds a coefficient to whole turns of the torus.
+	turnBias, bothBiases splat
+	weights              [sumTerms]splat
+	wires                [sumTerms]uintptr
 
 	scratch, outer, inner                                  uintptr
 	levels, rowCount, switchLevels                         int
@@ -83,6 +96,7 @@ func newCall(l *layout, t *tables, scratch []float64, levels int) *call {
 	c := (*call)(unsafe.Pointer(&heapBlock(int(unsafe.Sizeof(call{})))[0]))
 	*c = call{
 		twoBias: splatOf(2 * bias), bias: splatOf(bias), lowWord: splatOf(math.Float64frombits(math.MaxUint32)),
+		turnBias: splatOf(bias << 32), bothBiases: splatOf(bias<<32 + bias),
 
 		scratch: address(scratch), outer: address(t.outer), inner: address(t.inner),
 		levels: levels, rowCount: l.rows(), switchLevels: l.SwitchLevels,

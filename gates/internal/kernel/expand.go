@@ -1,44 +1,58 @@
 package kernel
 
 import (
+	"fmt"
 	"math"
 	"runtime"
-	"sync"
-	"sync/atomic"
+	"unsafe"
 )
 
-// expand writes both keys in the order in which they are read, on all processors.
-func (k *Kernel) expand(key Key) {
-	// A task is some megabytes, so that two workers seldom fault on one huge page.
-	const taskRows = 32
-	rotationTasks := roundUp(k.Steps, taskRows) / taskRows
-	tasks := rotationTasks + k.bigDimension()/(taskRows*switchChunk)
+// Keys are written in the order in which they are read, on all processors. A task is some
+// megabytes, so that two workers seldom fault on one huge page.
+const taskRows = 32
 
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(tasks, runtime.GOMAXPROCS(0)) {
-		workers.Go(func() {
-			words := make([]uint32, max(k.ggswValues(), k.SwitchLevels*(k.Steps+1)))
-			e := k.newEngine(alignedValues(k.scratchValues()))
-			for task := int(next.Add(1) - 1); task < tasks; task = int(next.Add(1) - 1) {
-				if task < rotationTasks {
-					for i := task * taskRows; i < min((task+1)*taskRows, k.Steps); i++ {
-						key.BootstrapRow(i, words[:k.ggswValues()])
-						k.placeGGSW(e, k.ggsw(i), words)
-					}
-					continue
-				}
-				for j := range taskRows * switchChunk {
-					i := (task-rotationTasks)*taskRows*switchChunk + j
-					key.KeySwitchRow(i, words[:k.SwitchLevels*(k.Steps+1)])
-					if k.placeSwitchRow(i, words); (i+1)%switchChunk == 0 {
-						e.prepareChunk(k.chunk(i / switchChunk))
-					}
-				}
-			}
-		})
+func allocateKey[T float64 | uint32](m *memory, count int) ([]T, error) {
+	size := roundUp(count*int(unsafe.Sizeof(T(0))), cacheLine)
+	block, err := m.allocate(size)
+	if err != nil {
+		return nil, fmt.Errorf("no memory for %d MiB of the expanded evaluation key: %w", size>>20, err)
 	}
-	workers.Wait()
+	return carve[T](&block, count), nil
+}
+
+// inTasks divides some rows between all processors.
+func inTasks(rows, each int, work func(from, to int)) {
+	ForEach(roundUp(rows, each)/each, runtime.GOMAXPROCS(0), func(task int) { work(task*each, min((task+1)*each, rows)) })
+}
+
+func (k *Kernel) expandSwitchKey(key SwitchKey) (err error) {
+	if k.switchKey, err = allocateKey[uint32](k.memory, k.switchKeyWords()); err != nil {
+		return err
+	}
+	inTasks(k.bigDimension(), taskRows*switchChunk, func(from, to int) {
+		e, words := k.newEngine(alignedValues(k.scratchValues())), make([]uint32, k.SwitchLevels*(k.Steps+1))
+		for i := from; i < to; i++ {
+			key.KeySwitchRow(i, words)
+			if k.placeSwitchRow(i, words); (i+1)%switchChunk == 0 {
+				e.prepareChunk(k.chunk(i / switchChunk))
+			}
+		}
+	})
+	return nil
+}
+
+func (k *Kernel) expandBootstrapKey(key Key) (err error) {
+	if k.bootstrapKey, err = allocateKey[float64](k.memory, k.Steps*k.ggswValues()); err != nil {
+		return err
+	}
+	inTasks(k.Steps, taskRows, func(from, to int) {
+		e, words := k.newEngine(alignedValues(k.scratchValues())), make([]uint32, k.ggswValues())
+		for i := from; i < to; i++ {
+			key.BootstrapRow(i, words)
+			k.placeGGSW(e, k.ggsw(i), words)
+		}
+	})
+	return nil
 }
 
 func (k *Kernel) ggsw(step int) []float64 {

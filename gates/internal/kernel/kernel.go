@@ -7,6 +7,9 @@
 // rounded to an integer that the FFT's error stays far from missing, so all engines
 // give the bits of the exact bootstrap.
 //
+// A scaled set has two such kernels, and selectors besides; see [Scaled]. Its products
+// are too large to be exact, so its engines agree only in what their results decrypt to.
+//
 // Nothing here is secret: keys and ciphertexts are what a server sees.
 package kernel
 
@@ -19,12 +22,17 @@ import (
 	"sync/atomic"
 )
 
-// A Key is an evaluation key, read one row at a time from any goroutine.
-type Key interface {
-	// BootstrapRow writes a GGSW ciphertext: [k+1][levels][k+1][N].
-	BootstrapRow(i int, dst []uint32)
+// A SwitchKey is a key switching key, read one row at a time from any goroutine.
+type SwitchKey interface {
 	// KeySwitchRow writes the ciphertexts for one coefficient: [levels][n+1].
 	KeySwitchRow(i int, dst []uint32)
+}
+
+// A Key is an evaluation key.
+type Key interface {
+	SwitchKey
+	// BootstrapRow writes a GGSW ciphertext: [k+1][levels][k+1][N].
+	BootstrapRow(i int, dst []uint32)
 }
 
 // A Kernel holds a key in the form that its engine reads. It is safe for
@@ -34,13 +42,12 @@ type Kernel struct {
 	newEngine func(scratch []float64) engine
 
 	open         sync.RWMutex // held for reading by every bootstrap
-	bootstrapKey []float64    // nil once closed
-	switchKey    []uint32
+	bootstrapKey []float64
+	switchKey    []uint32 // nil once closed
 	memory       *memory
 	cleanup      runtime.Cleanup
 
-	idleLock sync.Mutex
-	idle     []*workspace
+	idle pool[workspace]
 
 	rest atomic.Int64 // calls to go before the next team
 }
@@ -60,27 +67,54 @@ func InstructionSets() []string {
 // New expands the key for an instruction set, after testing that set against the
 // portable engine. Shapes that have no assembly run on the portable engine.
 func New(shape Shape, key Key, set string) (*Kernel, error) {
+	assembly, err := testedAssembly(shape, set, selfTest)
+	if err != nil {
+		return nil, err
+	}
+	return build(shape, key, assembly)
+}
+
+// testedAssembly returns nil for the portable engine.
+func testedAssembly(shape Shape, set string, test func(Shape, *instructionSet) error) (*instructionSet, error) {
 	if usable := InstructionSets(); !slices.Contains(usable, set) {
 		return nil, fmt.Errorf("instruction set %q is not available here; choose from %s",
 			set, strings.Join(usable, ", "))
 	}
 	assembly := assemblyFor(shape, set)
-	if assembly != nil {
-		if err := selfTest(shape, assembly); err != nil {
-			return nil, err
-		}
+	if assembly == nil {
+		return nil, nil
 	}
-	return build(shape, key, assembly)
+	return assembly, test(shape, assembly)
 }
 
 // build makes a kernel on the given assembly, or on the portable engine if nil.
 func build(shape Shape, key Key, assembly *instructionSet) (*Kernel, error) {
+	k := newKernel(shape, assembly)
+	if err := k.expandSwitchKey(key); err != nil {
+		return nil, err
+	}
+	if err := k.expandBootstrapKey(key); err != nil {
+		k.Close()
+		return nil, err
+	}
+	return k, nil
+}
+
+// newKernel returns a kernel without keys.
+func newKernel(shape Shape, assembly *instructionSet) *Kernel {
 	k := &Kernel{memory: new(memory)}
+	k.cleanup = runtime.AddCleanup(k, (*memory).release, k.memory)
 	switch {
 	case assembly == nil:
 		k.layout = newLayout(shape, 1)
 		transform := newFFT(k.Size)
-		k.newEngine = func(scratch []float64) engine { return &portable{&k.layout, transform, points(scratch)} }
+		k.newEngine = func(scratch []float64) engine {
+			p := &portable{&k.layout, transform, points(scratch)}
+			if shape.scaled() {
+				return portableWords{p}
+			}
+			return p
+		}
 	case assembly.weaves(shape):
 		k.layout = newWovenLayout(shape)
 		t := newWovenTables(assembly)
@@ -88,30 +122,32 @@ func build(shape Shape, key Key, assembly *instructionSet) (*Kernel, error) {
 	default:
 		k.layout = newLayout(shape, assembly.lanes)
 		t := newTables(&k.layout, assembly)
-		k.newEngine = func(scratch []float64) engine { return newVector(&k.layout, t, scratch) }
+		k.newEngine = func(scratch []float64) engine {
+			if shape.scaled() {
+				return newVectorWords(&k.layout, t, scratch)
+			}
+			return newVector(&k.layout, t, scratch)
+		}
 	}
-	block, err := k.memory.allocate(int(k.keyBytes()))
-	if err != nil {
-		return nil, fmt.Errorf("no memory for the expanded evaluation key (%d MiB): %w", k.keyBytes()>>20, err)
-	}
-	k.cleanup = runtime.AddCleanup(k, (*memory).release, k.memory)
-	k.bootstrapKey = carve[float64](&block, k.Steps*k.ggswValues())
-	k.switchKey = carve[uint32](&block, k.switchKeyWords())
-	k.expand(key)
-	return k, nil
+	return k
 }
 
 // Bytes bounds the memory of a kernel whose every processor is bootstrapping.
 func Bytes(shape Shape) int64 {
 	l := newLayout(shape, maxLanes)
-	return footprint(l.keyBytes()) + int64(runtime.GOMAXPROCS(0))*footprint(int64(l.workspaceBytes()))
+	return l.rotationBytes() + footprint(4*int64(l.switchKeyWords()))
+}
+
+// rotationBytes is Bytes without the key switching key.
+func (l *layout) rotationBytes() int64 {
+	return footprint(8*int64(l.Steps)*int64(l.ggswValues())) + int64(runtime.GOMAXPROCS(0))*footprint(int64(l.workspaceBytes()))
 }
 
 // Close waits for the bootstraps under way, and returns the kernel's memory.
 func (k *Kernel) Close() {
 	k.open.Lock()
 	defer k.open.Unlock()
-	k.bootstrapKey, k.switchKey, k.idle = nil, nil, nil
+	k.bootstrapKey, k.switchKey, k.idle.items = nil, nil, nil
 	k.cleanup.Stop()
 	k.memory.release()
 }

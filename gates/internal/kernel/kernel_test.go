@@ -162,7 +162,7 @@ func TestTeamFinishesWheneverItBreaksUp(t *testing.T) {
 				crew.putWorkspace(w)
 			}
 			got := arbitraryCiphertexts(shape, len(want))
-			if crew.bootstrap(got[0]); !slices.EqualFunc(got, want, slices.Equal) {
+			if crew.bootstrap([]Gate{{Wire: got[0]}}); !slices.EqualFunc(got, want, slices.Equal) {
 				t.Errorf("%s differs for %+v", setName(set), c)
 			}
 		}
@@ -185,7 +185,8 @@ func TestBootstrapDoesNotAllocate(t *testing.T) {
 	for _, shape := range []Shape{smallShape, wovenShape} {
 		for _, set := range append(usableSets(), nil) {
 			k, cts := open(t, shape, set), arbitraryCiphertexts(shape, 3)
-			if count := testing.AllocsPerRun(3, func() { Bootstrap(k, cts) }); count != 0 {
+			gates := []Gate{{Wire: cts[0]}, {Wire: cts[1]}, {Wire: cts[2]}}
+			if count := testing.AllocsPerRun(3, func() { k.Run(gates, 1) }); count != 0 {
 				t.Errorf("%s allocates %v times on size %d", setName(set), count, shape.Size)
 			}
 		}

@@ -3,6 +3,8 @@ package kernel
 import (
 	"math"
 	"math/bits"
+
+	"github.com/arctyrex/arctyrex/internal/scaled"
 )
 
 // A Shape is what the kernel needs of a checked parameter set.
@@ -57,6 +59,9 @@ func newLayout(shape Shape, lanes int) layout {
 	block := 2 * blockVectors * lanes
 	l.stride, l.blocks = l.length+block, l.length/block
 	l.accumulatorValues = l.Polynomials * l.stride
+	if shape.scaled() {
+		l.accumulatorValues = l.Polynomials * paddedWords / 2
+	}
 	l.batch = min(max(batchBytes/(8*l.accumulatorValues), 8), maxBatch) / l.group * l.group
 
 	// A step adds a sum of products of uniform digits and words. The difference of
@@ -66,6 +71,9 @@ func newLayout(shape Shape, lanes int) layout {
 	l.reduceEvery = 1 + int(min(headroom*headroom, float64(l.Steps)))
 	return l
 }
+
+// scaled reports whether the shape is that of a scaled set's bootstrap. No other has digits so large.
+func (s Shape) scaled() bool { return s.BaseLog >= scaled.Fine.BaseLog }
 
 func (s Shape) rows() int         { return s.Polynomials * s.Levels }
 func (s Shape) ggswValues() int   { return s.rows() * s.Polynomials * s.Size }
@@ -101,9 +109,5 @@ func (l *layout) tileWords() int   { return 2 * tileVectors * l.lanes }
 // smallWords is n+1, rounded up to whole tiles.
 func (l *layout) smallWords() int     { return roundUp(l.Steps+1, l.tileWords()) }
 func (l *layout) switchKeyWords() int { return l.bigDimension() * l.SwitchLevels * l.smallWords() }
-
-func (l *layout) keyBytes() int64 {
-	return 8*int64(l.Steps)*int64(l.ggswValues()) + 4*int64(l.switchKeyWords())
-}
 
 func roundUp[T int | int64](n, unit T) T { return (n + unit - 1) / unit * unit }

@@ -24,6 +24,15 @@ func (m *memory) allocate(size int) ([]byte, error) {
 	return block, err
 }
 
+// workspace is allocate, but falls back on the heap.
+func (m *memory) workspace(size int) []byte {
+	block, err := m.allocate(size)
+	if err != nil {
+		return heapBlock(size)
+	}
+	return block
+}
+
 func (m *memory) release() {
 	m.lock.Lock()
 	defer m.lock.Unlock()
@@ -53,4 +62,14 @@ func carve[T float64 | uint32](block *[]byte, count int) []T {
 	part := (*block)[:size]
 	*block = (*block)[size:]
 	return unsafe.Slice((*T)(unsafe.Pointer(&part[0])), count)
+}
+
+// asWords views doubles as twice as many words.
+func asWords(values []float64) []uint32 {
+	return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(values))), 2*len(values))
+}
+
+// asBits views doubles as their representations.
+func asBits(values []float64) []uint64 {
+	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(values))), len(values))
 }

@@ -25,6 +25,27 @@ var neon = instructionSet{
 	finishKey:  finishKeyNEON,
 	reduce:     reduceNEON,
 	switchTile: switchTileNEON,
+	scaled: scaledRoutines{
+		forwardWords:  [...]routine{forwardWords1NEON, forwardWords2NEON},
+		inverseWords:  inverseWordsNEON,
+		forwardReal:   forwardRealNEON,
+		forwardPlain:  forwardPlainNEON,
+		mix:           mixNEON,
+		products:      []routine{multiplyRowsBy1NEON, multiplyRowsBy2NEON},
+		switchScheme:  switchSchemeNEON,
+		forwardSelect: forwardSelectNEON,
+		inverseSelect: inverseSelectNEON,
+	},
+	sums: [...]routine{
+		sum1NEON,
+		sum2NEON,
+		sum3NEON,
+		sum4NEON,
+		sum5NEON,
+		sum6NEON,
+		sum7NEON,
+		sum8NEON,
+	},
 	numbers: []float64{
 		0.41421356237309515,
 		0.7071067811865476,
@@ -106,3 +127,60 @@ func reduceNEON(c *call)
 
 //go:noescape
 func switchTileNEON(c *call)
+
+//go:noescape
+func forwardWords1NEON(c *call)
+
+//go:noescape
+func forwardWords2NEON(c *call)
+
+//go:noescape
+func inverseWordsNEON(c *call)
+
+//go:noescape
+func forwardRealNEON(c *call)
+
+//go:noescape
+func forwardPlainNEON(c *call)
+
+//go:noescape
+func mixNEON(c *call)
+
+//go:noescape
+func multiplyRowsBy1NEON(c *call)
+
+//go:noescape
+func multiplyRowsBy2NEON(c *call)
+
+//go:noescape
+func switchSchemeNEON(c *call)
+
+//go:noescape
+func forwardSelectNEON(c *call)
+
+//go:noescape
+func inverseSelectNEON(c *call)
+
+//go:noescape
+func sum1NEON(c *call)
+
+//go:noescape
+func sum2NEON(c *call)
+
+//go:noescape
+func sum3NEON(c *call)
+
+//go:noescape
+func sum4NEON(c *call)
+
+//go:noescape
+func sum5NEON(c *call)
+
+//go:noescape
+func sum6NEON(c *call)
+
+//go:noescape
+func sum7NEON(c *call)
+
+//go:noescape
+func sum8NEON(c *call)

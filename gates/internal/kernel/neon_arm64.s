@@ -9327,3 +9327,5023 @@ loop3:
 	CBNZ R4, loop1
 	MOVD R1, (call_ahead+0)(R0)
 	RET
+
+TEXT ·forwardWords1NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_count+0)(R0), R4
+loop1:
+	VMOVI $0, V0.B16
+	FMOVQ 0(R2), F1
+	VSUB V1.S4, V0.S4, V1.S4
+	FMOVQ F1, 2048(R2)
+	FMOVQ 16(R2), F1
+	VSUB V1.S4, V0.S4, V1.S4
+	FMOVQ F1, 2064(R2)
+	FMOVQ 32(R2), F1
+	VSUB V1.S4, V0.S4, V1.S4
+	FMOVQ F1, 2080(R2)
+	FMOVQ 48(R2), F1
+	VSUB V1.S4, V0.S4, V0.S4
+	FMOVQ F0, 2096(R2)
+	FMOVQ (call_digits+0)(R0), F0
+	ADD $0, R2, R5
+	MOVD (call_scratch+0)(R0), R6
+	MOVD (call_position+0)(R0), R7
+	MOVD $32, R8
+loop2:
+	AND $2047, R7, R9
+	ADD R2, R9
+	AND $2048, R7, R10
+	LSR $4, R10
+	ADD R0, R10
+	FMOVQ (call_signs+0)(R10), F1
+	FMOVQ (call_signs+64)(R10), F2
+	FMOVQ 0(R9), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ 0(R5), F4
+	VSUB V4.S4, V2.S4, V4.S4
+	VADD V4.S4, V3.S4, V3.S4
+	VAND V0.B16, V3.B16, V3.B16
+	FMOVQ F3, 0(R6)
+	FMOVQ 16(R9), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ 16(R5), F4
+	VSUB V4.S4, V2.S4, V4.S4
+	VADD V4.S4, V3.S4, V3.S4
+	VAND V0.B16, V3.B16, V3.B16
+	FMOVQ F3, 16(R6)
+	FMOVQ 32(R9), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ 32(R5), F4
+	VSUB V4.S4, V2.S4, V4.S4
+	VADD V4.S4, V3.S4, V3.S4
+	VAND V0.B16, V3.B16, V3.B16
+	FMOVQ F3, 32(R6)
+	FMOVQ 48(R9), F3
+	VEOR V3.B16, V1.B16, V1.B16
+	FMOVQ 48(R5), F3
+	VSUB V3.S4, V2.S4, V2.S4
+	VADD V2.S4, V1.S4, V1.S4
+	VAND V0.B16, V1.B16, V1.B16
+	FMOVQ F1, 48(R6)
+	ADD $64, R7, R7
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	SUB $1, R8
+	CBNZ R8, loop2
+	ADD $2304, R2, R2
+	ADD $0, R2, R5
+	MOVD (call_scratch+0)(R0), R6
+	ADD $0, R6, R7
+	ADD $0, R3, R8
+	FMOVQ (call_numbers+320)(R0), F0
+	FMOVQ (call_numbers+128)(R0), F1
+	FMOVQ (call_numbers+384)(R0), F2
+	FMOVQ (call_numbers+448)(R0), F3
+	FMOVQ (call_numbers+192)(R0), F4
+	FMOVQ (call_numbers+0)(R0), F5
+	FMOVQ (call_numbers+256)(R0), F6
+	FMOVQ (call_numbers+64)(R0), F7
+	MOVD $16, R9
+loop3:
+	FMOVD 896(R7), F8
+	WORD $0xf20a508 // sxtl v8.2d, v8.2s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	FMOVD 1920(R7), F9
+	WORD $0xf20a529 // sxtl v9.2d, v9.2s
+	WORD $0x4e61d929 // scvtf v9.2d, v9.2d
+	FMOVD 768(R7), F10
+	WORD $0xf20a54a // sxtl v10.2d, v10.2s
+	WORD $0x4e61d94a // scvtf v10.2d, v10.2d
+	FMOVD 1792(R7), F11
+	WORD $0xf20a56b // sxtl v11.2d, v11.2s
+	WORD $0x4e61d96b // scvtf v11.2d, v11.2d
+	FMOVD 640(R7), F12
+	WORD $0xf20a58c // sxtl v12.2d, v12.2s
+	WORD $0x4e61d98c // scvtf v12.2d, v12.2d
+	FMOVD 1664(R7), F13
+	WORD $0xf20a5ad // sxtl v13.2d, v13.2s
+	WORD $0x4e61d9ad // scvtf v13.2d, v13.2d
+	FMOVD 512(R7), F14
+	WORD $0xf20a5ce // sxtl v14.2d, v14.2s
+	WORD $0x4e61d9ce // scvtf v14.2d, v14.2d
+	FMOVD 1536(R7), F15
+	WORD $0xf20a5ef // sxtl v15.2d, v15.2s
+	WORD $0x4e61d9ef // scvtf v15.2d, v15.2d
+	FMOVD 384(R7), F16
+	WORD $0xf20a610 // sxtl v16.2d, v16.2s
+	WORD $0x4e61da10 // scvtf v16.2d, v16.2d
+	VMOV V9.B16, V17.B16
+	VFMLS V4.D2, V8.D2, V17.D2
+	VFMLA V4.D2, V9.D2, V8.D2
+	VMOV V11.B16, V9.B16
+	VFMLS V5.D2, V10.D2, V9.D2
+	VFMLA V5.D2, V11.D2, V10.D2
+	VMOV V13.B16, V11.B16
+	VFMLS V6.D2, V12.D2, V11.D2
+	VFMLA V6.D2, V13.D2, V12.D2
+	WORD $0x4eefd5cd // fsub v13.2d, v14.2d, v15.2d
+	WORD $0x4e6ed5ee // fadd v14.2d, v15.2d, v14.2d
+	FMOVD 1408(R7), F15
+	WORD $0xf20a5ef // sxtl v15.2d, v15.2s
+	WORD $0x4e61d9ef // scvtf v15.2d, v15.2d
+	FMOVD 256(R7), F18
+	WORD $0xf20a652 // sxtl v18.2d, v18.2s
+	WORD $0x4e61da52 // scvtf v18.2d, v18.2d
+	FMOVD 1280(R7), F19
+	WORD $0xf20a673 // sxtl v19.2d, v19.2s
+	WORD $0x4e61da73 // scvtf v19.2d, v19.2d
+	FMOVD 128(R7), F20
+	WORD $0xf20a694 // sxtl v20.2d, v20.2s
+	WORD $0x4e61da94 // scvtf v20.2d, v20.2d
+	FMOVD 1152(R7), F21
+	WORD $0xf20a6b5 // sxtl v21.2d, v21.2s
+	WORD $0x4e61dab5 // scvtf v21.2d, v21.2d
+	FMOVD 0(R7), F22
+	WORD $0xf20a6d6 // sxtl v22.2d, v22.2s
+	WORD $0x4e61dad6 // scvtf v22.2d, v22.2d
+	FMOVD 1024(R7), F23
+	WORD $0xf20a6f7 // sxtl v23.2d, v23.2s
+	WORD $0x4e61daf7 // scvtf v23.2d, v23.2d
+	VMOV V16.B16, V24.B16
+	VFMLS V6.D2, V15.D2, V24.D2
+	VFMLA V6.D2, V16.D2, V15.D2
+	VMOV V18.B16, V16.B16
+	VFMLS V5.D2, V19.D2, V16.D2
+	VFMLA V5.D2, V18.D2, V19.D2
+	VMOV V20.B16, V18.B16
+	VFMLS V4.D2, V21.D2, V18.D2
+	VFMLA V4.D2, V20.D2, V21.D2
+	VMOV V22.B16, V20.B16
+	VFMLA V7.D2, V13.D2, V20.D2
+	VFMLS V7.D2, V13.D2, V22.D2
+	VMOV V23.B16, V13.B16
+	VFMLA V7.D2, V14.D2, V13.D2
+	VFMLS V7.D2, V14.D2, V23.D2
+	WORD $0x4ee9d60e // fsub v14.2d, v16.2d, v9.2d
+	WORD $0x4e69d609 // fadd v9.2d, v16.2d, v9.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V0.D2, V11.D2, V16.D2
+	VFMLS V0.D2, V11.D2, V18.D2
+	VMOV V21.B16, V11.B16
+	VFMLA V0.D2, V12.D2, V11.D2
+	VFMLS V0.D2, V12.D2, V21.D2
+	WORD $0x4e6ad66c // fadd v12.2d, v19.2d, v10.2d
+	WORD $0x4eead66a // fsub v10.2d, v19.2d, v10.2d
+	VMOV V17.B16, V19.B16
+	VFMLA V0.D2, V24.D2, V19.D2
+	VFMLS V0.D2, V24.D2, V17.D2
+	VMOV V8.B16, V24.B16
+	VFMLA V0.D2, V15.D2, V24.D2
+	VFMLS V0.D2, V15.D2, V8.D2
+	VMOV V20.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	VFMLS V1.D2, V14.D2, V20.D2
+	VMOV V13.B16, V14.B16
+	VFMLA V1.D2, V12.D2, V14.D2
+	VFMLS V1.D2, V12.D2, V13.D2
+	VMOV V22.B16, V12.B16
+	VFMLA V1.D2, V10.D2, V12.D2
+	WORD $0x4ef1d659 // fsub v25.2d, v18.2d, v17.2d
+	WORD $0x4e71d651 // fadd v17.2d, v18.2d, v17.2d
+	WORD $0x4e78d572 // fadd v18.2d, v11.2d, v24.2d
+	WORD $0x4ef8d56b // fsub v11.2d, v11.2d, v24.2d
+	VFMLS V1.D2, V10.D2, V22.D2
+	VMOV V23.B16, V10.B16
+	VFMLA V1.D2, V9.D2, V10.D2
+	VFMLS V1.D2, V9.D2, V23.D2
+	WORD $0x4e68d609 // fadd v9.2d, v16.2d, v8.2d
+	WORD $0x4ee8d608 // fsub v8.2d, v16.2d, v8.2d
+	WORD $0x4e73d6b0 // fadd v16.2d, v21.2d, v19.2d
+	WORD $0x4ef3d6b3 // fsub v19.2d, v21.2d, v19.2d
+	VMOV V15.B16, V21.B16
+	VFMLA V2.D2, V25.D2, V21.D2
+	VFMLS V2.D2, V25.D2, V15.D2
+	VMOV V14.B16, V24.B16
+	VFMLA V2.D2, V18.D2, V24.D2
+	VFMLS V2.D2, V18.D2, V14.D2
+	VMOV V20.B16, V18.B16
+	VFMLA V2.D2, V11.D2, V18.D2
+	VFMLS V2.D2, V11.D2, V20.D2
+	VMOV V13.B16, V11.B16
+	VFMLA V2.D2, V17.D2, V11.D2
+	VFMLS V2.D2, V17.D2, V13.D2
+	WORD $0x4ef0d531 // fsub v17.2d, v9.2d, v16.2d
+	WORD $0x4e69d609 // fadd v9.2d, v16.2d, v9.2d
+	WORD $0x4e73d510 // fadd v16.2d, v8.2d, v19.2d
+	WORD $0x4ee8d668 // fsub v8.2d, v19.2d, v8.2d
+	FMOVQ F21, 0(R8)
+	FMOVQ F24, 16(R8)
+	FMOVQ F15, 512(R8)
+	FMOVQ F14, 528(R8)
+	FMOVQ F18, 1536(R8)
+	FMOVQ F20, 1024(R8)
+	FMOVQ F11, 1040(R8)
+	FMOVQ F13, 1552(R8)
+	VMOV V22.B16, V11.B16
+	VFMLA V3.D2, V17.D2, V11.D2
+	VFMLS V3.D2, V17.D2, V22.D2
+	VMOV V10.B16, V13.B16
+	VFMLA V3.D2, V9.D2, V13.D2
+	VFMLS V3.D2, V9.D2, V10.D2
+	VMOV V12.B16, V9.B16
+	VFMLA V3.D2, V16.D2, V9.D2
+	VFMLS V3.D2, V16.D2, V12.D2
+	VMOV V23.B16, V14.B16
+	VFMLA V3.D2, V8.D2, V14.D2
+	VFMLS V3.D2, V8.D2, V23.D2
+	FMOVQ F11, 2048(R8)
+	FMOVQ F22, 2560(R8)
+	FMOVQ F13, 2064(R8)
+	FMOVQ F10, 2576(R8)
+	FMOVQ F9, 3584(R8)
+	FMOVQ F12, 3072(R8)
+	FMOVQ F14, 3600(R8)
+	FMOVQ F23, 3088(R8)
+	ADD $128, R5, R5
+	MOVD (call_burst+0)(R0), R10
+loop4:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R10
+	CBNZ R10, loop4
+	ADD $8, R7, R7
+	ADD $32, R8, R8
+	SUB $1, R9
+	CBNZ R9, loop3
+	MOVD (call_outer+0)(R0), R7
+	ADD $0, R3, R8
+	ADD $1280, R7, R7
+	MOVD $8, R9
+loop5:
+	FMOVQ 0(R7), F0
+	FMOVQ 48(R7), F1
+	FMOVQ 144(R7), F2
+	FMOVQ 128(R7), F3
+	FMOVQ 80(R7), F4
+	FMOVQ 32(R7), F5
+	MOVD $2, R10
+loop6:
+	FMOVQ 400(R8), F6
+	FMOVQ 384(R8), F7
+	VFMLS V3.D2, V6.D2, V7.D2
+	FMOVQ 384(R8), F8
+	VFMLA V8.D2, V3.D2, V6.D2
+	FMOVQ 272(R8), F8
+	FMOVQ 256(R8), F9
+	VFMLS V4.D2, V8.D2, V9.D2
+	FMOVQ 256(R8), F10
+	VFMLA V10.D2, V4.D2, V8.D2
+	FMOVQ 144(R8), F10
+	FMOVQ 128(R8), F11
+	VFMLS V5.D2, V10.D2, V11.D2
+	FMOVQ 128(R8), F12
+	VFMLA V12.D2, V5.D2, V10.D2
+	FMOVQ 432(R8), F12
+	FMOVQ 416(R8), F13
+	VFMLS V3.D2, V12.D2, V13.D2
+	FMOVQ 416(R8), F14
+	VFMLA V14.D2, V3.D2, V12.D2
+	FMOVQ 304(R8), F14
+	FMOVQ 288(R8), F15
+	VFMLS V4.D2, V14.D2, V15.D2
+	FMOVQ 288(R8), F16
+	VFMLA V16.D2, V4.D2, V14.D2
+	FMOVQ 0(R8), F16
+	VMOV V16.B16, V17.B16
+	VFMLA V1.D2, V9.D2, V17.D2
+	VFMLS V1.D2, V9.D2, V16.D2
+	FMOVQ 16(R8), F9
+	VMOV V9.B16, V18.B16
+	VFMLA V1.D2, V8.D2, V18.D2
+	VFMLS V1.D2, V8.D2, V9.D2
+	VMOV V11.B16, V8.B16
+	VFMLA V2.D2, V7.D2, V8.D2
+	VFMLS V2.D2, V7.D2, V11.D2
+	VMOV V10.B16, V7.B16
+	VFMLA V2.D2, V6.D2, V7.D2
+	VFMLS V2.D2, V6.D2, V10.D2
+	FMOVQ 176(R8), F6
+	FMOVQ 160(R8), F19
+	VFMLS V5.D2, V6.D2, V19.D2
+	FMOVQ 160(R8), F20
+	VFMLA V20.D2, V5.D2, V6.D2
+	FMOVQ 32(R8), F20
+	VMOV V20.B16, V21.B16
+	VFMLA V1.D2, V15.D2, V21.D2
+	VFMLS V1.D2, V15.D2, V20.D2
+	VMOV V17.B16, V15.B16
+	VFMLA V0.D2, V8.D2, V15.D2
+	VFMLS V0.D2, V8.D2, V17.D2
+	VMOV V18.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V18.D2
+	VMOV V16.B16, V7.B16
+	VFMLA V0.D2, V10.D2, V7.D2
+	VFMLS V0.D2, V10.D2, V16.D2
+	VMOV V9.B16, V10.B16
+	VFMLA V0.D2, V11.D2, V10.D2
+	VFMLS V0.D2, V11.D2, V9.D2
+	FMOVQ F15, 0(R8)
+	FMOVQ 48(R8), F11
+	VMOV V11.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	FMOVQ F17, 128(R8)
+	VFMLS V1.D2, V14.D2, V11.D2
+	FMOVQ F8, 16(R8)
+	VMOV V19.B16, V8.B16
+	VFMLA V2.D2, V13.D2, V8.D2
+	FMOVQ F18, 144(R8)
+	VFMLS V2.D2, V13.D2, V19.D2
+	FMOVQ F7, 384(R8)
+	VMOV V6.B16, V7.B16
+	VFMLA V2.D2, V12.D2, V7.D2
+	FMOVQ F16, 256(R8)
+	VFMLS V2.D2, V12.D2, V6.D2
+	FMOVQ F10, 272(R8)
+	FMOVQ F9, 400(R8)
+	VMOV V21.B16, V9.B16
+	VFMLA V0.D2, V8.D2, V9.D2
+	VFMLS V0.D2, V8.D2, V21.D2
+	VMOV V15.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V15.D2
+	VMOV V20.B16, V7.B16
+	VFMLA V0.D2, V6.D2, V7.D2
+	VFMLS V0.D2, V6.D2, V20.D2
+	VMOV V11.B16, V6.B16
+	VFMLA V0.D2, V19.D2, V6.D2
+	VFMLS V0.D2, V19.D2, V11.D2
+	FMOVQ F9, 32(R8)
+	FMOVQ F21, 160(R8)
+	FMOVQ F8, 48(R8)
+	FMOVQ F15, 176(R8)
+	FMOVQ F7, 416(R8)
+	FMOVQ F20, 288(R8)
+	FMOVQ F6, 304(R8)
+	FMOVQ F11, 432(R8)
+	ADD $64, R8, R8
+	SUB $1, R10
+	CBNZ R10, loop6
+	MOVD (call_burst+0)(R0), R10
+loop7:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R10
+	CBNZ R10, loop7
+	ADD $384, R8, R8
+	ADD $160, R7, R7
+	SUB $1, R9
+	CBNZ R9, loop5
+	ADD $4224, R3, R3
+	ADD $2048, R6, R6
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·forwardWords2NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_count+0)(R0), R4
+loop1:
+	VMOVI $0, V0.B16
+	FMOVQ 0(R2), F1
+	VSUB V1.S4, V0.S4, V1.S4
+	FMOVQ F1, 2048(R2)
+	FMOVQ 16(R2), F1
+	VSUB V1.S4, V0.S4, V1.S4
+	FMOVQ F1, 2064(R2)
+	FMOVQ 32(R2), F1
+	VSUB V1.S4, V0.S4, V1.S4
+	FMOVQ F1, 2080(R2)
+	FMOVQ 48(R2), F1
+	VSUB V1.S4, V0.S4, V0.S4
+	FMOVQ F0, 2096(R2)
+	FMOVQ (call_digits+0)(R0), F0
+	FMOVQ (call_digits+128)(R0), F1
+	FMOVQ (call_digits+192)(R0), F2
+	ADD $0, R2, R5
+	MOVD (call_scratch+0)(R0), R6
+	MOVD (call_position+0)(R0), R7
+	MOVD $32, R8
+loop2:
+	AND $2047, R7, R9
+	ADD R2, R9
+	AND $2048, R7, R10
+	LSR $4, R10
+	ADD R0, R10
+	FMOVQ (call_signs+0)(R10), F3
+	FMOVQ (call_signs+64)(R10), F4
+	FMOVQ 0(R9), F5
+	VEOR V5.B16, V3.B16, V5.B16
+	FMOVQ 0(R5), F6
+	VSUB V6.S4, V4.S4, V6.S4
+	VADD V6.S4, V5.S4, V5.S4
+	VAND V0.B16, V5.B16, V6.B16
+	FMOVQ F6, 0(R6)
+	VAND V1.B16, V5.B16, V5.B16
+	VSUB V2.S4, V5.S4, V5.S4
+	FMOVQ F5, 2048(R6)
+	FMOVQ 16(R9), F5
+	VEOR V5.B16, V3.B16, V5.B16
+	FMOVQ 16(R5), F6
+	VSUB V6.S4, V4.S4, V6.S4
+	VADD V6.S4, V5.S4, V5.S4
+	VAND V0.B16, V5.B16, V6.B16
+	FMOVQ F6, 16(R6)
+	VAND V1.B16, V5.B16, V5.B16
+	VSUB V2.S4, V5.S4, V5.S4
+	FMOVQ F5, 2064(R6)
+	FMOVQ 32(R9), F5
+	VEOR V5.B16, V3.B16, V5.B16
+	FMOVQ 32(R5), F6
+	VSUB V6.S4, V4.S4, V6.S4
+	VADD V6.S4, V5.S4, V5.S4
+	VAND V0.B16, V5.B16, V6.B16
+	FMOVQ F6, 32(R6)
+	VAND V1.B16, V5.B16, V5.B16
+	VSUB V2.S4, V5.S4, V5.S4
+	FMOVQ F5, 2080(R6)
+	FMOVQ 48(R9), F5
+	VEOR V5.B16, V3.B16, V3.B16
+	FMOVQ 48(R5), F5
+	VSUB V5.S4, V4.S4, V4.S4
+	VADD V4.S4, V3.S4, V3.S4
+	VAND V0.B16, V3.B16, V4.B16
+	FMOVQ F4, 48(R6)
+	VAND V1.B16, V3.B16, V3.B16
+	VSUB V2.S4, V3.S4, V3.S4
+	FMOVQ F3, 2096(R6)
+	ADD $64, R7, R7
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	SUB $1, R8
+	CBNZ R8, loop2
+	ADD $2304, R2, R2
+	ADD $0, R2, R5
+	MOVD (call_scratch+0)(R0), R6
+	MOVD $2, R7
+loop3:
+	ADD $0, R6, R8
+	ADD $0, R3, R9
+	FMOVQ (call_numbers+320)(R0), F0
+	FMOVQ (call_numbers+128)(R0), F1
+	FMOVQ (call_numbers+384)(R0), F2
+	FMOVQ (call_numbers+448)(R0), F3
+	FMOVQ (call_numbers+192)(R0), F4
+	FMOVQ (call_numbers+0)(R0), F5
+	FMOVQ (call_numbers+256)(R0), F6
+	FMOVQ (call_numbers+64)(R0), F7
+	MOVD $16, R10
+loop4:
+	FMOVD 896(R8), F8
+	WORD $0xf20a508 // sxtl v8.2d, v8.2s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	FMOVD 1920(R8), F9
+	WORD $0xf20a529 // sxtl v9.2d, v9.2s
+	WORD $0x4e61d929 // scvtf v9.2d, v9.2d
+	FMOVD 768(R8), F10
+	WORD $0xf20a54a // sxtl v10.2d, v10.2s
+	WORD $0x4e61d94a // scvtf v10.2d, v10.2d
+	FMOVD 1792(R8), F11
+	WORD $0xf20a56b // sxtl v11.2d, v11.2s
+	WORD $0x4e61d96b // scvtf v11.2d, v11.2d
+	FMOVD 640(R8), F12
+	WORD $0xf20a58c // sxtl v12.2d, v12.2s
+	WORD $0x4e61d98c // scvtf v12.2d, v12.2d
+	FMOVD 1664(R8), F13
+	WORD $0xf20a5ad // sxtl v13.2d, v13.2s
+	WORD $0x4e61d9ad // scvtf v13.2d, v13.2d
+	FMOVD 512(R8), F14
+	WORD $0xf20a5ce // sxtl v14.2d, v14.2s
+	WORD $0x4e61d9ce // scvtf v14.2d, v14.2d
+	FMOVD 1536(R8), F15
+	WORD $0xf20a5ef // sxtl v15.2d, v15.2s
+	WORD $0x4e61d9ef // scvtf v15.2d, v15.2d
+	FMOVD 384(R8), F16
+	WORD $0xf20a610 // sxtl v16.2d, v16.2s
+	WORD $0x4e61da10 // scvtf v16.2d, v16.2d
+	VMOV V9.B16, V17.B16
+	VFMLS V4.D2, V8.D2, V17.D2
+	VFMLA V4.D2, V9.D2, V8.D2
+	VMOV V11.B16, V9.B16
+	VFMLS V5.D2, V10.D2, V9.D2
+	VFMLA V5.D2, V11.D2, V10.D2
+	VMOV V13.B16, V11.B16
+	VFMLS V6.D2, V12.D2, V11.D2
+	VFMLA V6.D2, V13.D2, V12.D2
+	WORD $0x4eefd5cd // fsub v13.2d, v14.2d, v15.2d
+	WORD $0x4e6ed5ee // fadd v14.2d, v15.2d, v14.2d
+	FMOVD 1408(R8), F15
+	WORD $0xf20a5ef // sxtl v15.2d, v15.2s
+	WORD $0x4e61d9ef // scvtf v15.2d, v15.2d
+	FMOVD 256(R8), F18
+	WORD $0xf20a652 // sxtl v18.2d, v18.2s
+	WORD $0x4e61da52 // scvtf v18.2d, v18.2d
+	FMOVD 1280(R8), F19
+	WORD $0xf20a673 // sxtl v19.2d, v19.2s
+	WORD $0x4e61da73 // scvtf v19.2d, v19.2d
+	FMOVD 128(R8), F20
+	WORD $0xf20a694 // sxtl v20.2d, v20.2s
+	WORD $0x4e61da94 // scvtf v20.2d, v20.2d
+	FMOVD 1152(R8), F21
+	WORD $0xf20a6b5 // sxtl v21.2d, v21.2s
+	WORD $0x4e61dab5 // scvtf v21.2d, v21.2d
+	FMOVD 0(R8), F22
+	WORD $0xf20a6d6 // sxtl v22.2d, v22.2s
+	WORD $0x4e61dad6 // scvtf v22.2d, v22.2d
+	FMOVD 1024(R8), F23
+	WORD $0xf20a6f7 // sxtl v23.2d, v23.2s
+	WORD $0x4e61daf7 // scvtf v23.2d, v23.2d
+	VMOV V16.B16, V24.B16
+	VFMLS V6.D2, V15.D2, V24.D2
+	VFMLA V6.D2, V16.D2, V15.D2
+	VMOV V18.B16, V16.B16
+	VFMLS V5.D2, V19.D2, V16.D2
+	VFMLA V5.D2, V18.D2, V19.D2
+	VMOV V20.B16, V18.B16
+	VFMLS V4.D2, V21.D2, V18.D2
+	VFMLA V4.D2, V20.D2, V21.D2
+	VMOV V22.B16, V20.B16
+	VFMLA V7.D2, V13.D2, V20.D2
+	VFMLS V7.D2, V13.D2, V22.D2
+	VMOV V23.B16, V13.B16
+	VFMLA V7.D2, V14.D2, V13.D2
+	VFMLS V7.D2, V14.D2, V23.D2
+	WORD $0x4ee9d60e // fsub v14.2d, v16.2d, v9.2d
+	WORD $0x4e69d609 // fadd v9.2d, v16.2d, v9.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V0.D2, V11.D2, V16.D2
+	VFMLS V0.D2, V11.D2, V18.D2
+	VMOV V21.B16, V11.B16
+	VFMLA V0.D2, V12.D2, V11.D2
+	VFMLS V0.D2, V12.D2, V21.D2
+	WORD $0x4e6ad66c // fadd v12.2d, v19.2d, v10.2d
+	WORD $0x4eead66a // fsub v10.2d, v19.2d, v10.2d
+	VMOV V17.B16, V19.B16
+	VFMLA V0.D2, V24.D2, V19.D2
+	VFMLS V0.D2, V24.D2, V17.D2
+	VMOV V8.B16, V24.B16
+	VFMLA V0.D2, V15.D2, V24.D2
+	VFMLS V0.D2, V15.D2, V8.D2
+	VMOV V20.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	VFMLS V1.D2, V14.D2, V20.D2
+	VMOV V13.B16, V14.B16
+	VFMLA V1.D2, V12.D2, V14.D2
+	VFMLS V1.D2, V12.D2, V13.D2
+	VMOV V22.B16, V12.B16
+	VFMLA V1.D2, V10.D2, V12.D2
+	WORD $0x4ef1d659 // fsub v25.2d, v18.2d, v17.2d
+	WORD $0x4e71d651 // fadd v17.2d, v18.2d, v17.2d
+	WORD $0x4e78d572 // fadd v18.2d, v11.2d, v24.2d
+	WORD $0x4ef8d56b // fsub v11.2d, v11.2d, v24.2d
+	VFMLS V1.D2, V10.D2, V22.D2
+	VMOV V23.B16, V10.B16
+	VFMLA V1.D2, V9.D2, V10.D2
+	VFMLS V1.D2, V9.D2, V23.D2
+	WORD $0x4e68d609 // fadd v9.2d, v16.2d, v8.2d
+	WORD $0x4ee8d608 // fsub v8.2d, v16.2d, v8.2d
+	WORD $0x4e73d6b0 // fadd v16.2d, v21.2d, v19.2d
+	WORD $0x4ef3d6b3 // fsub v19.2d, v21.2d, v19.2d
+	VMOV V15.B16, V21.B16
+	VFMLA V2.D2, V25.D2, V21.D2
+	VFMLS V2.D2, V25.D2, V15.D2
+	VMOV V14.B16, V24.B16
+	VFMLA V2.D2, V18.D2, V24.D2
+	VFMLS V2.D2, V18.D2, V14.D2
+	VMOV V20.B16, V18.B16
+	VFMLA V2.D2, V11.D2, V18.D2
+	VFMLS V2.D2, V11.D2, V20.D2
+	VMOV V13.B16, V11.B16
+	VFMLA V2.D2, V17.D2, V11.D2
+	VFMLS V2.D2, V17.D2, V13.D2
+	WORD $0x4ef0d531 // fsub v17.2d, v9.2d, v16.2d
+	WORD $0x4e69d609 // fadd v9.2d, v16.2d, v9.2d
+	WORD $0x4e73d510 // fadd v16.2d, v8.2d, v19.2d
+	WORD $0x4ee8d668 // fsub v8.2d, v19.2d, v8.2d
+	FMOVQ F21, 0(R9)
+	FMOVQ F24, 16(R9)
+	FMOVQ F15, 512(R9)
+	FMOVQ F14, 528(R9)
+	FMOVQ F18, 1536(R9)
+	FMOVQ F20, 1024(R9)
+	FMOVQ F11, 1040(R9)
+	FMOVQ F13, 1552(R9)
+	VMOV V22.B16, V11.B16
+	VFMLA V3.D2, V17.D2, V11.D2
+	VFMLS V3.D2, V17.D2, V22.D2
+	VMOV V10.B16, V13.B16
+	VFMLA V3.D2, V9.D2, V13.D2
+	VFMLS V3.D2, V9.D2, V10.D2
+	VMOV V12.B16, V9.B16
+	VFMLA V3.D2, V16.D2, V9.D2
+	VFMLS V3.D2, V16.D2, V12.D2
+	VMOV V23.B16, V14.B16
+	VFMLA V3.D2, V8.D2, V14.D2
+	VFMLS V3.D2, V8.D2, V23.D2
+	FMOVQ F11, 2048(R9)
+	FMOVQ F22, 2560(R9)
+	FMOVQ F13, 2064(R9)
+	FMOVQ F10, 2576(R9)
+	FMOVQ F9, 3584(R9)
+	FMOVQ F12, 3072(R9)
+	FMOVQ F14, 3600(R9)
+	FMOVQ F23, 3088(R9)
+	ADD $64, R5, R5
+	MOVD (call_burst+0)(R0), R11
+loop5:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R11
+	CBNZ R11, loop5
+	ADD $8, R8, R8
+	ADD $32, R9, R9
+	SUB $1, R10
+	CBNZ R10, loop4
+	MOVD (call_outer+0)(R0), R8
+	ADD $0, R3, R9
+	ADD $1280, R8, R8
+	MOVD $8, R10
+loop6:
+	FMOVQ 0(R8), F0
+	FMOVQ 48(R8), F1
+	FMOVQ 144(R8), F2
+	FMOVQ 128(R8), F3
+	FMOVQ 80(R8), F4
+	FMOVQ 32(R8), F5
+	MOVD $2, R11
+loop7:
+	FMOVQ 400(R9), F6
+	FMOVQ 384(R9), F7
+	VFMLS V3.D2, V6.D2, V7.D2
+	FMOVQ 384(R9), F8
+	VFMLA V8.D2, V3.D2, V6.D2
+	FMOVQ 272(R9), F8
+	FMOVQ 256(R9), F9
+	VFMLS V4.D2, V8.D2, V9.D2
+	FMOVQ 256(R9), F10
+	VFMLA V10.D2, V4.D2, V8.D2
+	FMOVQ 144(R9), F10
+	FMOVQ 128(R9), F11
+	VFMLS V5.D2, V10.D2, V11.D2
+	FMOVQ 128(R9), F12
+	VFMLA V12.D2, V5.D2, V10.D2
+	FMOVQ 432(R9), F12
+	FMOVQ 416(R9), F13
+	VFMLS V3.D2, V12.D2, V13.D2
+	FMOVQ 416(R9), F14
+	VFMLA V14.D2, V3.D2, V12.D2
+	FMOVQ 304(R9), F14
+	FMOVQ 288(R9), F15
+	VFMLS V4.D2, V14.D2, V15.D2
+	FMOVQ 288(R9), F16
+	VFMLA V16.D2, V4.D2, V14.D2
+	FMOVQ 0(R9), F16
+	VMOV V16.B16, V17.B16
+	VFMLA V1.D2, V9.D2, V17.D2
+	VFMLS V1.D2, V9.D2, V16.D2
+	FMOVQ 16(R9), F9
+	VMOV V9.B16, V18.B16
+	VFMLA V1.D2, V8.D2, V18.D2
+	VFMLS V1.D2, V8.D2, V9.D2
+	VMOV V11.B16, V8.B16
+	VFMLA V2.D2, V7.D2, V8.D2
+	VFMLS V2.D2, V7.D2, V11.D2
+	VMOV V10.B16, V7.B16
+	VFMLA V2.D2, V6.D2, V7.D2
+	VFMLS V2.D2, V6.D2, V10.D2
+	FMOVQ 176(R9), F6
+	FMOVQ 160(R9), F19
+	VFMLS V5.D2, V6.D2, V19.D2
+	FMOVQ 160(R9), F20
+	VFMLA V20.D2, V5.D2, V6.D2
+	FMOVQ 32(R9), F20
+	VMOV V20.B16, V21.B16
+	VFMLA V1.D2, V15.D2, V21.D2
+	VFMLS V1.D2, V15.D2, V20.D2
+	VMOV V17.B16, V15.B16
+	VFMLA V0.D2, V8.D2, V15.D2
+	VFMLS V0.D2, V8.D2, V17.D2
+	VMOV V18.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V18.D2
+	VMOV V16.B16, V7.B16
+	VFMLA V0.D2, V10.D2, V7.D2
+	VFMLS V0.D2, V10.D2, V16.D2
+	VMOV V9.B16, V10.B16
+	VFMLA V0.D2, V11.D2, V10.D2
+	VFMLS V0.D2, V11.D2, V9.D2
+	FMOVQ F15, 0(R9)
+	FMOVQ 48(R9), F11
+	VMOV V11.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	FMOVQ F17, 128(R9)
+	VFMLS V1.D2, V14.D2, V11.D2
+	FMOVQ F8, 16(R9)
+	VMOV V19.B16, V8.B16
+	VFMLA V2.D2, V13.D2, V8.D2
+	FMOVQ F18, 144(R9)
+	VFMLS V2.D2, V13.D2, V19.D2
+	FMOVQ F7, 384(R9)
+	VMOV V6.B16, V7.B16
+	VFMLA V2.D2, V12.D2, V7.D2
+	FMOVQ F16, 256(R9)
+	VFMLS V2.D2, V12.D2, V6.D2
+	FMOVQ F10, 272(R9)
+	FMOVQ F9, 400(R9)
+	VMOV V21.B16, V9.B16
+	VFMLA V0.D2, V8.D2, V9.D2
+	VFMLS V0.D2, V8.D2, V21.D2
+	VMOV V15.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V15.D2
+	VMOV V20.B16, V7.B16
+	VFMLA V0.D2, V6.D2, V7.D2
+	VFMLS V0.D2, V6.D2, V20.D2
+	VMOV V11.B16, V6.B16
+	VFMLA V0.D2, V19.D2, V6.D2
+	VFMLS V0.D2, V19.D2, V11.D2
+	FMOVQ F9, 32(R9)
+	FMOVQ F21, 160(R9)
+	FMOVQ F8, 48(R9)
+	FMOVQ F15, 176(R9)
+	FMOVQ F7, 416(R9)
+	FMOVQ F20, 288(R9)
+	FMOVQ F6, 304(R9)
+	FMOVQ F11, 432(R9)
+	ADD $64, R9, R9
+	SUB $1, R11
+	CBNZ R11, loop7
+	MOVD (call_burst+0)(R0), R11
+loop8:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R11
+	CBNZ R11, loop8
+	ADD $384, R9, R9
+	ADD $160, R8, R8
+	SUB $1, R10
+	CBNZ R10, loop6
+	ADD $4224, R3, R3
+	ADD $2048, R6, R6
+	SUB $1, R7
+	CBNZ R7, loop3
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·inverseWordsNEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_count+0)(R0), R4
+loop1:
+	MOVD (call_outer+0)(R0), R5
+	ADD $0, R3, R6
+	ADD $1280, R5, R5
+	MOVD $8, R7
+loop2:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R5), F1
+	FMOVQ 48(R5), F2
+	FMOVQ 16(R5), F3
+	FMOVQ 112(R5), F4
+	FMOVQ 64(R5), F5
+	MOVD $2, R8
+loop3:
+	FMOVQ 0(R6), F6
+	FMOVQ 128(R6), F7
+	WORD $0x4e67d4c8 // fadd v8.2d, v6.2d, v7.2d
+	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
+	FMOVQ 16(R6), F7
+	FMOVQ 144(R6), F9
+	WORD $0x4e69d4ea // fadd v10.2d, v7.2d, v9.2d
+	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
+	FMOVQ 256(R6), F9
+	FMOVQ 384(R6), F11
+	WORD $0x4e6bd52c // fadd v12.2d, v9.2d, v11.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	FMOVQ 272(R6), F11
+	FMOVQ 400(R6), F13
+	WORD $0x4e6dd56e // fadd v14.2d, v11.2d, v13.2d
+	WORD $0x4eedd56b // fsub v11.2d, v11.2d, v13.2d
+	FMOVQ 32(R6), F13
+	FMOVQ 160(R6), F15
+	WORD $0x4e6fd5b0 // fadd v16.2d, v13.2d, v15.2d
+	WORD $0x4eefd5ad // fsub v13.2d, v13.2d, v15.2d
+	FMOVQ 48(R6), F15
+	FMOVQ 176(R6), F17
+	WORD $0x4e71d5f2 // fadd v18.2d, v15.2d, v17.2d
+	WORD $0x4ef1d5ef // fsub v15.2d, v15.2d, v17.2d
+	WORD $0x4e6cd511 // fadd v17.2d, v8.2d, v12.2d
+	WORD $0x4e69d4f3 // fadd v19.2d, v7.2d, v9.2d
+	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
+	WORD $0x4e6bd4c9 // fadd v9.2d, v6.2d, v11.2d
+	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4e6ed54b // fadd v11.2d, v10.2d, v14.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	FMOVQ F17, 0(R6)
+	FMOVQ 288(R6), F12
+	FMOVQ 416(R6), F14
+	WORD $0x4e6ed591 // fadd v17.2d, v12.2d, v14.2d
+	WORD $0x6e60de74 // fmul v20.2d, v19.2d, v0.2d
+	WORD $0x6e61dcf5 // fmul v21.2d, v7.2d, v1.2d
+	WORD $0x6e60dd36 // fmul v22.2d, v9.2d, v0.2d
+	WORD $0x6e61dcd7 // fmul v23.2d, v6.2d, v1.2d
+	WORD $0x6e62dd18 // fmul v24.2d, v8.2d, v2.2d
+	FMOVQ F11, 16(R6)
+	WORD $0x4eecd5cb // fsub v11.2d, v14.2d, v12.2d
+	WORD $0x6e62dd4c // fmul v12.2d, v10.2d, v2.2d
+	FMOVQ 304(R6), F14
+	FMOVQ 432(R6), F25
+	WORD $0x4e79d5da // fadd v26.2d, v14.2d, v25.2d
+	VFMLS V3.D2, V9.D2, V20.D2
+	VFMLS V4.D2, V6.D2, V21.D2
+	VFMLA V3.D2, V19.D2, V22.D2
+	VFMLA V4.D2, V7.D2, V23.D2
+	VFMLA V5.D2, V10.D2, V24.D2
+	WORD $0x4ef9d5c6 // fsub v6.2d, v14.2d, v25.2d
+	VFMLS V5.D2, V8.D2, V12.D2
+	WORD $0x4e6bd5e7 // fadd v7.2d, v15.2d, v11.2d
+	FMOVQ F20, 144(R6)
+	WORD $0x4eebd5e8 // fsub v8.2d, v15.2d, v11.2d
+	FMOVQ F21, 400(R6)
+	WORD $0x4e71d609 // fadd v9.2d, v16.2d, v17.2d
+	FMOVQ F22, 128(R6)
+	WORD $0x4ef1d60a // fsub v10.2d, v16.2d, v17.2d
+	FMOVQ F23, 384(R6)
+	WORD $0x4e7ad64b // fadd v11.2d, v18.2d, v26.2d
+	FMOVQ F24, 256(R6)
+	WORD $0x4efad64e // fsub v14.2d, v18.2d, v26.2d
+	WORD $0x4e66d5af // fadd v15.2d, v13.2d, v6.2d
+	FMOVQ F12, 272(R6)
+	WORD $0x4ee6d5a6 // fsub v6.2d, v13.2d, v6.2d
+	WORD $0x6e60dcec // fmul v12.2d, v7.2d, v0.2d
+	WORD $0x6e61dd0d // fmul v13.2d, v8.2d, v1.2d
+	FMOVQ F9, 32(R6)
+	WORD $0x6e62dd49 // fmul v9.2d, v10.2d, v2.2d
+	FMOVQ F11, 48(R6)
+	WORD $0x6e62ddcb // fmul v11.2d, v14.2d, v2.2d
+	WORD $0x6e60ddf0 // fmul v16.2d, v15.2d, v0.2d
+	WORD $0x6e61dcd1 // fmul v17.2d, v6.2d, v1.2d
+	VFMLS V3.D2, V15.D2, V12.D2
+	VFMLS V4.D2, V6.D2, V13.D2
+	VFMLA V5.D2, V14.D2, V9.D2
+	VFMLS V5.D2, V10.D2, V11.D2
+	VFMLA V3.D2, V7.D2, V16.D2
+	VFMLA V4.D2, V8.D2, V17.D2
+	FMOVQ F12, 176(R6)
+	FMOVQ F13, 432(R6)
+	FMOVQ F9, 288(R6)
+	FMOVQ F11, 304(R6)
+	FMOVQ F16, 160(R6)
+	FMOVQ F17, 416(R6)
+	ADD $64, R6, R6
+	SUB $1, R8
+	CBNZ R8, loop3
+	MOVD (call_burst+0)(R0), R8
+loop4:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R8
+	CBNZ R8, loop4
+	ADD $384, R6, R6
+	ADD $160, R5, R5
+	SUB $1, R7
+	CBNZ R7, loop2
+	ADD $0, R3, R5
+	ADD $0, R2, R6
+	ADD $0, R3, R7
+	MOVD (call_sumStride+0)(R0), R14
+	ADD R14, R7
+	ADD $2304, R2, R8
+	FMOVQ (call_turnBias+0)(R0), F0
+	FMOVQ (call_bothBiases+0)(R0), F1
+	FMOVQ (call_numbers+64)(R0), F2
+	FMOVQ (call_numbers+384)(R0), F3
+	FMOVQ (call_numbers+128)(R0), F4
+	FMOVQ (call_numbers+512)(R0), F5
+	FMOVQ (call_numbers+192)(R0), F6
+	MOVD $16, R9
+loop5:
+	FMOVQ 0(R5), F7
+	FMOVQ 512(R5), F8
+	WORD $0x4e68d4e9 // fadd v9.2d, v7.2d, v8.2d
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	FMOVQ 16(R5), F8
+	FMOVQ 528(R5), F10
+	WORD $0x4e6ad50b // fadd v11.2d, v8.2d, v10.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	FMOVQ 1024(R5), F10
+	FMOVQ 1536(R5), F12
+	WORD $0x4e6cd54d // fadd v13.2d, v10.2d, v12.2d
+	WORD $0x4eecd54a // fsub v10.2d, v10.2d, v12.2d
+	FMOVQ 1040(R5), F12
+	FMOVQ 1552(R5), F14
+	WORD $0x4e6ed58f // fadd v15.2d, v12.2d, v14.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	FMOVQ 2048(R5), F14
+	FMOVQ 2560(R5), F16
+	WORD $0x4e70d5d1 // fadd v17.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	FMOVQ 2064(R5), F16
+	FMOVQ 2576(R5), F18
+	WORD $0x4e72d613 // fadd v19.2d, v16.2d, v18.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	FMOVQ 3072(R5), F18
+	FMOVQ 3584(R5), F20
+	WORD $0x4e74d655 // fadd v21.2d, v18.2d, v20.2d
+	WORD $0x4ef4d652 // fsub v18.2d, v18.2d, v20.2d
+	FMOVQ 3088(R5), F20
+	FMOVQ 3600(R5), F22
+	WORD $0x4e76d697 // fadd v23.2d, v20.2d, v22.2d
+	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
+	WORD $0x4e6dd536 // fadd v22.2d, v9.2d, v13.2d
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	WORD $0x4e6fd56d // fadd v13.2d, v11.2d, v15.2d
+	WORD $0x4e70d5d8 // fadd v24.2d, v14.2d, v16.2d
+	WORD $0x4eeed60e // fsub v14.2d, v16.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd4ef // fadd v15.2d, v7.2d, v12.2d
+	WORD $0x4ef4d650 // fsub v16.2d, v18.2d, v20.2d
+	WORD $0x4e72d692 // fadd v18.2d, v20.2d, v18.2d
+	WORD $0x4eecd4e7 // fsub v7.2d, v7.2d, v12.2d
+	WORD $0x4eead50c // fsub v12.2d, v8.2d, v10.2d
+	WORD $0x4e6ad508 // fadd v8.2d, v8.2d, v10.2d
+	WORD $0x4e75d62a // fadd v10.2d, v17.2d, v21.2d
+	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
+	WORD $0x4e77d674 // fadd v20.2d, v19.2d, v23.2d
+	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
+	WORD $0x4ef0d715 // fsub v21.2d, v24.2d, v16.2d
+	WORD $0x4e70d710 // fadd v16.2d, v24.2d, v16.2d
+	WORD $0x4ef2d5d7 // fsub v23.2d, v14.2d, v18.2d
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e6ad6d2 // fadd v18.2d, v22.2d, v10.2d
+	WORD $0x4eead6ca // fsub v10.2d, v22.2d, v10.2d
+	WORD $0x4e74d5b6 // fadd v22.2d, v13.2d, v20.2d
+	WORD $0x4ef4d5ad // fsub v13.2d, v13.2d, v20.2d
+	VMOV V15.B16, V20.B16
+	VFMLA V2.D2, V21.D2, V20.D2
+	VFMLS V2.D2, V21.D2, V15.D2
+	VMOV V12.B16, V21.B16
+	VFMLA V2.D2, V23.D2, V21.D2
+	VFMLS V2.D2, V23.D2, V12.D2
+	WORD $0x4e73d537 // fadd v23.2d, v9.2d, v19.2d
+	WORD $0x4ef3d529 // fsub v9.2d, v9.2d, v19.2d
+	WORD $0x4ef1d573 // fsub v19.2d, v11.2d, v17.2d
+	WORD $0x4e71d56b // fadd v11.2d, v11.2d, v17.2d
+	VMOV V7.B16, V17.B16
+	VFMLA V2.D2, V14.D2, V17.D2
+	VFMLS V2.D2, V14.D2, V7.D2
+	VMOV V8.B16, V14.B16
+	VFMLA V2.D2, V16.D2, V14.D2
+	VFMLS V2.D2, V16.D2, V8.D2
+	VMOV V20.B16, V16.B16
+	VFMLA V6.D2, V21.D2, V16.D2
+	VFMLS V6.D2, V20.D2, V21.D2
+	VMOV V23.B16, V20.B16
+	FMOVQ (call_numbers+0)(R0), F24
+	VFMLA V24.D2, V19.D2, V20.D2
+	FMOVQ (call_numbers+0)(R0), F24
+	VFMLS V24.D2, V23.D2, V19.D2
+	WORD $0x4e6dd557 // fadd v23.2d, v10.2d, v13.2d
+	WORD $0x4eead5aa // fsub v10.2d, v13.2d, v10.2d
+	VMOV V12.B16, V13.B16
+	FMOVQ (call_numbers+256)(R0), F24
+	VFMLA V24.D2, V15.D2, V13.D2
+	VMOV V17.B16, V24.B16
+	FMOVQ (call_numbers+256)(R0), F25
+	VFMLA V25.D2, V8.D2, V24.D2
+	FMOVQ (call_numbers+256)(R0), F25
+	VFMLS V25.D2, V17.D2, V8.D2
+	FMOVQ (call_numbers+256)(R0), F17
+	VFMLS V17.D2, V12.D2, V15.D2
+	VMOV V11.B16, V12.B16
+	FMOVQ (call_numbers+0)(R0), F17
+	VFMLA V17.D2, V9.D2, V12.D2
+	FMOVQ (call_numbers+0)(R0), F17
+	VFMLS V17.D2, V11.D2, V9.D2
+	VMOV V14.B16, V11.B16
+	VFMLA V6.D2, V7.D2, V11.D2
+	VFMLS V6.D2, V14.D2, V7.D2
+	WORD $0x4e72d40e // fadd v14.2d, v0.2d, v18.2d
+	WORD $0x4e76d411 // fadd v17.2d, v0.2d, v22.2d
+	FMOVQ (call_turnBias+0)(R0), F25
+	VFMLA V3.D2, V16.D2, V25.D2
+	FMOVQ (call_turnBias+0)(R0), F26
+	VFMLA V3.D2, V21.D2, V26.D2
+	FMOVQ (call_turnBias+0)(R0), F27
+	VFMLA V4.D2, V20.D2, V27.D2
+	FMOVQ (call_turnBias+0)(R0), F28
+	VFMLA V4.D2, V19.D2, V28.D2
+	FMOVQ (call_turnBias+0)(R0), F29
+	VFMLA V5.D2, V24.D2, V29.D2
+	FMOVQ (call_turnBias+0)(R0), F30
+	VFMLA V5.D2, V8.D2, V30.D2
+	WORD $0x4eeed42e // fsub v14.2d, v1.2d, v14.2d
+	WORD $0x4ef1d431 // fsub v17.2d, v1.2d, v17.2d
+	WORD $0x4ef9d439 // fsub v25.2d, v1.2d, v25.2d
+	WORD $0x4efad43a // fsub v26.2d, v1.2d, v26.2d
+	WORD $0x4efbd43b // fsub v27.2d, v1.2d, v27.2d
+	WORD $0x4efcd43c // fsub v28.2d, v1.2d, v28.2d
+	WORD $0x4efdd43d // fsub v29.2d, v1.2d, v29.2d
+	WORD $0x4efed43e // fsub v30.2d, v1.2d, v30.2d
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e76d631 // fadd v17.2d, v17.2d, v22.2d
+	VFMLA V3.D2, V16.D2, V25.D2
+	VFMLA V3.D2, V21.D2, V26.D2
+	VFMLA V4.D2, V20.D2, V27.D2
+	VFMLA V4.D2, V19.D2, V28.D2
+	VFMLA V5.D2, V24.D2, V29.D2
+	VFMLA V5.D2, V8.D2, V30.D2
+	WORD $0xea129c8 // xtn v8.2s, v14.2d
+	WORD $0xea12a2e // xtn v14.2s, v17.2d
+	WORD $0xea12b30 // xtn v16.2s, v25.2d
+	WORD $0xea12b51 // xtn v17.2s, v26.2d
+	WORD $0xea12b72 // xtn v18.2s, v27.2d
+	WORD $0xea12b93 // xtn v19.2s, v28.2d
+	WORD $0xea12bb4 // xtn v20.2s, v29.2d
+	WORD $0xea12bd5 // xtn v21.2s, v30.2d
+	FMOVD 0(R6), F22
+	VADD V22.S4, V8.S4, V8.S4
+	FMOVD 1024(R6), F22
+	VADD V22.S4, V14.S4, V14.S4
+	FMOVD 128(R6), F22
+	VADD V22.S4, V16.S4, V16.S4
+	FMOVD 1152(R6), F22
+	VADD V22.S4, V17.S4, V17.S4
+	FMOVD 256(R6), F22
+	VADD V22.S4, V18.S4, V18.S4
+	FMOVD 1280(R6), F22
+	VADD V22.S4, V19.S4, V19.S4
+	FMOVD 384(R6), F22
+	VADD V22.S4, V20.S4, V20.S4
+	FMOVD 1408(R6), F22
+	VADD V22.S4, V21.S4, V21.S4
+	FMOVD F8, 0(R6)
+	FMOVQ (call_turnBias+0)(R0), F8
+	VFMLA V2.D2, V23.D2, V8.D2
+	FMOVD F14, 1024(R6)
+	FMOVQ (call_turnBias+0)(R0), F14
+	VFMLA V2.D2, V10.D2, V14.D2
+	FMOVD F16, 128(R6)
+	FMOVQ (call_turnBias+0)(R0), F16
+	VFMLA V5.D2, V13.D2, V16.D2
+	FMOVD F17, 1152(R6)
+	FMOVQ (call_turnBias+0)(R0), F17
+	VFMLS V5.D2, V15.D2, V17.D2
+	FMOVD F18, 256(R6)
+	FMOVQ (call_turnBias+0)(R0), F18
+	VFMLA V4.D2, V12.D2, V18.D2
+	FMOVD F19, 1280(R6)
+	FMOVQ (call_turnBias+0)(R0), F19
+	VFMLS V4.D2, V9.D2, V19.D2
+	FMOVD F20, 384(R6)
+	FMOVQ (call_turnBias+0)(R0), F20
+	VFMLA V3.D2, V11.D2, V20.D2
+	FMOVD F21, 1408(R6)
+	FMOVQ (call_turnBias+0)(R0), F21
+	VFMLS V3.D2, V7.D2, V21.D2
+	WORD $0x4ee8d428 // fsub v8.2d, v1.2d, v8.2d
+	WORD $0x4eeed42e // fsub v14.2d, v1.2d, v14.2d
+	WORD $0x4ef0d430 // fsub v16.2d, v1.2d, v16.2d
+	WORD $0x4ef1d431 // fsub v17.2d, v1.2d, v17.2d
+	WORD $0x4ef2d432 // fsub v18.2d, v1.2d, v18.2d
+	WORD $0x4ef3d433 // fsub v19.2d, v1.2d, v19.2d
+	WORD $0x4ef4d434 // fsub v20.2d, v1.2d, v20.2d
+	WORD $0x4ef5d435 // fsub v21.2d, v1.2d, v21.2d
+	VFMLA V2.D2, V23.D2, V8.D2
+	VFMLA V2.D2, V10.D2, V14.D2
+	VFMLA V5.D2, V13.D2, V16.D2
+	VFMLS V5.D2, V15.D2, V17.D2
+	VFMLA V4.D2, V12.D2, V18.D2
+	VFMLS V4.D2, V9.D2, V19.D2
+	VFMLA V3.D2, V11.D2, V20.D2
+	VFMLS V3.D2, V7.D2, V21.D2
+	WORD $0xea12907 // xtn v7.2s, v8.2d
+	WORD $0xea129c8 // xtn v8.2s, v14.2d
+	WORD $0xea12a09 // xtn v9.2s, v16.2d
+	WORD $0xea12a2a // xtn v10.2s, v17.2d
+	WORD $0xea12a4b // xtn v11.2s, v18.2d
+	WORD $0xea12a6c // xtn v12.2s, v19.2d
+	WORD $0xea12a8d // xtn v13.2s, v20.2d
+	WORD $0xea12aae // xtn v14.2s, v21.2d
+	FMOVD 512(R6), F15
+	VADD V15.S4, V7.S4, V7.S4
+	FMOVD 1536(R6), F15
+	VADD V15.S4, V8.S4, V8.S4
+	FMOVD 640(R6), F15
+	VADD V15.S4, V9.S4, V9.S4
+	FMOVD 1664(R6), F15
+	VADD V15.S4, V10.S4, V10.S4
+	FMOVD 768(R6), F15
+	VADD V15.S4, V11.S4, V11.S4
+	FMOVD 1792(R6), F15
+	VADD V15.S4, V12.S4, V12.S4
+	FMOVD 896(R6), F15
+	VADD V15.S4, V13.S4, V13.S4
+	FMOVD 1920(R6), F15
+	VADD V15.S4, V14.S4, V14.S4
+	FMOVD F7, 512(R6)
+	FMOVD F8, 1536(R6)
+	FMOVD F9, 640(R6)
+	FMOVD F10, 1664(R6)
+	FMOVD F11, 768(R6)
+	FMOVD F12, 1792(R6)
+	FMOVD F13, 896(R6)
+	FMOVD F14, 1920(R6)
+	ADD $256, R7, R7
+	ADD $128, R8, R8
+	MOVD (call_burst+0)(R0), R10
+loop6:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R10
+	CBNZ R10, loop6
+	ADD $32, R5, R5
+	ADD $8, R6, R6
+	SUB $1, R9
+	CBNZ R9, loop5
+	ADD $2304, R2, R2
+	MOVD (call_sumStride+0)(R0), R14
+	ADD R14, R3
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·forwardRealNEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_count+0)(R0), R4
+loop1:
+	FMOVQ (call_turnBias+0)(R0), F0
+	FMOVQ (call_signs+0)(R0), F1
+	FMOVQ (call_signs+64)(R0), F2
+	MOVD (call_scratch+0)(R0), R5
+	MOVD $32, R6
+loop2:
+	FMOVQ 0(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 0(R5)
+	FMOVQ 16(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 16(R5)
+	FMOVQ 32(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 32(R5)
+	FMOVQ 48(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 48(R5)
+	FMOVQ 64(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 64(R5)
+	FMOVQ 80(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 80(R5)
+	FMOVQ 96(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 96(R5)
+	FMOVQ 112(R2), F3
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	VMOV V2.B16, V4.B16
+	VFMLA V1.D2, V3.D2, V4.D2
+	FMOVQ F4, 112(R5)
+	MOVD (call_burst+0)(R0), R7
+loop3:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R7
+	CBNZ R7, loop3
+	ADD $128, R2, R2
+	ADD $128, R5, R5
+	SUB $1, R6
+	CBNZ R6, loop2
+	ADD $128, R2, R2
+	ADD $0, R0, R5
+	ADD $0, R2, R6
+	MOVD (call_levels+0)(R0), R7
+loop4:
+	MOVD (call_scratch+0)(R0), R8
+	ADD $0, R3, R9
+	FMOVQ (call_digits+0)(R5), F0
+	FMOVQ (call_digits+64)(R5), F1
+	FMOVQ (call_numbers+320)(R0), F2
+	FMOVQ (call_numbers+128)(R0), F3
+	FMOVQ (call_numbers+384)(R0), F4
+	FMOVQ (call_numbers+448)(R0), F5
+	FMOVQ (call_numbers+192)(R0), F6
+	FMOVQ (call_numbers+0)(R0), F7
+	FMOVQ (call_numbers+256)(R0), F8
+	FMOVQ (call_numbers+64)(R0), F9
+	MOVD $16, R10
+loop5:
+	FMOVQ 1792(R8), F10
+	VAND V10.B16, V0.B16, V10.B16
+	FMOVQ 3840(R8), F11
+	VAND V11.B16, V0.B16, V11.B16
+	WORD $0x4eead42a // fsub v10.2d, v1.2d, v10.2d
+	WORD $0x4eebd42b // fsub v11.2d, v1.2d, v11.2d
+	FMOVQ 1536(R8), F12
+	VAND V12.B16, V0.B16, V12.B16
+	FMOVQ 3584(R8), F13
+	VAND V13.B16, V0.B16, V13.B16
+	WORD $0x4eecd42c // fsub v12.2d, v1.2d, v12.2d
+	WORD $0x4eedd42d // fsub v13.2d, v1.2d, v13.2d
+	FMOVQ 1280(R8), F14
+	VAND V14.B16, V0.B16, V14.B16
+	FMOVQ 3328(R8), F15
+	VAND V15.B16, V0.B16, V15.B16
+	WORD $0x4eeed42e // fsub v14.2d, v1.2d, v14.2d
+	VMOV V11.B16, V16.B16
+	VFMLS V6.D2, V10.D2, V16.D2
+	VFMLA V6.D2, V11.D2, V10.D2
+	WORD $0x4eefd42b // fsub v11.2d, v1.2d, v15.2d
+	FMOVQ 1024(R8), F15
+	VAND V15.B16, V0.B16, V15.B16
+	VMOV V13.B16, V17.B16
+	VFMLS V7.D2, V12.D2, V17.D2
+	VFMLA V7.D2, V13.D2, V12.D2
+	WORD $0x4eefd42d // fsub v13.2d, v1.2d, v15.2d
+	FMOVQ 3072(R8), F15
+	VAND V15.B16, V0.B16, V15.B16
+	FMOVQ 768(R8), F18
+	VAND V18.B16, V0.B16, V18.B16
+	WORD $0x4eefd42f // fsub v15.2d, v1.2d, v15.2d
+	VMOV V11.B16, V19.B16
+	VFMLS V8.D2, V14.D2, V19.D2
+	VFMLA V8.D2, V11.D2, V14.D2
+	WORD $0x4ef2d42b // fsub v11.2d, v1.2d, v18.2d
+	FMOVQ 2816(R8), F18
+	VAND V18.B16, V0.B16, V18.B16
+	FMOVQ 512(R8), F20
+	VAND V20.B16, V0.B16, V20.B16
+	WORD $0x4ef2d432 // fsub v18.2d, v1.2d, v18.2d
+	WORD $0x4ef4d434 // fsub v20.2d, v1.2d, v20.2d
+	WORD $0x4eefd5b5 // fsub v21.2d, v13.2d, v15.2d
+	WORD $0x4e6dd5ed // fadd v13.2d, v15.2d, v13.2d
+	FMOVQ 2560(R8), F15
+	VAND V15.B16, V0.B16, V15.B16
+	FMOVQ 256(R8), F22
+	VAND V22.B16, V0.B16, V22.B16
+	WORD $0x4eefd42f // fsub v15.2d, v1.2d, v15.2d
+	WORD $0x4ef6d436 // fsub v22.2d, v1.2d, v22.2d
+	VMOV V11.B16, V23.B16
+	VFMLS V8.D2, V18.D2, V23.D2
+	VFMLA V8.D2, V11.D2, V18.D2
+	FMOVQ 2304(R8), F11
+	VAND V11.B16, V0.B16, V11.B16
+	FMOVQ 0(R8), F24
+	VAND V24.B16, V0.B16, V24.B16
+	WORD $0x4eebd42b // fsub v11.2d, v1.2d, v11.2d
+	WORD $0x4ef8d438 // fsub v24.2d, v1.2d, v24.2d
+	VMOV V20.B16, V25.B16
+	VFMLS V7.D2, V15.D2, V25.D2
+	VFMLA V7.D2, V20.D2, V15.D2
+	FMOVQ 2048(R8), F20
+	VAND V20.B16, V0.B16, V20.B16
+	VMOV V16.B16, V26.B16
+	VFMLA V2.D2, V23.D2, V26.D2
+	WORD $0x4ef4d434 // fsub v20.2d, v1.2d, v20.2d
+	VFMLS V2.D2, V23.D2, V16.D2
+	VMOV V22.B16, V23.B16
+	VFMLS V6.D2, V11.D2, V23.D2
+	VFMLA V6.D2, V22.D2, V11.D2
+	VMOV V24.B16, V22.B16
+	VFMLA V9.D2, V21.D2, V22.D2
+	VFMLS V9.D2, V21.D2, V24.D2
+	WORD $0x4ef1d735 // fsub v21.2d, v25.2d, v17.2d
+	WORD $0x4e71d731 // fadd v17.2d, v25.2d, v17.2d
+	VMOV V20.B16, V25.B16
+	VFMLA V9.D2, V13.D2, V25.D2
+	VFMLS V9.D2, V13.D2, V20.D2
+	VMOV V23.B16, V13.B16
+	VFMLA V2.D2, V19.D2, V13.D2
+	VFMLS V2.D2, V19.D2, V23.D2
+	VMOV V11.B16, V19.B16
+	VFMLA V2.D2, V14.D2, V19.D2
+	VFMLS V2.D2, V14.D2, V11.D2
+	WORD $0x4e6cd5ee // fadd v14.2d, v15.2d, v12.2d
+	WORD $0x4eecd5ec // fsub v12.2d, v15.2d, v12.2d
+	VMOV V10.B16, V15.B16
+	VFMLA V2.D2, V18.D2, V15.D2
+	VFMLS V2.D2, V18.D2, V10.D2
+	VMOV V22.B16, V18.B16
+	VFMLA V3.D2, V21.D2, V18.D2
+	VFMLS V3.D2, V21.D2, V22.D2
+	WORD $0x4ef0d6f5 // fsub v21.2d, v23.2d, v16.2d
+	WORD $0x4e70d6f0 // fadd v16.2d, v23.2d, v16.2d
+	VMOV V25.B16, V23.B16
+	VFMLA V3.D2, V14.D2, V23.D2
+	VFMLS V3.D2, V14.D2, V25.D2
+	WORD $0x4e6fd66e // fadd v14.2d, v19.2d, v15.2d
+	WORD $0x4eefd66f // fsub v15.2d, v19.2d, v15.2d
+	VMOV V24.B16, V19.B16
+	VFMLA V3.D2, V12.D2, V19.D2
+	VFMLS V3.D2, V12.D2, V24.D2
+	VMOV V20.B16, V12.B16
+	VFMLA V3.D2, V17.D2, V12.D2
+	VFMLS V3.D2, V17.D2, V20.D2
+	WORD $0x4e6ad5b1 // fadd v17.2d, v13.2d, v10.2d
+	WORD $0x4eead5aa // fsub v10.2d, v13.2d, v10.2d
+	WORD $0x4e7ad56d // fadd v13.2d, v11.2d, v26.2d
+	WORD $0x4efad56b // fsub v11.2d, v11.2d, v26.2d
+	VMOV V18.B16, V26.B16
+	VFMLA V4.D2, V21.D2, V26.D2
+	VFMLS V4.D2, V21.D2, V18.D2
+	VMOV V23.B16, V21.B16
+	VFMLA V4.D2, V14.D2, V21.D2
+	VFMLS V4.D2, V14.D2, V23.D2
+	VMOV V22.B16, V14.B16
+	VFMLA V4.D2, V15.D2, V14.D2
+	VFMLS V4.D2, V15.D2, V22.D2
+	VMOV V25.B16, V15.B16
+	VFMLA V4.D2, V16.D2, V15.D2
+	VFMLS V4.D2, V16.D2, V25.D2
+	WORD $0x4eedd630 // fsub v16.2d, v17.2d, v13.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	WORD $0x4e6bd551 // fadd v17.2d, v10.2d, v11.2d
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	FMOVQ F26, 0(R9)
+	FMOVQ F21, 16(R9)
+	FMOVQ F18, 512(R9)
+	FMOVQ F23, 528(R9)
+	FMOVQ F14, 1536(R9)
+	FMOVQ F22, 1024(R9)
+	FMOVQ F15, 1040(R9)
+	FMOVQ F25, 1552(R9)
+	VMOV V24.B16, V11.B16
+	VFMLA V5.D2, V16.D2, V11.D2
+	VFMLS V5.D2, V16.D2, V24.D2
+	VMOV V12.B16, V14.B16
+	VFMLA V5.D2, V13.D2, V14.D2
+	VFMLS V5.D2, V13.D2, V12.D2
+	VMOV V19.B16, V13.B16
+	VFMLA V5.D2, V17.D2, V13.D2
+	VFMLS V5.D2, V17.D2, V19.D2
+	VMOV V20.B16, V15.B16
+	VFMLA V5.D2, V10.D2, V15.D2
+	VFMLS V5.D2, V10.D2, V20.D2
+	FMOVQ F11, 2048(R9)
+	FMOVQ F24, 2560(R9)
+	FMOVQ F14, 2064(R9)
+	FMOVQ F12, 2576(R9)
+	FMOVQ F13, 3584(R9)
+	FMOVQ F19, 3072(R9)
+	FMOVQ F15, 3600(R9)
+	FMOVQ F20, 3088(R9)
+	ADD $128, R6, R6
+	MOVD (call_burst+0)(R0), R11
+loop6:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R11
+	CBNZ R11, loop6
+	ADD $16, R8, R8
+	ADD $32, R9, R9
+	SUB $1, R10
+	CBNZ R10, loop5
+	MOVD (call_outer+0)(R0), R8
+	ADD $0, R3, R9
+	ADD $1280, R8, R8
+	MOVD $8, R10
+loop7:
+	FMOVQ 0(R8), F0
+	FMOVQ 48(R8), F1
+	FMOVQ 144(R8), F2
+	FMOVQ 128(R8), F3
+	FMOVQ 80(R8), F4
+	FMOVQ 32(R8), F5
+	MOVD $2, R11
+loop8:
+	FMOVQ 400(R9), F6
+	FMOVQ 384(R9), F7
+	VFMLS V3.D2, V6.D2, V7.D2
+	FMOVQ 384(R9), F8
+	VFMLA V8.D2, V3.D2, V6.D2
+	FMOVQ 272(R9), F8
+	FMOVQ 256(R9), F9
+	VFMLS V4.D2, V8.D2, V9.D2
+	FMOVQ 256(R9), F10
+	VFMLA V10.D2, V4.D2, V8.D2
+	FMOVQ 144(R9), F10
+	FMOVQ 128(R9), F11
+	VFMLS V5.D2, V10.D2, V11.D2
+	FMOVQ 128(R9), F12
+	VFMLA V12.D2, V5.D2, V10.D2
+	FMOVQ 432(R9), F12
+	FMOVQ 416(R9), F13
+	VFMLS V3.D2, V12.D2, V13.D2
+	FMOVQ 416(R9), F14
+	VFMLA V14.D2, V3.D2, V12.D2
+	FMOVQ 304(R9), F14
+	FMOVQ 288(R9), F15
+	VFMLS V4.D2, V14.D2, V15.D2
+	FMOVQ 288(R9), F16
+	VFMLA V16.D2, V4.D2, V14.D2
+	FMOVQ 0(R9), F16
+	VMOV V16.B16, V17.B16
+	VFMLA V1.D2, V9.D2, V17.D2
+	VFMLS V1.D2, V9.D2, V16.D2
+	FMOVQ 16(R9), F9
+	VMOV V9.B16, V18.B16
+	VFMLA V1.D2, V8.D2, V18.D2
+	VFMLS V1.D2, V8.D2, V9.D2
+	VMOV V11.B16, V8.B16
+	VFMLA V2.D2, V7.D2, V8.D2
+	VFMLS V2.D2, V7.D2, V11.D2
+	VMOV V10.B16, V7.B16
+	VFMLA V2.D2, V6.D2, V7.D2
+	VFMLS V2.D2, V6.D2, V10.D2
+	FMOVQ 176(R9), F6
+	FMOVQ 160(R9), F19
+	VFMLS V5.D2, V6.D2, V19.D2
+	FMOVQ 160(R9), F20
+	VFMLA V20.D2, V5.D2, V6.D2
+	FMOVQ 32(R9), F20
+	VMOV V20.B16, V21.B16
+	VFMLA V1.D2, V15.D2, V21.D2
+	VFMLS V1.D2, V15.D2, V20.D2
+	VMOV V17.B16, V15.B16
+	VFMLA V0.D2, V8.D2, V15.D2
+	VFMLS V0.D2, V8.D2, V17.D2
+	VMOV V18.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V18.D2
+	VMOV V16.B16, V7.B16
+	VFMLA V0.D2, V10.D2, V7.D2
+	VFMLS V0.D2, V10.D2, V16.D2
+	VMOV V9.B16, V10.B16
+	VFMLA V0.D2, V11.D2, V10.D2
+	VFMLS V0.D2, V11.D2, V9.D2
+	FMOVQ F15, 0(R9)
+	FMOVQ 48(R9), F11
+	VMOV V11.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	FMOVQ F17, 128(R9)
+	VFMLS V1.D2, V14.D2, V11.D2
+	FMOVQ F8, 16(R9)
+	VMOV V19.B16, V8.B16
+	VFMLA V2.D2, V13.D2, V8.D2
+	FMOVQ F18, 144(R9)
+	VFMLS V2.D2, V13.D2, V19.D2
+	FMOVQ F7, 384(R9)
+	VMOV V6.B16, V7.B16
+	VFMLA V2.D2, V12.D2, V7.D2
+	FMOVQ F16, 256(R9)
+	VFMLS V2.D2, V12.D2, V6.D2
+	FMOVQ F10, 272(R9)
+	FMOVQ F9, 400(R9)
+	VMOV V21.B16, V9.B16
+	VFMLA V0.D2, V8.D2, V9.D2
+	VFMLS V0.D2, V8.D2, V21.D2
+	VMOV V15.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V15.D2
+	VMOV V20.B16, V7.B16
+	VFMLA V0.D2, V6.D2, V7.D2
+	VFMLS V0.D2, V6.D2, V20.D2
+	VMOV V11.B16, V6.B16
+	VFMLA V0.D2, V19.D2, V6.D2
+	VFMLS V0.D2, V19.D2, V11.D2
+	FMOVQ F9, 32(R9)
+	FMOVQ F21, 160(R9)
+	FMOVQ F8, 48(R9)
+	FMOVQ F15, 176(R9)
+	FMOVQ F7, 416(R9)
+	FMOVQ F20, 288(R9)
+	FMOVQ F6, 304(R9)
+	FMOVQ F11, 432(R9)
+	ADD $64, R9, R9
+	SUB $1, R11
+	CBNZ R11, loop8
+	MOVD (call_burst+0)(R0), R11
+loop9:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R11
+	CBNZ R11, loop9
+	ADD $384, R9, R9
+	ADD $160, R8, R8
+	SUB $1, R10
+	CBNZ R10, loop7
+	ADD $4224, R3, R3
+	ADD $128, R5, R5
+	SUB $1, R7
+	CBNZ R7, loop4
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·forwardPlainNEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_count+0)(R0), R4
+loop1:
+	ADD $0, R2, R5
+	ADD $0, R3, R6
+	FMOVQ (call_numbers+320)(R0), F0
+	FMOVQ (call_numbers+128)(R0), F1
+	FMOVQ (call_numbers+384)(R0), F2
+	FMOVQ (call_numbers+448)(R0), F3
+	FMOVQ (call_numbers+192)(R0), F4
+	FMOVQ (call_numbers+0)(R0), F5
+	FMOVQ (call_numbers+256)(R0), F6
+	FMOVQ (call_numbers+64)(R0), F7
+	MOVD $16, R7
+loop2:
+	FMOVQ 1792(R5), F8
+	FMOVQ 3840(R5), F9
+	VMOV V9.B16, V10.B16
+	VFMLS V4.D2, V8.D2, V10.D2
+	VFMLA V4.D2, V9.D2, V8.D2
+	FMOVQ 1536(R5), F9
+	FMOVQ 3584(R5), F11
+	VMOV V11.B16, V12.B16
+	VFMLS V5.D2, V9.D2, V12.D2
+	VFMLA V5.D2, V11.D2, V9.D2
+	FMOVQ 1280(R5), F11
+	FMOVQ 3328(R5), F13
+	VMOV V13.B16, V14.B16
+	VFMLS V6.D2, V11.D2, V14.D2
+	VFMLA V6.D2, V13.D2, V11.D2
+	FMOVQ 1024(R5), F13
+	FMOVQ 3072(R5), F15
+	WORD $0x4eefd5b0 // fsub v16.2d, v13.2d, v15.2d
+	WORD $0x4e6dd5ed // fadd v13.2d, v15.2d, v13.2d
+	FMOVQ 2816(R5), F15
+	FMOVQ 768(R5), F17
+	VMOV V17.B16, V18.B16
+	VFMLS V6.D2, V15.D2, V18.D2
+	VFMLA V6.D2, V17.D2, V15.D2
+	FMOVQ 2560(R5), F17
+	FMOVQ 512(R5), F19
+	VMOV V19.B16, V20.B16
+	VFMLS V5.D2, V17.D2, V20.D2
+	VFMLA V5.D2, V19.D2, V17.D2
+	FMOVQ 2304(R5), F19
+	FMOVQ 256(R5), F21
+	VMOV V21.B16, V22.B16
+	VFMLS V4.D2, V19.D2, V22.D2
+	VFMLA V4.D2, V21.D2, V19.D2
+	FMOVQ 0(R5), F21
+	VMOV V21.B16, V23.B16
+	VFMLA V7.D2, V16.D2, V23.D2
+	VFMLS V7.D2, V16.D2, V21.D2
+	FMOVQ 2048(R5), F16
+	VMOV V16.B16, V24.B16
+	VFMLA V7.D2, V13.D2, V24.D2
+	VFMLS V7.D2, V13.D2, V16.D2
+	WORD $0x4eecd68d // fsub v13.2d, v20.2d, v12.2d
+	WORD $0x4e6cd68c // fadd v12.2d, v20.2d, v12.2d
+	VMOV V22.B16, V20.B16
+	VFMLA V0.D2, V14.D2, V20.D2
+	VFMLS V0.D2, V14.D2, V22.D2
+	VMOV V19.B16, V14.B16
+	VFMLA V0.D2, V11.D2, V14.D2
+	VFMLS V0.D2, V11.D2, V19.D2
+	WORD $0x4e69d62b // fadd v11.2d, v17.2d, v9.2d
+	WORD $0x4ee9d629 // fsub v9.2d, v17.2d, v9.2d
+	VMOV V10.B16, V17.B16
+	VFMLA V0.D2, V18.D2, V17.D2
+	VFMLS V0.D2, V18.D2, V10.D2
+	VMOV V8.B16, V18.B16
+	VFMLA V0.D2, V15.D2, V18.D2
+	VFMLS V0.D2, V15.D2, V8.D2
+	VMOV V23.B16, V15.B16
+	VFMLA V1.D2, V13.D2, V15.D2
+	VFMLS V1.D2, V13.D2, V23.D2
+	VMOV V24.B16, V13.B16
+	VFMLA V1.D2, V11.D2, V13.D2
+	VFMLS V1.D2, V11.D2, V24.D2
+	VMOV V21.B16, V11.B16
+	VFMLA V1.D2, V9.D2, V11.D2
+	WORD $0x4eead6d9 // fsub v25.2d, v22.2d, v10.2d
+	WORD $0x4e6ad6ca // fadd v10.2d, v22.2d, v10.2d
+	WORD $0x4e72d5d6 // fadd v22.2d, v14.2d, v18.2d
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	VFMLS V1.D2, V9.D2, V21.D2
+	VMOV V16.B16, V9.B16
+	VFMLA V1.D2, V12.D2, V9.D2
+	VFMLS V1.D2, V12.D2, V16.D2
+	WORD $0x4e68d68c // fadd v12.2d, v20.2d, v8.2d
+	WORD $0x4ee8d688 // fsub v8.2d, v20.2d, v8.2d
+	WORD $0x4e71d672 // fadd v18.2d, v19.2d, v17.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VMOV V15.B16, V19.B16
+	VFMLA V2.D2, V25.D2, V19.D2
+	VFMLS V2.D2, V25.D2, V15.D2
+	VMOV V13.B16, V20.B16
+	VFMLA V2.D2, V22.D2, V20.D2
+	VFMLS V2.D2, V22.D2, V13.D2
+	VMOV V23.B16, V22.B16
+	VFMLA V2.D2, V14.D2, V22.D2
+	VFMLS V2.D2, V14.D2, V23.D2
+	VMOV V24.B16, V14.B16
+	VFMLA V2.D2, V10.D2, V14.D2
+	VFMLS V2.D2, V10.D2, V24.D2
+	WORD $0x4ef2d58a // fsub v10.2d, v12.2d, v18.2d
+	WORD $0x4e6cd64c // fadd v12.2d, v18.2d, v12.2d
+	WORD $0x4e71d512 // fadd v18.2d, v8.2d, v17.2d
+	WORD $0x4ee8d628 // fsub v8.2d, v17.2d, v8.2d
+	FMOVQ F19, 0(R6)
+	FMOVQ F20, 16(R6)
+	FMOVQ F15, 512(R6)
+	FMOVQ F13, 528(R6)
+	FMOVQ F22, 1536(R6)
+	FMOVQ F23, 1024(R6)
+	FMOVQ F14, 1040(R6)
+	FMOVQ F24, 1552(R6)
+	VMOV V21.B16, V13.B16
+	VFMLA V3.D2, V10.D2, V13.D2
+	VFMLS V3.D2, V10.D2, V21.D2
+	VMOV V9.B16, V10.B16
+	VFMLA V3.D2, V12.D2, V10.D2
+	VFMLS V3.D2, V12.D2, V9.D2
+	VMOV V11.B16, V12.B16
+	VFMLA V3.D2, V18.D2, V12.D2
+	VFMLS V3.D2, V18.D2, V11.D2
+	VMOV V16.B16, V14.B16
+	VFMLA V3.D2, V8.D2, V14.D2
+	VFMLS V3.D2, V8.D2, V16.D2
+	FMOVQ F13, 2048(R6)
+	FMOVQ F21, 2560(R6)
+	FMOVQ F10, 2064(R6)
+	FMOVQ F9, 2576(R6)
+	FMOVQ F12, 3584(R6)
+	FMOVQ F11, 3072(R6)
+	FMOVQ F14, 3600(R6)
+	FMOVQ F16, 3088(R6)
+	MOVD (call_burst+0)(R0), R8
+loop3:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R8
+	CBNZ R8, loop3
+	ADD $16, R5, R5
+	ADD $32, R6, R6
+	SUB $1, R7
+	CBNZ R7, loop2
+	MOVD (call_outer+0)(R0), R5
+	ADD $0, R3, R6
+	ADD $1280, R5, R5
+	MOVD $8, R7
+loop4:
+	FMOVQ 0(R5), F0
+	FMOVQ 48(R5), F1
+	FMOVQ 144(R5), F2
+	FMOVQ 128(R5), F3
+	FMOVQ 80(R5), F4
+	FMOVQ 32(R5), F5
+	MOVD $2, R8
+loop5:
+	FMOVQ 400(R6), F6
+	FMOVQ 384(R6), F7
+	VFMLS V3.D2, V6.D2, V7.D2
+	FMOVQ 384(R6), F8
+	VFMLA V8.D2, V3.D2, V6.D2
+	FMOVQ 272(R6), F8
+	FMOVQ 256(R6), F9
+	VFMLS V4.D2, V8.D2, V9.D2
+	FMOVQ 256(R6), F10
+	VFMLA V10.D2, V4.D2, V8.D2
+	FMOVQ 144(R6), F10
+	FMOVQ 128(R6), F11
+	VFMLS V5.D2, V10.D2, V11.D2
+	FMOVQ 128(R6), F12
+	VFMLA V12.D2, V5.D2, V10.D2
+	FMOVQ 432(R6), F12
+	FMOVQ 416(R6), F13
+	VFMLS V3.D2, V12.D2, V13.D2
+	FMOVQ 416(R6), F14
+	VFMLA V14.D2, V3.D2, V12.D2
+	FMOVQ 304(R6), F14
+	FMOVQ 288(R6), F15
+	VFMLS V4.D2, V14.D2, V15.D2
+	FMOVQ 288(R6), F16
+	VFMLA V16.D2, V4.D2, V14.D2
+	FMOVQ 0(R6), F16
+	VMOV V16.B16, V17.B16
+	VFMLA V1.D2, V9.D2, V17.D2
+	VFMLS V1.D2, V9.D2, V16.D2
+	FMOVQ 16(R6), F9
+	VMOV V9.B16, V18.B16
+	VFMLA V1.D2, V8.D2, V18.D2
+	VFMLS V1.D2, V8.D2, V9.D2
+	VMOV V11.B16, V8.B16
+	VFMLA V2.D2, V7.D2, V8.D2
+	VFMLS V2.D2, V7.D2, V11.D2
+	VMOV V10.B16, V7.B16
+	VFMLA V2.D2, V6.D2, V7.D2
+	VFMLS V2.D2, V6.D2, V10.D2
+	FMOVQ 176(R6), F6
+	FMOVQ 160(R6), F19
+	VFMLS V5.D2, V6.D2, V19.D2
+	FMOVQ 160(R6), F20
+	VFMLA V20.D2, V5.D2, V6.D2
+	FMOVQ 32(R6), F20
+	VMOV V20.B16, V21.B16
+	VFMLA V1.D2, V15.D2, V21.D2
+	VFMLS V1.D2, V15.D2, V20.D2
+	VMOV V17.B16, V15.B16
+	VFMLA V0.D2, V8.D2, V15.D2
+	VFMLS V0.D2, V8.D2, V17.D2
+	VMOV V18.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V18.D2
+	VMOV V16.B16, V7.B16
+	VFMLA V0.D2, V10.D2, V7.D2
+	VFMLS V0.D2, V10.D2, V16.D2
+	VMOV V9.B16, V10.B16
+	VFMLA V0.D2, V11.D2, V10.D2
+	VFMLS V0.D2, V11.D2, V9.D2
+	FMOVQ F15, 0(R6)
+	FMOVQ 48(R6), F11
+	VMOV V11.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	FMOVQ F17, 128(R6)
+	VFMLS V1.D2, V14.D2, V11.D2
+	FMOVQ F8, 16(R6)
+	VMOV V19.B16, V8.B16
+	VFMLA V2.D2, V13.D2, V8.D2
+	FMOVQ F18, 144(R6)
+	VFMLS V2.D2, V13.D2, V19.D2
+	FMOVQ F7, 384(R6)
+	VMOV V6.B16, V7.B16
+	VFMLA V2.D2, V12.D2, V7.D2
+	FMOVQ F16, 256(R6)
+	VFMLS V2.D2, V12.D2, V6.D2
+	FMOVQ F10, 272(R6)
+	FMOVQ F9, 400(R6)
+	VMOV V21.B16, V9.B16
+	VFMLA V0.D2, V8.D2, V9.D2
+	VFMLS V0.D2, V8.D2, V21.D2
+	VMOV V15.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V15.D2
+	VMOV V20.B16, V7.B16
+	VFMLA V0.D2, V6.D2, V7.D2
+	VFMLS V0.D2, V6.D2, V20.D2
+	VMOV V11.B16, V6.B16
+	VFMLA V0.D2, V19.D2, V6.D2
+	VFMLS V0.D2, V19.D2, V11.D2
+	FMOVQ F9, 32(R6)
+	FMOVQ F21, 160(R6)
+	FMOVQ F8, 48(R6)
+	FMOVQ F15, 176(R6)
+	FMOVQ F7, 416(R6)
+	FMOVQ F20, 288(R6)
+	FMOVQ F6, 304(R6)
+	FMOVQ F11, 432(R6)
+	ADD $64, R6, R6
+	SUB $1, R8
+	CBNZ R8, loop5
+	MOVD (call_burst+0)(R0), R8
+loop6:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R8
+	CBNZ R8, loop6
+	ADD $384, R6, R6
+	ADD $160, R5, R5
+	SUB $1, R7
+	CBNZ R7, loop4
+	ADD $4224, R3, R3
+	ADD $4224, R2, R2
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·mixNEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_key+0)(R0), R4
+	FMOVQ (call_weights+0)(R0), F0
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_count+0)(R0), R5
+loop1:
+	ADD $0, R2, R6
+	ADD $0, R3, R7
+	ADD $0, R4, R8
+	MOVD (call_blocks+0)(R0), R9
+loop2:
+	FMOVQ 0(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 0(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R6)
+	FMOVQ 16(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 16(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 16(R6)
+	FMOVQ 32(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 32(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 32(R6)
+	FMOVQ 48(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 48(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 48(R6)
+	FMOVQ 64(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 64(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 64(R6)
+	FMOVQ 80(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 80(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 80(R6)
+	FMOVQ 96(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 96(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 96(R6)
+	FMOVQ 112(R7), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 112(R8), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 112(R6)
+	ADD $128, R6, R6
+	ADD $128, R7, R7
+	ADD $128, R8, R8
+	SUB $1, R9
+	CBNZ R9, loop2
+	ADD $4224, R2, R2
+	ADD $4224, R3, R3
+	ADD $4224, R4, R4
+	SUB $1, R5
+	CBNZ R5, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·multiplyRowsBy1NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_key+0)(R0), R2
+	MOVD (call_inner+0)(R0), R3
+	MOVD (call_rows+0)(R0), R4
+	MOVD (call_blocks+0)(R0), R5
+loop1:
+	ADD $0, R4, R6
+	MOVD (call_count+0)(R0), R7
+loop2:
+	ADD $0, R6, R8
+	MOVD (call_scratch+0)(R0), R9
+	MOVD (call_stride+0)(R0), R10
+	ADD $640, R9, R9
+	FMOVQ 0(R3), F0
+	FMOVQ 208(R3), F1
+	FMOVQ 48(R3), F2
+	FMOVQ 144(R3), F3
+	FMOVQ 240(R3), F4
+	FMOVQ 128(R3), F5
+	FMOVQ 80(R3), F6
+	FMOVQ 32(R3), F7
+	MOVD (call_rowCount+0)(R0), R11
+loop3:
+	FMOVQ 112(R8), F8
+	FMOVQ 96(R8), F9
+	VFMLS V5.D2, V8.D2, V9.D2
+	FMOVQ 96(R8), F10
+	VFMLA V10.D2, V5.D2, V8.D2
+	FMOVQ 80(R8), F10
+	FMOVQ 64(R8), F11
+	VFMLS V6.D2, V10.D2, V11.D2
+	FMOVQ 64(R8), F12
+	VFMLA V12.D2, V6.D2, V10.D2
+	FMOVQ 48(R8), F12
+	FMOVQ 32(R8), F13
+	VFMLS V7.D2, V12.D2, V13.D2
+	FMOVQ 32(R8), F14
+	VFMLA V14.D2, V7.D2, V12.D2
+	FMOVQ 0(R8), F14
+	VMOV V14.B16, V15.B16
+	VFMLA V2.D2, V11.D2, V15.D2
+	VFMLS V2.D2, V11.D2, V14.D2
+	FMOVQ 16(R8), F11
+	VMOV V11.B16, V16.B16
+	VFMLA V2.D2, V10.D2, V16.D2
+	VFMLS V2.D2, V10.D2, V11.D2
+	VMOV V13.B16, V10.B16
+	VFMLA V3.D2, V9.D2, V10.D2
+	VFMLS V3.D2, V9.D2, V13.D2
+	VMOV V12.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V9.D2
+	VFMLS V3.D2, V8.D2, V12.D2
+	VMOV V15.B16, V8.B16
+	VFMLA V0.D2, V10.D2, V8.D2
+	VFMLS V0.D2, V10.D2, V15.D2
+	VMOV V16.B16, V10.B16
+	VFMLA V0.D2, V9.D2, V10.D2
+	VFMLS V0.D2, V9.D2, V16.D2
+	VMOV V14.B16, V9.B16
+	VFMLA V0.D2, V12.D2, V9.D2
+	VFMLS V0.D2, V12.D2, V14.D2
+	VMOV V11.B16, V12.B16
+	VFMLA V0.D2, V13.D2, V12.D2
+	VFMLS V0.D2, V13.D2, V11.D2
+	VZIP1 V9.D2, V15.D2, V13.D2
+	VZIP1 V14.D2, V8.D2, V17.D2
+	VZIP2 V14.D2, V8.D2, V8.D2
+	VZIP1 V12.D2, V10.D2, V14.D2
+	VZIP2 V12.D2, V10.D2, V10.D2
+	VZIP2 V9.D2, V15.D2, V9.D2
+	VMOV V8.B16, V12.B16
+	VFMLS V4.D2, V10.D2, V12.D2
+	VZIP1 V11.D2, V16.D2, V15.D2
+	VFMLA V4.D2, V8.D2, V10.D2
+	VZIP2 V11.D2, V16.D2, V8.D2
+	VMOV V9.B16, V11.B16
+	VFMLS V4.D2, V8.D2, V11.D2
+	VFMLA V4.D2, V9.D2, V8.D2
+	VMOV V17.B16, V9.B16
+	VFMLA V1.D2, V12.D2, V9.D2
+	VFMLS V1.D2, V12.D2, V17.D2
+	VMOV V14.B16, V12.B16
+	VFMLA V1.D2, V10.D2, V12.D2
+	VFMLS V1.D2, V10.D2, V14.D2
+	VMOV V15.B16, V10.B16
+	VFMLA V1.D2, V11.D2, V10.D2
+	VMOV V13.B16, V16.B16
+	VFMLA V1.D2, V8.D2, V16.D2
+	VFMLS V1.D2, V8.D2, V13.D2
+	VFMLS V1.D2, V11.D2, V15.D2
+	FMOVQ F9, 0(R9)
+	FMOVQ F17, 64(R9)
+	FMOVQ F12, 16(R9)
+	FMOVQ F14, 80(R9)
+	FMOVQ F10, 48(R9)
+	FMOVQ F16, 96(R9)
+	FMOVQ F13, 32(R9)
+	FMOVQ F15, 112(R9)
+	MOVD (call_stride+0)(R0), R14
+	ADD R14, R8
+	ADD $128, R9, R9
+	MOVD (call_burst+0)(R0), R12
+loop4:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R12
+	CBNZ R12, loop4
+	SUB $1, R11
+	CBNZ R11, loop3
+	ADD $0, R2, R8
+	MOVD (call_scratch+0)(R0), R9
+	MOVD $4, R10
+loop5:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	ADD $640, R9, R11
+	MOVD (call_levels+0)(R0), R12
+loop6:
+	FMOVQ 0(R11), F10
+	FMOVQ 16(R11), F11
+	FMOVQ 0(R8), F12
+	FMOVQ 16(R8), F13
+	VFMLA V12.D2, V10.D2, V0.D2
+	VFMLA V12.D2, V11.D2, V1.D2
+	VFMLS V13.D2, V11.D2, V0.D2
+	VFMLA V13.D2, V10.D2, V1.D2
+	FMOVQ 32(R8), F12
+	FMOVQ 48(R8), F13
+	VFMLA V12.D2, V10.D2, V2.D2
+	VFMLA V12.D2, V11.D2, V3.D2
+	VFMLS V13.D2, V11.D2, V2.D2
+	VFMLA V13.D2, V10.D2, V3.D2
+	FMOVQ 64(R8), F12
+	FMOVQ 80(R8), F13
+	VFMLA V12.D2, V10.D2, V4.D2
+	VFMLA V12.D2, V11.D2, V5.D2
+	VFMLS V13.D2, V11.D2, V4.D2
+	VFMLA V13.D2, V10.D2, V5.D2
+	FMOVQ 96(R8), F12
+	FMOVQ 112(R8), F13
+	VFMLA V12.D2, V10.D2, V6.D2
+	VFMLA V12.D2, V11.D2, V7.D2
+	VFMLS V13.D2, V11.D2, V6.D2
+	VFMLA V13.D2, V10.D2, V7.D2
+	FMOVQ 128(R8), F12
+	FMOVQ 144(R8), F13
+	VFMLA V12.D2, V10.D2, V8.D2
+	VFMLA V12.D2, V11.D2, V9.D2
+	VFMLS V13.D2, V11.D2, V8.D2
+	VFMLA V13.D2, V10.D2, V9.D2
+	FMOVQ 128(R11), F10
+	FMOVQ 144(R11), F11
+	FMOVQ 160(R8), F12
+	FMOVQ 176(R8), F13
+	VFMLA V12.D2, V10.D2, V0.D2
+	VFMLA V12.D2, V11.D2, V1.D2
+	VFMLS V13.D2, V11.D2, V0.D2
+	VFMLA V13.D2, V10.D2, V1.D2
+	FMOVQ 192(R8), F12
+	FMOVQ 208(R8), F13
+	VFMLA V12.D2, V10.D2, V2.D2
+	VFMLA V12.D2, V11.D2, V3.D2
+	VFMLS V13.D2, V11.D2, V2.D2
+	VFMLA V13.D2, V10.D2, V3.D2
+	FMOVQ 224(R8), F12
+	FMOVQ 240(R8), F13
+	VFMLA V12.D2, V10.D2, V4.D2
+	VFMLA V12.D2, V11.D2, V5.D2
+	VFMLS V13.D2, V11.D2, V4.D2
+	VFMLA V13.D2, V10.D2, V5.D2
+	FMOVQ 256(R8), F12
+	FMOVQ 272(R8), F13
+	VFMLA V12.D2, V10.D2, V6.D2
+	VFMLA V12.D2, V11.D2, V7.D2
+	VFMLS V13.D2, V11.D2, V6.D2
+	VFMLA V13.D2, V10.D2, V7.D2
+	FMOVQ 288(R8), F12
+	FMOVQ 304(R8), F13
+	VFMLA V12.D2, V10.D2, V8.D2
+	VFMLA V12.D2, V11.D2, V9.D2
+	VFMLS V13.D2, V11.D2, V8.D2
+	VFMLA V13.D2, V10.D2, V9.D2
+	FMOVQ 256(R11), F10
+	FMOVQ 272(R11), F11
+	FMOVQ 320(R8), F12
+	FMOVQ 336(R8), F13
+	VFMLA V12.D2, V10.D2, V0.D2
+	VFMLA V12.D2, V11.D2, V1.D2
+	VFMLS V13.D2, V11.D2, V0.D2
+	VFMLA V13.D2, V10.D2, V1.D2
+	FMOVQ 352(R8), F12
+	FMOVQ 368(R8), F13
+	VFMLA V12.D2, V10.D2, V2.D2
+	VFMLA V12.D2, V11.D2, V3.D2
+	VFMLS V13.D2, V11.D2, V2.D2
+	VFMLA V13.D2, V10.D2, V3.D2
+	FMOVQ 384(R8), F12
+	FMOVQ 400(R8), F13
+	VFMLA V12.D2, V10.D2, V4.D2
+	VFMLA V12.D2, V11.D2, V5.D2
+	VFMLS V13.D2, V11.D2, V4.D2
+	VFMLA V13.D2, V10.D2, V5.D2
+	FMOVQ 416(R8), F12
+	FMOVQ 432(R8), F13
+	VFMLA V12.D2, V10.D2, V6.D2
+	VFMLA V12.D2, V11.D2, V7.D2
+	VFMLS V13.D2, V11.D2, V6.D2
+	VFMLA V13.D2, V10.D2, V7.D2
+	FMOVQ 448(R8), F12
+	FMOVQ 464(R8), F13
+	VFMLA V12.D2, V10.D2, V8.D2
+	VFMLA V12.D2, V11.D2, V9.D2
+	VFMLS V13.D2, V11.D2, V8.D2
+	VFMLA V13.D2, V10.D2, V9.D2
+	FMOVQ 384(R11), F10
+	FMOVQ 400(R11), F11
+	FMOVQ 480(R8), F12
+	FMOVQ 496(R8), F13
+	VFMLA V12.D2, V10.D2, V0.D2
+	VFMLA V12.D2, V11.D2, V1.D2
+	VFMLS V13.D2, V11.D2, V0.D2
+	VFMLA V13.D2, V10.D2, V1.D2
+	FMOVQ 512(R8), F12
+	FMOVQ 528(R8), F13
+	VFMLA V12.D2, V10.D2, V2.D2
+	VFMLA V12.D2, V11.D2, V3.D2
+	VFMLS V13.D2, V11.D2, V2.D2
+	VFMLA V13.D2, V10.D2, V3.D2
+	FMOVQ 544(R8), F12
+	FMOVQ 560(R8), F13
+	VFMLA V12.D2, V10.D2, V4.D2
+	VFMLA V12.D2, V11.D2, V5.D2
+	VFMLS V13.D2, V11.D2, V4.D2
+	VFMLA V13.D2, V10.D2, V5.D2
+	FMOVQ 576(R8), F12
+	FMOVQ 592(R8), F13
+	VFMLA V12.D2, V10.D2, V6.D2
+	VFMLA V12.D2, V11.D2, V7.D2
+	VFMLS V13.D2, V11.D2, V6.D2
+	VFMLA V13.D2, V10.D2, V7.D2
+	FMOVQ 608(R8), F12
+	FMOVQ 624(R8), F13
+	VFMLA V12.D2, V10.D2, V8.D2
+	VFMLA V12.D2, V11.D2, V9.D2
+	VFMLS V13.D2, V11.D2, V8.D2
+	VFMLA V13.D2, V10.D2, V9.D2
+	ADD $512, R11, R11
+	ADD $640, R8, R8
+	MOVD (call_burst+0)(R0), R13
+loop7:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R13
+	CBNZ R13, loop7
+	SUB $1, R12
+	CBNZ R12, loop6
+	FMOVQ F0, 0(R9)
+	FMOVQ F1, 16(R9)
+	FMOVQ F2, 128(R9)
+	FMOVQ F3, 144(R9)
+	FMOVQ F4, 256(R9)
+	FMOVQ F5, 272(R9)
+	FMOVQ F6, 384(R9)
+	FMOVQ F7, 400(R9)
+	FMOVQ F8, 512(R9)
+	FMOVQ F9, 528(R9)
+	ADD $32, R9, R9
+	SUB $1, R10
+	CBNZ R10, loop5
+	MOVD (call_scratch+0)(R0), R8
+	ADD $0, R6, R9
+	FMOVQ 208(R3), F0
+	FMOVQ 224(R3), F1
+	FMOVQ 0(R3), F2
+	FMOVQ 96(R3), F3
+	FMOVQ 48(R3), F4
+	FMOVQ 16(R3), F5
+	FMOVQ 112(R3), F6
+	FMOVQ 64(R3), F7
+	MOVD $5, R10
+loop8:
+	FMOVQ 0(R8), F8
+	FMOVQ 64(R8), F9
+	WORD $0x4e69d50a // fadd v10.2d, v8.2d, v9.2d
+	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
+	FMOVQ 16(R8), F9
+	FMOVQ 80(R8), F11
+	WORD $0x4e6bd52c // fadd v12.2d, v9.2d, v11.2d
+	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
+	FMOVQ 32(R8), F11
+	FMOVQ 96(R8), F13
+	WORD $0x4e6dd56e // fadd v14.2d, v11.2d, v13.2d
+	WORD $0x4eebd5ab // fsub v11.2d, v13.2d, v11.2d
+	FMOVQ 48(R8), F13
+	FMOVQ 112(R8), F15
+	WORD $0x4e6fd5b0 // fadd v16.2d, v13.2d, v15.2d
+	WORD $0x4eefd5ad // fsub v13.2d, v13.2d, v15.2d
+	WORD $0x6e60dd0f // fmul v15.2d, v8.2d, v0.2d
+	WORD $0x6e60dd31 // fmul v17.2d, v9.2d, v0.2d
+	WORD $0x6e60dd72 // fmul v18.2d, v11.2d, v0.2d
+	WORD $0x6e60ddb3 // fmul v19.2d, v13.2d, v0.2d
+	VFMLA V1.D2, V9.D2, V15.D2
+	VFMLS V1.D2, V8.D2, V17.D2
+	VFMLS V1.D2, V13.D2, V18.D2
+	VFMLA V1.D2, V11.D2, V19.D2
+	VZIP1 V15.D2, V10.D2, V8.D2
+	VZIP2 V15.D2, V10.D2, V9.D2
+	VZIP1 V17.D2, V12.D2, V10.D2
+	VZIP2 V17.D2, V12.D2, V11.D2
+	VZIP1 V19.D2, V14.D2, V12.D2
+	VZIP2 V19.D2, V14.D2, V13.D2
+	WORD $0x4e6cd50e // fadd v14.2d, v8.2d, v12.2d
+	VZIP1 V18.D2, V16.D2, V15.D2
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	VZIP2 V18.D2, V16.D2, V12.D2
+	WORD $0x4e6fd550 // fadd v16.2d, v10.2d, v15.2d
+	WORD $0x4eefd54a // fsub v10.2d, v10.2d, v15.2d
+	WORD $0x4e6dd52f // fadd v15.2d, v9.2d, v13.2d
+	WORD $0x4ee9d5a9 // fsub v9.2d, v13.2d, v9.2d
+	WORD $0x4e6cd56d // fadd v13.2d, v11.2d, v12.2d
+	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
+	WORD $0x4e6fd5cc // fadd v12.2d, v14.2d, v15.2d
+	WORD $0x4e69d551 // fadd v17.2d, v10.2d, v9.2d
+	WORD $0x4ee9d549 // fsub v9.2d, v10.2d, v9.2d
+	WORD $0x4e6bd50a // fadd v10.2d, v8.2d, v11.2d
+	WORD $0x4eebd508 // fsub v8.2d, v8.2d, v11.2d
+	WORD $0x4eefd5cb // fsub v11.2d, v14.2d, v15.2d
+	WORD $0x4e6dd60e // fadd v14.2d, v16.2d, v13.2d
+	WORD $0x4eedd60d // fsub v13.2d, v16.2d, v13.2d
+	FMOVQ F12, 0(R9)
+	WORD $0x6e62de2c // fmul v12.2d, v17.2d, v2.2d
+	WORD $0x6e63dd2f // fmul v15.2d, v9.2d, v3.2d
+	WORD $0x6e62dd50 // fmul v16.2d, v10.2d, v2.2d
+	WORD $0x6e63dd12 // fmul v18.2d, v8.2d, v3.2d
+	WORD $0x6e64dd73 // fmul v19.2d, v11.2d, v4.2d
+	FMOVQ F14, 16(R9)
+	WORD $0x6e64ddae // fmul v14.2d, v13.2d, v4.2d
+	VFMLS V5.D2, V10.D2, V12.D2
+	VFMLS V6.D2, V8.D2, V15.D2
+	VFMLA V5.D2, V17.D2, V16.D2
+	VFMLA V6.D2, V9.D2, V18.D2
+	VFMLA V7.D2, V13.D2, V19.D2
+	VFMLS V7.D2, V11.D2, V14.D2
+	FMOVQ F12, 48(R9)
+	FMOVQ F15, 112(R9)
+	FMOVQ F16, 32(R9)
+	FMOVQ F18, 96(R9)
+	FMOVQ F19, 64(R9)
+	FMOVQ F14, 80(R9)
+	MOVD (call_sumStride+0)(R0), R14
+	ADD R14, R9
+	ADD $128, R8, R8
+	MOVD (call_burst+0)(R0), R11
+loop9:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R11
+	CBNZ R11, loop9
+	SUB $1, R10
+	CBNZ R10, loop8
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R6
+	SUB $1, R7
+	CBNZ R7, loop2
+	ADD $128, R4, R4
+	ADD $320, R3, R3
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	SUB $1, R5
+	CBNZ R5, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·multiplyRowsBy2NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_key+0)(R0), R2
+	MOVD (call_inner+0)(R0), R3
+	MOVD (call_rows+0)(R0), R4
+	MOVD (call_blocks+0)(R0), R5
+loop1:
+	ADD $0, R4, R6
+	MOVD (call_count+0)(R0), R7
+loop2:
+	ADD $0, R6, R8
+	ADD $0, R8, R9
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R9
+	MOVD (call_scratch+0)(R0), R10
+	MOVD (call_stride+0)(R0), R11
+	ADD $1280, R10, R10
+	FMOVQ 0(R3), F0
+	FMOVQ 208(R3), F1
+	FMOVQ 48(R3), F2
+	FMOVQ 144(R3), F3
+	FMOVQ 240(R3), F4
+	FMOVQ 128(R3), F5
+	FMOVQ 80(R3), F6
+	FMOVQ 32(R3), F7
+	MOVD (call_rowCount+0)(R0), R12
+loop3:
+	FMOVQ 112(R8), F8
+	FMOVQ 96(R8), F9
+	VFMLS V5.D2, V8.D2, V9.D2
+	FMOVQ 96(R8), F10
+	VFMLA V10.D2, V5.D2, V8.D2
+	FMOVQ 80(R8), F10
+	FMOVQ 64(R8), F11
+	VFMLS V6.D2, V10.D2, V11.D2
+	FMOVQ 64(R8), F12
+	VFMLA V12.D2, V6.D2, V10.D2
+	FMOVQ 48(R8), F12
+	FMOVQ 32(R8), F13
+	VFMLS V7.D2, V12.D2, V13.D2
+	FMOVQ 32(R8), F14
+	VFMLA V14.D2, V7.D2, V12.D2
+	FMOVQ 112(R9), F14
+	FMOVQ 96(R9), F15
+	VFMLS V5.D2, V14.D2, V15.D2
+	FMOVQ 96(R9), F16
+	VFMLA V16.D2, V5.D2, V14.D2
+	FMOVQ 80(R9), F16
+	FMOVQ 64(R9), F17
+	VFMLS V6.D2, V16.D2, V17.D2
+	FMOVQ 64(R9), F18
+	VFMLA V18.D2, V6.D2, V16.D2
+	FMOVQ 0(R8), F18
+	VMOV V18.B16, V19.B16
+	VFMLA V2.D2, V11.D2, V19.D2
+	VFMLS V2.D2, V11.D2, V18.D2
+	FMOVQ 16(R8), F11
+	VMOV V11.B16, V20.B16
+	VFMLA V2.D2, V10.D2, V20.D2
+	VFMLS V2.D2, V10.D2, V11.D2
+	VMOV V13.B16, V10.B16
+	VFMLA V3.D2, V9.D2, V10.D2
+	VFMLS V3.D2, V9.D2, V13.D2
+	VMOV V12.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V9.D2
+	VFMLS V3.D2, V8.D2, V12.D2
+	FMOVQ 48(R9), F8
+	FMOVQ 32(R9), F21
+	VFMLS V7.D2, V8.D2, V21.D2
+	FMOVQ 32(R9), F22
+	VFMLA V22.D2, V7.D2, V8.D2
+	FMOVQ 0(R9), F22
+	VMOV V22.B16, V23.B16
+	VFMLA V2.D2, V17.D2, V23.D2
+	VFMLS V2.D2, V17.D2, V22.D2
+	VMOV V19.B16, V17.B16
+	VFMLA V0.D2, V10.D2, V17.D2
+	VFMLS V0.D2, V10.D2, V19.D2
+	VMOV V20.B16, V10.B16
+	VFMLA V0.D2, V9.D2, V10.D2
+	VFMLS V0.D2, V9.D2, V20.D2
+	VMOV V18.B16, V9.B16
+	VFMLA V0.D2, V12.D2, V9.D2
+	VFMLS V0.D2, V12.D2, V18.D2
+	VMOV V11.B16, V12.B16
+	VFMLA V0.D2, V13.D2, V12.D2
+	VFMLS V0.D2, V13.D2, V11.D2
+	FMOVQ 16(R9), F13
+	VMOV V13.B16, V24.B16
+	VFMLA V2.D2, V16.D2, V24.D2
+	VFMLS V2.D2, V16.D2, V13.D2
+	VMOV V21.B16, V16.B16
+	VFMLA V3.D2, V15.D2, V16.D2
+	VFMLS V3.D2, V15.D2, V21.D2
+	VZIP1 V9.D2, V19.D2, V15.D2
+	VMOV V8.B16, V25.B16
+	VFMLA V3.D2, V14.D2, V25.D2
+	VZIP1 V18.D2, V17.D2, V26.D2
+	VFMLS V3.D2, V14.D2, V8.D2
+	VZIP2 V18.D2, V17.D2, V14.D2
+	VZIP1 V12.D2, V10.D2, V17.D2
+	VMOV V23.B16, V18.B16
+	VFMLA V0.D2, V16.D2, V18.D2
+	VZIP2 V12.D2, V10.D2, V10.D2
+	VFMLS V0.D2, V16.D2, V23.D2
+	VZIP2 V9.D2, V19.D2, V9.D2
+	VMOV V14.B16, V12.B16
+	VFMLS V4.D2, V10.D2, V12.D2
+	VZIP1 V11.D2, V20.D2, V16.D2
+	VFMLA V4.D2, V14.D2, V10.D2
+	VZIP2 V11.D2, V20.D2, V11.D2
+	VMOV V24.B16, V14.B16
+	VFMLA V0.D2, V25.D2, V14.D2
+	VMOV V9.B16, V19.B16
+	VFMLS V4.D2, V11.D2, V19.D2
+	VFMLA V4.D2, V9.D2, V11.D2
+	VFMLS V0.D2, V25.D2, V24.D2
+	VMOV V26.B16, V9.B16
+	VFMLA V1.D2, V12.D2, V9.D2
+	VFMLS V1.D2, V12.D2, V26.D2
+	VMOV V17.B16, V12.B16
+	VFMLA V1.D2, V10.D2, V12.D2
+	VFMLS V1.D2, V10.D2, V17.D2
+	VMOV V22.B16, V10.B16
+	VFMLA V0.D2, V8.D2, V10.D2
+	VMOV V16.B16, V20.B16
+	VFMLA V1.D2, V19.D2, V20.D2
+	VMOV V15.B16, V25.B16
+	VFMLA V1.D2, V11.D2, V25.D2
+	VFMLS V1.D2, V11.D2, V15.D2
+	VFMLS V1.D2, V19.D2, V16.D2
+	FMOVQ F9, 0(R10)
+	FMOVQ F26, 64(R10)
+	VFMLS V0.D2, V8.D2, V22.D2
+	FMOVQ F12, 16(R10)
+	VMOV V13.B16, V8.B16
+	VFMLA V0.D2, V21.D2, V8.D2
+	FMOVQ F17, 80(R10)
+	VFMLS V0.D2, V21.D2, V13.D2
+	VZIP1 V10.D2, V23.D2, V9.D2
+	FMOVQ F20, 48(R10)
+	FMOVQ F25, 96(R10)
+	VZIP2 V10.D2, V23.D2, V10.D2
+	FMOVQ F15, 32(R10)
+	FMOVQ F16, 112(R10)
+	VZIP1 V22.D2, V18.D2, V11.D2
+	VZIP2 V22.D2, V18.D2, V12.D2
+	VZIP1 V8.D2, V14.D2, V15.D2
+	VZIP2 V8.D2, V14.D2, V8.D2
+	VZIP1 V13.D2, V24.D2, V14.D2
+	VMOV V12.B16, V16.B16
+	VFMLS V4.D2, V8.D2, V16.D2
+	VZIP2 V13.D2, V24.D2, V13.D2
+	VFMLA V4.D2, V12.D2, V8.D2
+	VMOV V10.B16, V12.B16
+	VFMLS V4.D2, V13.D2, V12.D2
+	VFMLA V4.D2, V10.D2, V13.D2
+	VMOV V11.B16, V10.B16
+	VFMLA V1.D2, V16.D2, V10.D2
+	VFMLS V1.D2, V16.D2, V11.D2
+	VMOV V15.B16, V16.B16
+	VFMLA V1.D2, V8.D2, V16.D2
+	VFMLS V1.D2, V8.D2, V15.D2
+	VMOV V9.B16, V8.B16
+	VFMLA V1.D2, V13.D2, V8.D2
+	VFMLS V1.D2, V13.D2, V9.D2
+	VMOV V14.B16, V13.B16
+	VFMLA V1.D2, V12.D2, V13.D2
+	VFMLS V1.D2, V12.D2, V14.D2
+	FMOVQ F10, 128(R10)
+	FMOVQ F11, 192(R10)
+	FMOVQ F16, 144(R10)
+	FMOVQ F15, 208(R10)
+	FMOVQ F8, 224(R10)
+	FMOVQ F9, 160(R10)
+	FMOVQ F13, 176(R10)
+	FMOVQ F14, 240(R10)
+	MOVD (call_stride+0)(R0), R14
+	ADD R14, R8
+	MOVD (call_stride+0)(R0), R14
+	ADD R14, R9
+	ADD $256, R10, R10
+	MOVD (call_burst+0)(R0), R13
+loop4:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R13
+	CBNZ R13, loop4
+	SUB $1, R12
+	CBNZ R12, loop3
+	ADD $0, R2, R8
+	MOVD (call_scratch+0)(R0), R9
+	MOVD $4, R10
+loop5:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	ADD $1280, R9, R11
+	MOVD (call_levels+0)(R0), R12
+loop6:
+	FMOVQ 0(R11), F20
+	FMOVQ 16(R11), F21
+	FMOVQ 128(R11), F22
+	FMOVQ 144(R11), F23
+	FMOVQ 0(R8), F24
+	FMOVQ 16(R8), F25
+	VFMLA V24.D2, V20.D2, V0.D2
+	VFMLA V24.D2, V21.D2, V1.D2
+	VFMLA V24.D2, V22.D2, V2.D2
+	VFMLA V24.D2, V23.D2, V3.D2
+	VFMLS V25.D2, V21.D2, V0.D2
+	VFMLA V25.D2, V20.D2, V1.D2
+	VFMLS V25.D2, V23.D2, V2.D2
+	VFMLA V25.D2, V22.D2, V3.D2
+	FMOVQ 32(R8), F24
+	FMOVQ 48(R8), F25
+	VFMLA V24.D2, V20.D2, V4.D2
+	VFMLA V24.D2, V21.D2, V5.D2
+	VFMLA V24.D2, V22.D2, V6.D2
+	VFMLA V24.D2, V23.D2, V7.D2
+	VFMLS V25.D2, V21.D2, V4.D2
+	VFMLA V25.D2, V20.D2, V5.D2
+	VFMLS V25.D2, V23.D2, V6.D2
+	VFMLA V25.D2, V22.D2, V7.D2
+	FMOVQ 64(R8), F24
+	FMOVQ 80(R8), F25
+	VFMLA V24.D2, V20.D2, V8.D2
+	VFMLA V24.D2, V21.D2, V9.D2
+	VFMLA V24.D2, V22.D2, V10.D2
+	VFMLA V24.D2, V23.D2, V11.D2
+	VFMLS V25.D2, V21.D2, V8.D2
+	VFMLA V25.D2, V20.D2, V9.D2
+	VFMLS V25.D2, V23.D2, V10.D2
+	VFMLA V25.D2, V22.D2, V11.D2
+	FMOVQ 96(R8), F24
+	FMOVQ 112(R8), F25
+	VFMLA V24.D2, V20.D2, V12.D2
+	VFMLA V24.D2, V21.D2, V13.D2
+	VFMLA V24.D2, V22.D2, V14.D2
+	VFMLA V24.D2, V23.D2, V15.D2
+	VFMLS V25.D2, V21.D2, V12.D2
+	VFMLA V25.D2, V20.D2, V13.D2
+	VFMLS V25.D2, V23.D2, V14.D2
+	VFMLA V25.D2, V22.D2, V15.D2
+	FMOVQ 128(R8), F24
+	FMOVQ 144(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	FMOVQ 256(R11), F20
+	FMOVQ 272(R11), F21
+	FMOVQ 384(R11), F22
+	FMOVQ 400(R11), F23
+	FMOVQ 160(R8), F24
+	FMOVQ 176(R8), F25
+	VFMLA V24.D2, V20.D2, V0.D2
+	VFMLA V24.D2, V21.D2, V1.D2
+	VFMLA V24.D2, V22.D2, V2.D2
+	VFMLA V24.D2, V23.D2, V3.D2
+	VFMLS V25.D2, V21.D2, V0.D2
+	VFMLA V25.D2, V20.D2, V1.D2
+	VFMLS V25.D2, V23.D2, V2.D2
+	VFMLA V25.D2, V22.D2, V3.D2
+	FMOVQ 192(R8), F24
+	FMOVQ 208(R8), F25
+	VFMLA V24.D2, V20.D2, V4.D2
+	VFMLA V24.D2, V21.D2, V5.D2
+	VFMLA V24.D2, V22.D2, V6.D2
+	VFMLA V24.D2, V23.D2, V7.D2
+	VFMLS V25.D2, V21.D2, V4.D2
+	VFMLA V25.D2, V20.D2, V5.D2
+	VFMLS V25.D2, V23.D2, V6.D2
+	VFMLA V25.D2, V22.D2, V7.D2
+	FMOVQ 224(R8), F24
+	FMOVQ 240(R8), F25
+	VFMLA V24.D2, V20.D2, V8.D2
+	VFMLA V24.D2, V21.D2, V9.D2
+	VFMLA V24.D2, V22.D2, V10.D2
+	VFMLA V24.D2, V23.D2, V11.D2
+	VFMLS V25.D2, V21.D2, V8.D2
+	VFMLA V25.D2, V20.D2, V9.D2
+	VFMLS V25.D2, V23.D2, V10.D2
+	VFMLA V25.D2, V22.D2, V11.D2
+	FMOVQ 256(R8), F24
+	FMOVQ 272(R8), F25
+	VFMLA V24.D2, V20.D2, V12.D2
+	VFMLA V24.D2, V21.D2, V13.D2
+	VFMLA V24.D2, V22.D2, V14.D2
+	VFMLA V24.D2, V23.D2, V15.D2
+	VFMLS V25.D2, V21.D2, V12.D2
+	VFMLA V25.D2, V20.D2, V13.D2
+	VFMLS V25.D2, V23.D2, V14.D2
+	VFMLA V25.D2, V22.D2, V15.D2
+	FMOVQ 288(R8), F24
+	FMOVQ 304(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	FMOVQ 512(R11), F20
+	FMOVQ 528(R11), F21
+	FMOVQ 640(R11), F22
+	FMOVQ 656(R11), F23
+	FMOVQ 320(R8), F24
+	FMOVQ 336(R8), F25
+	VFMLA V24.D2, V20.D2, V0.D2
+	VFMLA V24.D2, V21.D2, V1.D2
+	VFMLA V24.D2, V22.D2, V2.D2
+	VFMLA V24.D2, V23.D2, V3.D2
+	VFMLS V25.D2, V21.D2, V0.D2
+	VFMLA V25.D2, V20.D2, V1.D2
+	VFMLS V25.D2, V23.D2, V2.D2
+	VFMLA V25.D2, V22.D2, V3.D2
+	FMOVQ 352(R8), F24
+	FMOVQ 368(R8), F25
+	VFMLA V24.D2, V20.D2, V4.D2
+	VFMLA V24.D2, V21.D2, V5.D2
+	VFMLA V24.D2, V22.D2, V6.D2
+	VFMLA V24.D2, V23.D2, V7.D2
+	VFMLS V25.D2, V21.D2, V4.D2
+	VFMLA V25.D2, V20.D2, V5.D2
+	VFMLS V25.D2, V23.D2, V6.D2
+	VFMLA V25.D2, V22.D2, V7.D2
+	FMOVQ 384(R8), F24
+	FMOVQ 400(R8), F25
+	VFMLA V24.D2, V20.D2, V8.D2
+	VFMLA V24.D2, V21.D2, V9.D2
+	VFMLA V24.D2, V22.D2, V10.D2
+	VFMLA V24.D2, V23.D2, V11.D2
+	VFMLS V25.D2, V21.D2, V8.D2
+	VFMLA V25.D2, V20.D2, V9.D2
+	VFMLS V25.D2, V23.D2, V10.D2
+	VFMLA V25.D2, V22.D2, V11.D2
+	FMOVQ 416(R8), F24
+	FMOVQ 432(R8), F25
+	VFMLA V24.D2, V20.D2, V12.D2
+	VFMLA V24.D2, V21.D2, V13.D2
+	VFMLA V24.D2, V22.D2, V14.D2
+	VFMLA V24.D2, V23.D2, V15.D2
+	VFMLS V25.D2, V21.D2, V12.D2
+	VFMLA V25.D2, V20.D2, V13.D2
+	VFMLS V25.D2, V23.D2, V14.D2
+	VFMLA V25.D2, V22.D2, V15.D2
+	FMOVQ 448(R8), F24
+	FMOVQ 464(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	FMOVQ 768(R11), F20
+	FMOVQ 784(R11), F21
+	FMOVQ 896(R11), F22
+	FMOVQ 912(R11), F23
+	FMOVQ 480(R8), F24
+	FMOVQ 496(R8), F25
+	VFMLA V24.D2, V20.D2, V0.D2
+	VFMLA V24.D2, V21.D2, V1.D2
+	VFMLA V24.D2, V22.D2, V2.D2
+	VFMLA V24.D2, V23.D2, V3.D2
+	VFMLS V25.D2, V21.D2, V0.D2
+	VFMLA V25.D2, V20.D2, V1.D2
+	VFMLS V25.D2, V23.D2, V2.D2
+	VFMLA V25.D2, V22.D2, V3.D2
+	FMOVQ 512(R8), F24
+	FMOVQ 528(R8), F25
+	VFMLA V24.D2, V20.D2, V4.D2
+	VFMLA V24.D2, V21.D2, V5.D2
+	VFMLA V24.D2, V22.D2, V6.D2
+	VFMLA V24.D2, V23.D2, V7.D2
+	VFMLS V25.D2, V21.D2, V4.D2
+	VFMLA V25.D2, V20.D2, V5.D2
+	VFMLS V25.D2, V23.D2, V6.D2
+	VFMLA V25.D2, V22.D2, V7.D2
+	FMOVQ 544(R8), F24
+	FMOVQ 560(R8), F25
+	VFMLA V24.D2, V20.D2, V8.D2
+	VFMLA V24.D2, V21.D2, V9.D2
+	VFMLA V24.D2, V22.D2, V10.D2
+	VFMLA V24.D2, V23.D2, V11.D2
+	VFMLS V25.D2, V21.D2, V8.D2
+	VFMLA V25.D2, V20.D2, V9.D2
+	VFMLS V25.D2, V23.D2, V10.D2
+	VFMLA V25.D2, V22.D2, V11.D2
+	FMOVQ 576(R8), F24
+	FMOVQ 592(R8), F25
+	VFMLA V24.D2, V20.D2, V12.D2
+	VFMLA V24.D2, V21.D2, V13.D2
+	VFMLA V24.D2, V22.D2, V14.D2
+	VFMLA V24.D2, V23.D2, V15.D2
+	VFMLS V25.D2, V21.D2, V12.D2
+	VFMLA V25.D2, V20.D2, V13.D2
+	VFMLS V25.D2, V23.D2, V14.D2
+	VFMLA V25.D2, V22.D2, V15.D2
+	FMOVQ 608(R8), F24
+	FMOVQ 624(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	ADD $1024, R11, R11
+	ADD $640, R8, R8
+	MOVD (call_burst+0)(R0), R13
+loop7:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R13
+	CBNZ R13, loop7
+	SUB $1, R12
+	CBNZ R12, loop6
+	FMOVQ F0, 0(R9)
+	FMOVQ F1, 16(R9)
+	FMOVQ F2, 128(R9)
+	FMOVQ F3, 144(R9)
+	FMOVQ F4, 256(R9)
+	FMOVQ F5, 272(R9)
+	FMOVQ F6, 384(R9)
+	FMOVQ F7, 400(R9)
+	FMOVQ F8, 512(R9)
+	FMOVQ F9, 528(R9)
+	FMOVQ F10, 640(R9)
+	FMOVQ F11, 656(R9)
+	FMOVQ F12, 768(R9)
+	FMOVQ F13, 784(R9)
+	FMOVQ F14, 896(R9)
+	FMOVQ F15, 912(R9)
+	FMOVQ F16, 1024(R9)
+	FMOVQ F17, 1040(R9)
+	FMOVQ F18, 1152(R9)
+	FMOVQ F19, 1168(R9)
+	ADD $32, R9, R9
+	SUB $1, R10
+	CBNZ R10, loop5
+	MOVD (call_scratch+0)(R0), R8
+	ADD $0, R6, R9
+	ADD $0, R9, R10
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R10
+	FMOVQ 208(R3), F0
+	FMOVQ 224(R3), F1
+	FMOVQ 0(R3), F2
+	FMOVQ 96(R3), F3
+	FMOVQ 48(R3), F4
+	FMOVQ 16(R3), F5
+	FMOVQ 112(R3), F6
+	FMOVQ 64(R3), F7
+	MOVD $5, R11
+loop8:
+	FMOVQ 0(R8), F8
+	FMOVQ 64(R8), F9
+	WORD $0x4e69d50a // fadd v10.2d, v8.2d, v9.2d
+	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
+	FMOVQ 16(R8), F9
+	FMOVQ 80(R8), F11
+	WORD $0x4e6bd52c // fadd v12.2d, v9.2d, v11.2d
+	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
+	FMOVQ 32(R8), F11
+	FMOVQ 96(R8), F13
+	WORD $0x4e6dd56e // fadd v14.2d, v11.2d, v13.2d
+	WORD $0x4eebd5ab // fsub v11.2d, v13.2d, v11.2d
+	FMOVQ 48(R8), F13
+	FMOVQ 112(R8), F15
+	WORD $0x4e6fd5b0 // fadd v16.2d, v13.2d, v15.2d
+	WORD $0x4eefd5ad // fsub v13.2d, v13.2d, v15.2d
+	FMOVQ 128(R8), F15
+	FMOVQ 192(R8), F17
+	WORD $0x4e71d5f2 // fadd v18.2d, v15.2d, v17.2d
+	WORD $0x6e60dd13 // fmul v19.2d, v8.2d, v0.2d
+	WORD $0x4ef1d5ef // fsub v15.2d, v15.2d, v17.2d
+	WORD $0x6e60dd31 // fmul v17.2d, v9.2d, v0.2d
+	FMOVQ 144(R8), F20
+	FMOVQ 208(R8), F21
+	WORD $0x4e75d696 // fadd v22.2d, v20.2d, v21.2d
+	WORD $0x6e60dd77 // fmul v23.2d, v11.2d, v0.2d
+	WORD $0x4ef5d694 // fsub v20.2d, v20.2d, v21.2d
+	WORD $0x6e60ddb5 // fmul v21.2d, v13.2d, v0.2d
+	FMOVQ 160(R8), F24
+	FMOVQ 224(R8), F25
+	WORD $0x4e79d71a // fadd v26.2d, v24.2d, v25.2d
+	VFMLA V1.D2, V9.D2, V19.D2
+	WORD $0x4ef8d729 // fsub v9.2d, v25.2d, v24.2d
+	VFMLS V1.D2, V8.D2, V17.D2
+	FMOVQ 176(R8), F8
+	FMOVQ 240(R8), F24
+	WORD $0x4e78d519 // fadd v25.2d, v8.2d, v24.2d
+	VFMLS V1.D2, V13.D2, V23.D2
+	WORD $0x4ef8d508 // fsub v8.2d, v8.2d, v24.2d
+	VFMLA V1.D2, V11.D2, V21.D2
+	WORD $0x6e60ddeb // fmul v11.2d, v15.2d, v0.2d
+	VZIP1 V19.D2, V10.D2, V13.D2
+	WORD $0x6e60de98 // fmul v24.2d, v20.2d, v0.2d
+	VZIP2 V19.D2, V10.D2, V10.D2
+	WORD $0x6e60dd33 // fmul v19.2d, v9.2d, v0.2d
+	VZIP1 V17.D2, V12.D2, V27.D2
+	WORD $0x6e60dd1c // fmul v28.2d, v8.2d, v0.2d
+	VZIP2 V17.D2, V12.D2, V12.D2
+	VFMLA V1.D2, V20.D2, V11.D2
+	VZIP1 V21.D2, V14.D2, V17.D2
+	VFMLS V1.D2, V15.D2, V24.D2
+	VZIP2 V21.D2, V14.D2, V14.D2
+	WORD $0x4e71d5af // fadd v15.2d, v13.2d, v17.2d
+	VZIP1 V23.D2, V16.D2, V20.D2
+	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
+	VZIP2 V23.D2, V16.D2, V16.D2
+	WORD $0x4e74d771 // fadd v17.2d, v27.2d, v20.2d
+	VZIP1 V11.D2, V18.D2, V21.D2
+	WORD $0x4ef4d774 // fsub v20.2d, v27.2d, v20.2d
+	VZIP2 V11.D2, V18.D2, V11.D2
+	WORD $0x4e6ed552 // fadd v18.2d, v10.2d, v14.2d
+	VZIP1 V24.D2, V22.D2, V23.D2
+	WORD $0x4eead5ca // fsub v10.2d, v14.2d, v10.2d
+	VZIP2 V24.D2, V22.D2, V14.D2
+	WORD $0x4e70d596 // fadd v22.2d, v12.2d, v16.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	VFMLA V1.D2, V9.D2, V28.D2
+	VFMLS V1.D2, V8.D2, V19.D2
+	WORD $0x4e72d5e8 // fadd v8.2d, v15.2d, v18.2d
+	WORD $0x4ef2d5e9 // fsub v9.2d, v15.2d, v18.2d
+	WORD $0x4e6ad68f // fadd v15.2d, v20.2d, v10.2d
+	WORD $0x4eead68a // fsub v10.2d, v20.2d, v10.2d
+	WORD $0x4e76d630 // fadd v16.2d, v17.2d, v22.2d
+	WORD $0x4e6cd5b2 // fadd v18.2d, v13.2d, v12.2d
+	VZIP1 V28.D2, V26.D2, V20.D2
+	WORD $0x4eecd5ac // fsub v12.2d, v13.2d, v12.2d
+	VZIP2 V28.D2, V26.D2, V13.D2
+	WORD $0x4ef6d631 // fsub v17.2d, v17.2d, v22.2d
+	VZIP1 V19.D2, V25.D2, V22.D2
+	WORD $0x6e62ddf8 // fmul v24.2d, v15.2d, v2.2d
+	VZIP2 V19.D2, V25.D2, V19.D2
+	WORD $0x6e62de59 // fmul v25.2d, v18.2d, v2.2d
+	WORD $0x6e63dd5a // fmul v26.2d, v10.2d, v3.2d
+	WORD $0x6e63dd9b // fmul v27.2d, v12.2d, v3.2d
+	WORD $0x6e64dd3c // fmul v28.2d, v9.2d, v4.2d
+	WORD $0x6e64de3d // fmul v29.2d, v17.2d, v4.2d
+	FMOVQ F8, 0(R9)
+	FMOVQ F16, 16(R9)
+	WORD $0x4e74d6a8 // fadd v8.2d, v21.2d, v20.2d
+	VFMLS V5.D2, V18.D2, V24.D2
+	WORD $0x4ef4d6b0 // fsub v16.2d, v21.2d, v20.2d
+	VFMLA V5.D2, V15.D2, V25.D2
+	VFMLS V6.D2, V12.D2, V26.D2
+	VFMLA V6.D2, V10.D2, V27.D2
+	VFMLA V7.D2, V17.D2, V28.D2
+	VFMLS V7.D2, V9.D2, V29.D2
+	WORD $0x4e76d6e9 // fadd v9.2d, v23.2d, v22.2d
+	FMOVQ F24, 48(R9)
+	WORD $0x4ef6d6ea // fsub v10.2d, v23.2d, v22.2d
+	WORD $0x4e6dd56c // fadd v12.2d, v11.2d, v13.2d
+	FMOVQ F25, 32(R9)
+	WORD $0x4eebd5ab // fsub v11.2d, v13.2d, v11.2d
+	FMOVQ F26, 112(R9)
+	WORD $0x4e73d5cd // fadd v13.2d, v14.2d, v19.2d
+	FMOVQ F27, 96(R9)
+	WORD $0x4ef3d5ce // fsub v14.2d, v14.2d, v19.2d
+	FMOVQ F28, 64(R9)
+	FMOVQ F29, 80(R9)
+	WORD $0x4e6cd50f // fadd v15.2d, v8.2d, v12.2d
+	WORD $0x4e6bd551 // fadd v17.2d, v10.2d, v11.2d
+	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
+	WORD $0x4e6ed60b // fadd v11.2d, v16.2d, v14.2d
+	WORD $0x4eeed60e // fsub v14.2d, v16.2d, v14.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4e6dd52c // fadd v12.2d, v9.2d, v13.2d
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	FMOVQ F15, 0(R10)
+	WORD $0x6e62de2d // fmul v13.2d, v17.2d, v2.2d
+	WORD $0x6e63dd4f // fmul v15.2d, v10.2d, v3.2d
+	WORD $0x6e62dd70 // fmul v16.2d, v11.2d, v2.2d
+	WORD $0x6e63ddd2 // fmul v18.2d, v14.2d, v3.2d
+	WORD $0x6e64dd13 // fmul v19.2d, v8.2d, v4.2d
+	FMOVQ F12, 16(R10)
+	WORD $0x6e64dd2c // fmul v12.2d, v9.2d, v4.2d
+	VFMLS V5.D2, V11.D2, V13.D2
+	VFMLS V6.D2, V14.D2, V15.D2
+	VFMLA V5.D2, V17.D2, V16.D2
+	VFMLA V6.D2, V10.D2, V18.D2
+	VFMLA V7.D2, V9.D2, V19.D2
+	VFMLS V7.D2, V8.D2, V12.D2
+	FMOVQ F13, 48(R10)
+	FMOVQ F15, 112(R10)
+	FMOVQ F16, 32(R10)
+	FMOVQ F18, 96(R10)
+	FMOVQ F19, 64(R10)
+	FMOVQ F12, 80(R10)
+	MOVD (call_sumStride+0)(R0), R14
+	ADD R14, R9
+	MOVD (call_sumStride+0)(R0), R14
+	ADD R14, R10
+	ADD $256, R8, R8
+	MOVD (call_burst+0)(R0), R12
+loop9:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R12
+	CBNZ R12, loop9
+	SUB $1, R11
+	CBNZ R11, loop8
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R6
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R6
+	SUB $1, R7
+	CBNZ R7, loop2
+	ADD $128, R4, R4
+	ADD $320, R3, R3
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	SUB $1, R5
+	CBNZ R5, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·switchSchemeNEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_key+0)(R0), R2
+	MOVD (call_inner+0)(R0), R3
+	MOVD (call_rows+0)(R0), R4
+	MOVD (call_blocks+0)(R0), R5
+loop1:
+	ADD $0, R4, R6
+	MOVD (call_count+0)(R0), R7
+loop2:
+	ADD $0, R6, R8
+	ADD $0, R8, R9
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R9
+	MOVD (call_scratch+0)(R0), R10
+	MOVD (call_stride+0)(R0), R11
+	ADD $1280, R10, R10
+	FMOVQ 0(R3), F0
+	FMOVQ 208(R3), F1
+	FMOVQ 48(R3), F2
+	FMOVQ 144(R3), F3
+	FMOVQ 240(R3), F4
+	FMOVQ 128(R3), F5
+	FMOVQ 80(R3), F6
+	FMOVQ 32(R3), F7
+	MOVD (call_rowCount+0)(R0), R12
+loop3:
+	FMOVQ 112(R8), F8
+	FMOVQ 96(R8), F9
+	VFMLS V5.D2, V8.D2, V9.D2
+	FMOVQ 96(R8), F10
+	VFMLA V10.D2, V5.D2, V8.D2
+	FMOVQ 80(R8), F10
+	FMOVQ 64(R8), F11
+	VFMLS V6.D2, V10.D2, V11.D2
+	FMOVQ 64(R8), F12
+	VFMLA V12.D2, V6.D2, V10.D2
+	FMOVQ 48(R8), F12
+	FMOVQ 32(R8), F13
+	VFMLS V7.D2, V12.D2, V13.D2
+	FMOVQ 32(R8), F14
+	VFMLA V14.D2, V7.D2, V12.D2
+	FMOVQ 112(R9), F14
+	FMOVQ 96(R9), F15
+	VFMLS V5.D2, V14.D2, V15.D2
+	FMOVQ 96(R9), F16
+	VFMLA V16.D2, V5.D2, V14.D2
+	FMOVQ 80(R9), F16
+	FMOVQ 64(R9), F17
+	VFMLS V6.D2, V16.D2, V17.D2
+	FMOVQ 64(R9), F18
+	VFMLA V18.D2, V6.D2, V16.D2
+	FMOVQ 0(R8), F18
+	VMOV V18.B16, V19.B16
+	VFMLA V2.D2, V11.D2, V19.D2
+	VFMLS V2.D2, V11.D2, V18.D2
+	FMOVQ 16(R8), F11
+	VMOV V11.B16, V20.B16
+	VFMLA V2.D2, V10.D2, V20.D2
+	VFMLS V2.D2, V10.D2, V11.D2
+	VMOV V13.B16, V10.B16
+	VFMLA V3.D2, V9.D2, V10.D2
+	VFMLS V3.D2, V9.D2, V13.D2
+	VMOV V12.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V9.D2
+	VFMLS V3.D2, V8.D2, V12.D2
+	FMOVQ 48(R9), F8
+	FMOVQ 32(R9), F21
+	VFMLS V7.D2, V8.D2, V21.D2
+	FMOVQ 32(R9), F22
+	VFMLA V22.D2, V7.D2, V8.D2
+	FMOVQ 0(R9), F22
+	VMOV V22.B16, V23.B16
+	VFMLA V2.D2, V17.D2, V23.D2
+	VFMLS V2.D2, V17.D2, V22.D2
+	VMOV V19.B16, V17.B16
+	VFMLA V0.D2, V10.D2, V17.D2
+	VFMLS V0.D2, V10.D2, V19.D2
+	VMOV V20.B16, V10.B16
+	VFMLA V0.D2, V9.D2, V10.D2
+	VFMLS V0.D2, V9.D2, V20.D2
+	VMOV V18.B16, V9.B16
+	VFMLA V0.D2, V12.D2, V9.D2
+	VFMLS V0.D2, V12.D2, V18.D2
+	VMOV V11.B16, V12.B16
+	VFMLA V0.D2, V13.D2, V12.D2
+	VFMLS V0.D2, V13.D2, V11.D2
+	FMOVQ 16(R9), F13
+	VMOV V13.B16, V24.B16
+	VFMLA V2.D2, V16.D2, V24.D2
+	VFMLS V2.D2, V16.D2, V13.D2
+	VMOV V21.B16, V16.B16
+	VFMLA V3.D2, V15.D2, V16.D2
+	VFMLS V3.D2, V15.D2, V21.D2
+	VZIP1 V9.D2, V19.D2, V15.D2
+	VMOV V8.B16, V25.B16
+	VFMLA V3.D2, V14.D2, V25.D2
+	VZIP1 V18.D2, V17.D2, V26.D2
+	VFMLS V3.D2, V14.D2, V8.D2
+	VZIP2 V18.D2, V17.D2, V14.D2
+	VZIP1 V12.D2, V10.D2, V17.D2
+	VMOV V23.B16, V18.B16
+	VFMLA V0.D2, V16.D2, V18.D2
+	VZIP2 V12.D2, V10.D2, V10.D2
+	VFMLS V0.D2, V16.D2, V23.D2
+	VZIP2 V9.D2, V19.D2, V9.D2
+	VMOV V14.B16, V12.B16
+	VFMLS V4.D2, V10.D2, V12.D2
+	VZIP1 V11.D2, V20.D2, V16.D2
+	VFMLA V4.D2, V14.D2, V10.D2
+	VZIP2 V11.D2, V20.D2, V11.D2
+	VMOV V24.B16, V14.B16
+	VFMLA V0.D2, V25.D2, V14.D2
+	VMOV V9.B16, V19.B16
+	VFMLS V4.D2, V11.D2, V19.D2
+	VFMLA V4.D2, V9.D2, V11.D2
+	VFMLS V0.D2, V25.D2, V24.D2
+	VMOV V26.B16, V9.B16
+	VFMLA V1.D2, V12.D2, V9.D2
+	VFMLS V1.D2, V12.D2, V26.D2
+	VMOV V17.B16, V12.B16
+	VFMLA V1.D2, V10.D2, V12.D2
+	VFMLS V1.D2, V10.D2, V17.D2
+	VMOV V22.B16, V10.B16
+	VFMLA V0.D2, V8.D2, V10.D2
+	VMOV V16.B16, V20.B16
+	VFMLA V1.D2, V19.D2, V20.D2
+	VMOV V15.B16, V25.B16
+	VFMLA V1.D2, V11.D2, V25.D2
+	VFMLS V1.D2, V11.D2, V15.D2
+	VFMLS V1.D2, V19.D2, V16.D2
+	FMOVQ F9, 0(R10)
+	FMOVQ F26, 64(R10)
+	VFMLS V0.D2, V8.D2, V22.D2
+	FMOVQ F12, 16(R10)
+	VMOV V13.B16, V8.B16
+	VFMLA V0.D2, V21.D2, V8.D2
+	FMOVQ F17, 80(R10)
+	VFMLS V0.D2, V21.D2, V13.D2
+	VZIP1 V10.D2, V23.D2, V9.D2
+	FMOVQ F20, 48(R10)
+	FMOVQ F25, 96(R10)
+	VZIP2 V10.D2, V23.D2, V10.D2
+	FMOVQ F15, 32(R10)
+	FMOVQ F16, 112(R10)
+	VZIP1 V22.D2, V18.D2, V11.D2
+	VZIP2 V22.D2, V18.D2, V12.D2
+	VZIP1 V8.D2, V14.D2, V15.D2
+	VZIP2 V8.D2, V14.D2, V8.D2
+	VZIP1 V13.D2, V24.D2, V14.D2
+	VMOV V12.B16, V16.B16
+	VFMLS V4.D2, V8.D2, V16.D2
+	VZIP2 V13.D2, V24.D2, V13.D2
+	VFMLA V4.D2, V12.D2, V8.D2
+	VMOV V10.B16, V12.B16
+	VFMLS V4.D2, V13.D2, V12.D2
+	VFMLA V4.D2, V10.D2, V13.D2
+	VMOV V11.B16, V10.B16
+	VFMLA V1.D2, V16.D2, V10.D2
+	VFMLS V1.D2, V16.D2, V11.D2
+	VMOV V15.B16, V16.B16
+	VFMLA V1.D2, V8.D2, V16.D2
+	VFMLS V1.D2, V8.D2, V15.D2
+	VMOV V9.B16, V8.B16
+	VFMLA V1.D2, V13.D2, V8.D2
+	VFMLS V1.D2, V13.D2, V9.D2
+	VMOV V14.B16, V13.B16
+	VFMLA V1.D2, V12.D2, V13.D2
+	VFMLS V1.D2, V12.D2, V14.D2
+	FMOVQ F10, 128(R10)
+	FMOVQ F11, 192(R10)
+	FMOVQ F16, 144(R10)
+	FMOVQ F15, 208(R10)
+	FMOVQ F8, 224(R10)
+	FMOVQ F9, 160(R10)
+	FMOVQ F13, 176(R10)
+	FMOVQ F14, 240(R10)
+	MOVD (call_stride+0)(R0), R14
+	ADD R14, R8
+	MOVD (call_stride+0)(R0), R14
+	ADD R14, R9
+	ADD $256, R10, R10
+	MOVD (call_burst+0)(R0), R13
+loop4:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R13
+	CBNZ R13, loop4
+	SUB $1, R12
+	CBNZ R12, loop3
+	ADD $0, R2, R8
+	MOVD (call_scratch+0)(R0), R9
+	MOVD (call_acc+0)(R0), R10
+	ADD $1280, R9, R9
+	MOVD $4, R11
+loop5:
+	FMOVQ (call_scale+0)(R0), F0
+	FMOVQ 2048(R9), F1
+	WORD $0x6e61dc01 // fmul v1.2d, v0.2d, v1.2d
+	FMOVQ 2064(R9), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ 2176(R9), F3
+	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
+	FMOVQ 2192(R9), F4
+	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	ADD $0, R9, R12
+	MOVD $8, R13
+loop6:
+	FMOVQ 0(R12), F20
+	FMOVQ 16(R12), F21
+	FMOVQ 128(R12), F22
+	FMOVQ 144(R12), F23
+	FMOVQ 0(R8), F24
+	FMOVQ 16(R8), F25
+	VFMLA V24.D2, V20.D2, V1.D2
+	VFMLA V24.D2, V21.D2, V2.D2
+	VFMLA V24.D2, V22.D2, V3.D2
+	VFMLA V24.D2, V23.D2, V0.D2
+	VFMLS V25.D2, V21.D2, V1.D2
+	VFMLA V25.D2, V20.D2, V2.D2
+	VFMLS V25.D2, V23.D2, V3.D2
+	VFMLA V25.D2, V22.D2, V0.D2
+	FMOVQ 32(R8), F24
+	FMOVQ 48(R8), F25
+	VFMLA V24.D2, V20.D2, V4.D2
+	VFMLA V24.D2, V21.D2, V5.D2
+	VFMLA V24.D2, V22.D2, V6.D2
+	VFMLA V24.D2, V23.D2, V7.D2
+	VFMLS V25.D2, V21.D2, V4.D2
+	VFMLA V25.D2, V20.D2, V5.D2
+	VFMLS V25.D2, V23.D2, V6.D2
+	VFMLA V25.D2, V22.D2, V7.D2
+	FMOVQ 64(R8), F24
+	FMOVQ 80(R8), F25
+	VFMLA V24.D2, V20.D2, V8.D2
+	VFMLA V24.D2, V21.D2, V9.D2
+	VFMLA V24.D2, V22.D2, V10.D2
+	VFMLA V24.D2, V23.D2, V11.D2
+	VFMLS V25.D2, V21.D2, V8.D2
+	VFMLA V25.D2, V20.D2, V9.D2
+	VFMLS V25.D2, V23.D2, V10.D2
+	VFMLA V25.D2, V22.D2, V11.D2
+	FMOVQ 96(R8), F24
+	FMOVQ 112(R8), F25
+	VFMLA V24.D2, V20.D2, V12.D2
+	VFMLA V24.D2, V21.D2, V13.D2
+	VFMLA V24.D2, V22.D2, V14.D2
+	VFMLA V24.D2, V23.D2, V15.D2
+	VFMLS V25.D2, V21.D2, V12.D2
+	VFMLA V25.D2, V20.D2, V13.D2
+	VFMLS V25.D2, V23.D2, V14.D2
+	VFMLA V25.D2, V22.D2, V15.D2
+	FMOVQ 128(R8), F24
+	FMOVQ 144(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	ADD $256, R12, R12
+	ADD $160, R8, R8
+	SUB $1, R13
+	CBNZ R13, loop6
+	FMOVQ F1, 0(R10)
+	FMOVQ F2, 16(R10)
+	FMOVQ F3, 160(R10)
+	FMOVQ F0, 176(R10)
+	FMOVQ F4, 32(R10)
+	FMOVQ F5, 48(R10)
+	FMOVQ F6, 192(R10)
+	FMOVQ F7, 208(R10)
+	FMOVQ F8, 64(R10)
+	FMOVQ F9, 80(R10)
+	FMOVQ F10, 224(R10)
+	FMOVQ F11, 240(R10)
+	FMOVQ F12, 96(R10)
+	FMOVQ F13, 112(R10)
+	FMOVQ F14, 256(R10)
+	FMOVQ F15, 272(R10)
+	FMOVQ F16, 128(R10)
+	FMOVQ F17, 144(R10)
+	FMOVQ F18, 288(R10)
+	FMOVQ F19, 304(R10)
+	MOVD (call_burst+0)(R0), R12
+loop7:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R12
+	CBNZ R12, loop7
+	FMOVQ (call_scale+0)(R0), F0
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	FMOVQ 2048(R9), F5
+	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
+	FMOVQ 2064(R9), F6
+	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
+	FMOVQ 2176(R9), F7
+	WORD $0x6e67dc07 // fmul v7.2d, v0.2d, v7.2d
+	FMOVQ 2192(R9), F8
+	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	ADD $0, R9, R12
+	MOVD $8, R13
+loop8:
+	FMOVQ 0(R12), F20
+	FMOVQ 16(R12), F21
+	FMOVQ 128(R12), F22
+	FMOVQ 144(R12), F23
+	FMOVQ 0(R8), F24
+	FMOVQ 16(R8), F25
+	VFMLA V24.D2, V20.D2, V1.D2
+	VFMLA V24.D2, V21.D2, V2.D2
+	VFMLA V24.D2, V22.D2, V3.D2
+	VFMLA V24.D2, V23.D2, V4.D2
+	VFMLS V25.D2, V21.D2, V1.D2
+	VFMLA V25.D2, V20.D2, V2.D2
+	VFMLS V25.D2, V23.D2, V3.D2
+	VFMLA V25.D2, V22.D2, V4.D2
+	FMOVQ 32(R8), F24
+	FMOVQ 48(R8), F25
+	VFMLA V24.D2, V20.D2, V5.D2
+	VFMLA V24.D2, V21.D2, V6.D2
+	VFMLA V24.D2, V22.D2, V7.D2
+	VFMLA V24.D2, V23.D2, V0.D2
+	VFMLS V25.D2, V21.D2, V5.D2
+	VFMLA V25.D2, V20.D2, V6.D2
+	VFMLS V25.D2, V23.D2, V7.D2
+	VFMLA V25.D2, V22.D2, V0.D2
+	FMOVQ 64(R8), F24
+	FMOVQ 80(R8), F25
+	VFMLA V24.D2, V20.D2, V8.D2
+	VFMLA V24.D2, V21.D2, V9.D2
+	VFMLA V24.D2, V22.D2, V10.D2
+	VFMLA V24.D2, V23.D2, V11.D2
+	VFMLS V25.D2, V21.D2, V8.D2
+	VFMLA V25.D2, V20.D2, V9.D2
+	VFMLS V25.D2, V23.D2, V10.D2
+	VFMLA V25.D2, V22.D2, V11.D2
+	FMOVQ 96(R8), F24
+	FMOVQ 112(R8), F25
+	VFMLA V24.D2, V20.D2, V12.D2
+	VFMLA V24.D2, V21.D2, V13.D2
+	VFMLA V24.D2, V22.D2, V14.D2
+	VFMLA V24.D2, V23.D2, V15.D2
+	VFMLS V25.D2, V21.D2, V12.D2
+	VFMLA V25.D2, V20.D2, V13.D2
+	VFMLS V25.D2, V23.D2, V14.D2
+	VFMLA V25.D2, V22.D2, V15.D2
+	FMOVQ 128(R8), F24
+	FMOVQ 144(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	ADD $256, R12, R12
+	ADD $160, R8, R8
+	SUB $1, R13
+	CBNZ R13, loop8
+	FMOVQ F1, 640(R10)
+	FMOVQ F2, 656(R10)
+	FMOVQ F3, 800(R10)
+	FMOVQ F4, 816(R10)
+	FMOVQ F5, 672(R10)
+	FMOVQ F6, 688(R10)
+	FMOVQ F7, 832(R10)
+	FMOVQ F0, 848(R10)
+	FMOVQ F8, 704(R10)
+	FMOVQ F9, 720(R10)
+	FMOVQ F10, 864(R10)
+	FMOVQ F11, 880(R10)
+	FMOVQ F12, 736(R10)
+	FMOVQ F13, 752(R10)
+	FMOVQ F14, 896(R10)
+	FMOVQ F15, 912(R10)
+	FMOVQ F16, 768(R10)
+	FMOVQ F17, 784(R10)
+	FMOVQ F18, 928(R10)
+	FMOVQ F19, 944(R10)
+	MOVD (call_burst+0)(R0), R12
+loop9:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R12
+	CBNZ R12, loop9
+	FMOVQ (call_scale+0)(R0), F0
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	FMOVQ 2048(R9), F9
+	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
+	FMOVQ 2064(R9), F10
+	WORD $0x6e6adc0a // fmul v10.2d, v0.2d, v10.2d
+	FMOVQ 2176(R9), F11
+	WORD $0x6e6bdc0b // fmul v11.2d, v0.2d, v11.2d
+	FMOVQ 2192(R9), F12
+	WORD $0x6e6cdc00 // fmul v0.2d, v0.2d, v12.2d
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	ADD $0, R9, R12
+	MOVD $8, R13
+loop10:
+	FMOVQ 0(R12), F20
+	FMOVQ 16(R12), F21
+	FMOVQ 128(R12), F22
+	FMOVQ 144(R12), F23
+	FMOVQ 0(R8), F24
+	FMOVQ 16(R8), F25
+	VFMLA V24.D2, V20.D2, V1.D2
+	VFMLA V24.D2, V21.D2, V2.D2
+	VFMLA V24.D2, V22.D2, V3.D2
+	VFMLA V24.D2, V23.D2, V4.D2
+	VFMLS V25.D2, V21.D2, V1.D2
+	VFMLA V25.D2, V20.D2, V2.D2
+	VFMLS V25.D2, V23.D2, V3.D2
+	VFMLA V25.D2, V22.D2, V4.D2
+	FMOVQ 32(R8), F24
+	FMOVQ 48(R8), F25
+	VFMLA V24.D2, V20.D2, V5.D2
+	VFMLA V24.D2, V21.D2, V6.D2
+	VFMLA V24.D2, V22.D2, V7.D2
+	VFMLA V24.D2, V23.D2, V8.D2
+	VFMLS V25.D2, V21.D2, V5.D2
+	VFMLA V25.D2, V20.D2, V6.D2
+	VFMLS V25.D2, V23.D2, V7.D2
+	VFMLA V25.D2, V22.D2, V8.D2
+	FMOVQ 64(R8), F24
+	FMOVQ 80(R8), F25
+	VFMLA V24.D2, V20.D2, V9.D2
+	VFMLA V24.D2, V21.D2, V10.D2
+	VFMLA V24.D2, V22.D2, V11.D2
+	VFMLA V24.D2, V23.D2, V0.D2
+	VFMLS V25.D2, V21.D2, V9.D2
+	VFMLA V25.D2, V20.D2, V10.D2
+	VFMLS V25.D2, V23.D2, V11.D2
+	VFMLA V25.D2, V22.D2, V0.D2
+	FMOVQ 96(R8), F24
+	FMOVQ 112(R8), F25
+	VFMLA V24.D2, V20.D2, V12.D2
+	VFMLA V24.D2, V21.D2, V13.D2
+	VFMLA V24.D2, V22.D2, V14.D2
+	VFMLA V24.D2, V23.D2, V15.D2
+	VFMLS V25.D2, V21.D2, V12.D2
+	VFMLA V25.D2, V20.D2, V13.D2
+	VFMLS V25.D2, V23.D2, V14.D2
+	VFMLA V25.D2, V22.D2, V15.D2
+	FMOVQ 128(R8), F24
+	FMOVQ 144(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	ADD $256, R12, R12
+	ADD $160, R8, R8
+	SUB $1, R13
+	CBNZ R13, loop10
+	FMOVQ F1, 1280(R10)
+	FMOVQ F2, 1296(R10)
+	FMOVQ F3, 1440(R10)
+	FMOVQ F4, 1456(R10)
+	FMOVQ F5, 1312(R10)
+	FMOVQ F6, 1328(R10)
+	FMOVQ F7, 1472(R10)
+	FMOVQ F8, 1488(R10)
+	FMOVQ F9, 1344(R10)
+	FMOVQ F10, 1360(R10)
+	FMOVQ F11, 1504(R10)
+	FMOVQ F0, 1520(R10)
+	FMOVQ F12, 1376(R10)
+	FMOVQ F13, 1392(R10)
+	FMOVQ F14, 1536(R10)
+	FMOVQ F15, 1552(R10)
+	FMOVQ F16, 1408(R10)
+	FMOVQ F17, 1424(R10)
+	FMOVQ F18, 1568(R10)
+	FMOVQ F19, 1584(R10)
+	MOVD (call_burst+0)(R0), R12
+loop11:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R12
+	CBNZ R12, loop11
+	FMOVQ (call_scale+0)(R0), F0
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	FMOVQ 2048(R9), F13
+	WORD $0x6e6ddc0d // fmul v13.2d, v0.2d, v13.2d
+	FMOVQ 2064(R9), F14
+	WORD $0x6e6edc0e // fmul v14.2d, v0.2d, v14.2d
+	FMOVQ 2176(R9), F15
+	WORD $0x6e6fdc0f // fmul v15.2d, v0.2d, v15.2d
+	FMOVQ 2192(R9), F16
+	WORD $0x6e70dc00 // fmul v0.2d, v0.2d, v16.2d
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	ADD $0, R9, R12
+	MOVD $8, R13
+loop12:
+	FMOVQ 0(R12), F20
+	FMOVQ 16(R12), F21
+	FMOVQ 128(R12), F22
+	FMOVQ 144(R12), F23
+	FMOVQ 0(R8), F24
+	FMOVQ 16(R8), F25
+	VFMLA V24.D2, V20.D2, V1.D2
+	VFMLA V24.D2, V21.D2, V2.D2
+	VFMLA V24.D2, V22.D2, V3.D2
+	VFMLA V24.D2, V23.D2, V4.D2
+	VFMLS V25.D2, V21.D2, V1.D2
+	VFMLA V25.D2, V20.D2, V2.D2
+	VFMLS V25.D2, V23.D2, V3.D2
+	VFMLA V25.D2, V22.D2, V4.D2
+	FMOVQ 32(R8), F24
+	FMOVQ 48(R8), F25
+	VFMLA V24.D2, V20.D2, V5.D2
+	VFMLA V24.D2, V21.D2, V6.D2
+	VFMLA V24.D2, V22.D2, V7.D2
+	VFMLA V24.D2, V23.D2, V8.D2
+	VFMLS V25.D2, V21.D2, V5.D2
+	VFMLA V25.D2, V20.D2, V6.D2
+	VFMLS V25.D2, V23.D2, V7.D2
+	VFMLA V25.D2, V22.D2, V8.D2
+	FMOVQ 64(R8), F24
+	FMOVQ 80(R8), F25
+	VFMLA V24.D2, V20.D2, V9.D2
+	VFMLA V24.D2, V21.D2, V10.D2
+	VFMLA V24.D2, V22.D2, V11.D2
+	VFMLA V24.D2, V23.D2, V12.D2
+	VFMLS V25.D2, V21.D2, V9.D2
+	VFMLA V25.D2, V20.D2, V10.D2
+	VFMLS V25.D2, V23.D2, V11.D2
+	VFMLA V25.D2, V22.D2, V12.D2
+	FMOVQ 96(R8), F24
+	FMOVQ 112(R8), F25
+	VFMLA V24.D2, V20.D2, V13.D2
+	VFMLA V24.D2, V21.D2, V14.D2
+	VFMLA V24.D2, V22.D2, V15.D2
+	VFMLA V24.D2, V23.D2, V0.D2
+	VFMLS V25.D2, V21.D2, V13.D2
+	VFMLA V25.D2, V20.D2, V14.D2
+	VFMLS V25.D2, V23.D2, V15.D2
+	VFMLA V25.D2, V22.D2, V0.D2
+	FMOVQ 128(R8), F24
+	FMOVQ 144(R8), F25
+	VFMLA V24.D2, V20.D2, V16.D2
+	VFMLA V24.D2, V21.D2, V17.D2
+	VFMLA V24.D2, V22.D2, V18.D2
+	VFMLA V24.D2, V23.D2, V19.D2
+	VFMLS V25.D2, V21.D2, V16.D2
+	VFMLA V25.D2, V20.D2, V17.D2
+	VFMLS V25.D2, V23.D2, V18.D2
+	VFMLA V25.D2, V22.D2, V19.D2
+	ADD $256, R12, R12
+	ADD $160, R8, R8
+	SUB $1, R13
+	CBNZ R13, loop12
+	FMOVQ F1, 1920(R10)
+	FMOVQ F2, 1936(R10)
+	FMOVQ F3, 2080(R10)
+	FMOVQ F4, 2096(R10)
+	FMOVQ F5, 1952(R10)
+	FMOVQ F6, 1968(R10)
+	FMOVQ F7, 2112(R10)
+	FMOVQ F8, 2128(R10)
+	FMOVQ F9, 1984(R10)
+	FMOVQ F10, 2000(R10)
+	FMOVQ F11, 2144(R10)
+	FMOVQ F12, 2160(R10)
+	FMOVQ F13, 2016(R10)
+	FMOVQ F14, 2032(R10)
+	FMOVQ F15, 2176(R10)
+	FMOVQ F0, 2192(R10)
+	FMOVQ F16, 2048(R10)
+	FMOVQ F17, 2064(R10)
+	FMOVQ F18, 2208(R10)
+	FMOVQ F19, 2224(R10)
+	MOVD (call_burst+0)(R0), R12
+loop13:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R12
+	CBNZ R12, loop13
+	ADD $32, R9, R9
+	ADD $2560, R10, R10
+	SUB $1, R11
+	CBNZ R11, loop5
+	ADD $-9920, R10, R10
+	MOVD R10, (call_acc+0)(R0)
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R6
+	MOVD (call_gateStride+0)(R0), R14
+	ADD R14, R6
+	SUB $1, R7
+	CBNZ R7, loop2
+	ADD $128, R4, R4
+	ADD $320, R3, R3
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	MOVD (call_keyStride+0)(R0), R14
+	ADD R14, R2
+	SUB $1, R5
+	CBNZ R5, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·forwardSelectNEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_count+0)(R0), R4
+loop1:
+	FMOVQ (call_weights+0)(R0), F0
+	FMOVQ (call_weights+64)(R0), F1
+	FMOVQ (call_weights+128)(R0), F2
+	FMOVQ (call_weights+192)(R0), F3
+	FMOVQ (call_weights+256)(R0), F4
+	MOVD (call_scratch+0)(R0), R5
+	MOVD $128, R6
+loop2:
+	FMOVQ 0(R2), F5
+	WORD $0x4f2504a6 // sshr v6.4s, v5.4s, #27
+	WORD $0x4f3f04c7 // sshr v7.4s, v6.4s, #1
+	VSUB V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 0(R5)
+	VADD V6.S4, V0.S4, V0.S4
+	VSHL $4, V5.S4, V6.S4
+	WORD $0x4f2504c6 // sshr v6.4s, v6.4s, #27
+	WORD $0x4f3f04c7 // sshr v7.4s, v6.4s, #1
+	VSUB V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 2048(R5)
+	VADD V6.S4, V1.S4, V1.S4
+	VSHL $8, V5.S4, V6.S4
+	WORD $0x4f2604c6 // sshr v6.4s, v6.4s, #26
+	WORD $0x4f3f04c7 // sshr v7.4s, v6.4s, #1
+	VSUB V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 4096(R5)
+	VADD V6.S4, V2.S4, V2.S4
+	VSHL $13, V5.S4, V6.S4
+	WORD $0x4f2604c6 // sshr v6.4s, v6.4s, #26
+	WORD $0x4f3f04c7 // sshr v7.4s, v6.4s, #1
+	VSUB V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 6144(R5)
+	VADD V6.S4, V3.S4, V3.S4
+	VADD V5.S4, V4.S4, V4.S4
+	ADD $16, R2, R2
+	ADD $16, R5, R5
+	SUB $1, R6
+	CBNZ R6, loop2
+	FMOVQ F0, (call_weights+0)(R0)
+	FMOVQ F1, (call_weights+64)(R0)
+	FMOVQ F2, (call_weights+128)(R0)
+	FMOVQ F3, (call_weights+192)(R0)
+	FMOVQ F4, (call_weights+256)(R0)
+	ADD $0, R2, R5
+	MOVD (call_scratch+0)(R0), R6
+	MOVD $4, R7
+loop3:
+	ADD $0, R6, R8
+	ADD $0, R3, R9
+	FMOVQ (call_numbers+320)(R0), F0
+	FMOVQ (call_numbers+128)(R0), F1
+	FMOVQ (call_numbers+384)(R0), F2
+	FMOVQ (call_numbers+448)(R0), F3
+	FMOVQ (call_numbers+192)(R0), F4
+	FMOVQ (call_numbers+0)(R0), F5
+	FMOVQ (call_numbers+256)(R0), F6
+	FMOVQ (call_numbers+64)(R0), F7
+	MOVD $16, R10
+loop4:
+	FMOVD 896(R8), F8
+	WORD $0xf20a508 // sxtl v8.2d, v8.2s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	FMOVD 1920(R8), F9
+	WORD $0xf20a529 // sxtl v9.2d, v9.2s
+	WORD $0x4e61d929 // scvtf v9.2d, v9.2d
+	FMOVD 768(R8), F10
+	WORD $0xf20a54a // sxtl v10.2d, v10.2s
+	WORD $0x4e61d94a // scvtf v10.2d, v10.2d
+	FMOVD 1792(R8), F11
+	WORD $0xf20a56b // sxtl v11.2d, v11.2s
+	WORD $0x4e61d96b // scvtf v11.2d, v11.2d
+	FMOVD 640(R8), F12
+	WORD $0xf20a58c // sxtl v12.2d, v12.2s
+	WORD $0x4e61d98c // scvtf v12.2d, v12.2d
+	FMOVD 1664(R8), F13
+	WORD $0xf20a5ad // sxtl v13.2d, v13.2s
+	WORD $0x4e61d9ad // scvtf v13.2d, v13.2d
+	FMOVD 512(R8), F14
+	WORD $0xf20a5ce // sxtl v14.2d, v14.2s
+	WORD $0x4e61d9ce // scvtf v14.2d, v14.2d
+	FMOVD 1536(R8), F15
+	WORD $0xf20a5ef // sxtl v15.2d, v15.2s
+	WORD $0x4e61d9ef // scvtf v15.2d, v15.2d
+	FMOVD 384(R8), F16
+	WORD $0xf20a610 // sxtl v16.2d, v16.2s
+	WORD $0x4e61da10 // scvtf v16.2d, v16.2d
+	VMOV V9.B16, V17.B16
+	VFMLS V4.D2, V8.D2, V17.D2
+	VFMLA V4.D2, V9.D2, V8.D2
+	VMOV V11.B16, V9.B16
+	VFMLS V5.D2, V10.D2, V9.D2
+	VFMLA V5.D2, V11.D2, V10.D2
+	VMOV V13.B16, V11.B16
+	VFMLS V6.D2, V12.D2, V11.D2
+	VFMLA V6.D2, V13.D2, V12.D2
+	WORD $0x4eefd5cd // fsub v13.2d, v14.2d, v15.2d
+	WORD $0x4e6ed5ee // fadd v14.2d, v15.2d, v14.2d
+	FMOVD 1408(R8), F15
+	WORD $0xf20a5ef // sxtl v15.2d, v15.2s
+	WORD $0x4e61d9ef // scvtf v15.2d, v15.2d
+	FMOVD 256(R8), F18
+	WORD $0xf20a652 // sxtl v18.2d, v18.2s
+	WORD $0x4e61da52 // scvtf v18.2d, v18.2d
+	FMOVD 1280(R8), F19
+	WORD $0xf20a673 // sxtl v19.2d, v19.2s
+	WORD $0x4e61da73 // scvtf v19.2d, v19.2d
+	FMOVD 128(R8), F20
+	WORD $0xf20a694 // sxtl v20.2d, v20.2s
+	WORD $0x4e61da94 // scvtf v20.2d, v20.2d
+	FMOVD 1152(R8), F21
+	WORD $0xf20a6b5 // sxtl v21.2d, v21.2s
+	WORD $0x4e61dab5 // scvtf v21.2d, v21.2d
+	FMOVD 0(R8), F22
+	WORD $0xf20a6d6 // sxtl v22.2d, v22.2s
+	WORD $0x4e61dad6 // scvtf v22.2d, v22.2d
+	FMOVD 1024(R8), F23
+	WORD $0xf20a6f7 // sxtl v23.2d, v23.2s
+	WORD $0x4e61daf7 // scvtf v23.2d, v23.2d
+	VMOV V16.B16, V24.B16
+	VFMLS V6.D2, V15.D2, V24.D2
+	VFMLA V6.D2, V16.D2, V15.D2
+	VMOV V18.B16, V16.B16
+	VFMLS V5.D2, V19.D2, V16.D2
+	VFMLA V5.D2, V18.D2, V19.D2
+	VMOV V20.B16, V18.B16
+	VFMLS V4.D2, V21.D2, V18.D2
+	VFMLA V4.D2, V20.D2, V21.D2
+	VMOV V22.B16, V20.B16
+	VFMLA V7.D2, V13.D2, V20.D2
+	VFMLS V7.D2, V13.D2, V22.D2
+	VMOV V23.B16, V13.B16
+	VFMLA V7.D2, V14.D2, V13.D2
+	VFMLS V7.D2, V14.D2, V23.D2
+	WORD $0x4ee9d60e // fsub v14.2d, v16.2d, v9.2d
+	WORD $0x4e69d609 // fadd v9.2d, v16.2d, v9.2d
+	VMOV V18.B16, V16.B16
+	VFMLA V0.D2, V11.D2, V16.D2
+	VFMLS V0.D2, V11.D2, V18.D2
+	VMOV V21.B16, V11.B16
+	VFMLA V0.D2, V12.D2, V11.D2
+	VFMLS V0.D2, V12.D2, V21.D2
+	WORD $0x4e6ad66c // fadd v12.2d, v19.2d, v10.2d
+	WORD $0x4eead66a // fsub v10.2d, v19.2d, v10.2d
+	VMOV V17.B16, V19.B16
+	VFMLA V0.D2, V24.D2, V19.D2
+	VFMLS V0.D2, V24.D2, V17.D2
+	VMOV V8.B16, V24.B16
+	VFMLA V0.D2, V15.D2, V24.D2
+	VFMLS V0.D2, V15.D2, V8.D2
+	VMOV V20.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	VFMLS V1.D2, V14.D2, V20.D2
+	VMOV V13.B16, V14.B16
+	VFMLA V1.D2, V12.D2, V14.D2
+	VFMLS V1.D2, V12.D2, V13.D2
+	VMOV V22.B16, V12.B16
+	VFMLA V1.D2, V10.D2, V12.D2
+	WORD $0x4ef1d659 // fsub v25.2d, v18.2d, v17.2d
+	WORD $0x4e71d651 // fadd v17.2d, v18.2d, v17.2d
+	WORD $0x4e78d572 // fadd v18.2d, v11.2d, v24.2d
+	WORD $0x4ef8d56b // fsub v11.2d, v11.2d, v24.2d
+	VFMLS V1.D2, V10.D2, V22.D2
+	VMOV V23.B16, V10.B16
+	VFMLA V1.D2, V9.D2, V10.D2
+	VFMLS V1.D2, V9.D2, V23.D2
+	WORD $0x4e68d609 // fadd v9.2d, v16.2d, v8.2d
+	WORD $0x4ee8d608 // fsub v8.2d, v16.2d, v8.2d
+	WORD $0x4e73d6b0 // fadd v16.2d, v21.2d, v19.2d
+	WORD $0x4ef3d6b3 // fsub v19.2d, v21.2d, v19.2d
+	VMOV V15.B16, V21.B16
+	VFMLA V2.D2, V25.D2, V21.D2
+	VFMLS V2.D2, V25.D2, V15.D2
+	VMOV V14.B16, V24.B16
+	VFMLA V2.D2, V18.D2, V24.D2
+	VFMLS V2.D2, V18.D2, V14.D2
+	VMOV V20.B16, V18.B16
+	VFMLA V2.D2, V11.D2, V18.D2
+	VFMLS V2.D2, V11.D2, V20.D2
+	VMOV V13.B16, V11.B16
+	VFMLA V2.D2, V17.D2, V11.D2
+	VFMLS V2.D2, V17.D2, V13.D2
+	WORD $0x4ef0d531 // fsub v17.2d, v9.2d, v16.2d
+	WORD $0x4e69d609 // fadd v9.2d, v16.2d, v9.2d
+	WORD $0x4e73d510 // fadd v16.2d, v8.2d, v19.2d
+	WORD $0x4ee8d668 // fsub v8.2d, v19.2d, v8.2d
+	FMOVQ F21, 0(R9)
+	FMOVQ F24, 16(R9)
+	FMOVQ F15, 512(R9)
+	FMOVQ F14, 528(R9)
+	FMOVQ F18, 1536(R9)
+	FMOVQ F20, 1024(R9)
+	FMOVQ F11, 1040(R9)
+	FMOVQ F13, 1552(R9)
+	VMOV V22.B16, V11.B16
+	VFMLA V3.D2, V17.D2, V11.D2
+	VFMLS V3.D2, V17.D2, V22.D2
+	VMOV V10.B16, V13.B16
+	VFMLA V3.D2, V9.D2, V13.D2
+	VFMLS V3.D2, V9.D2, V10.D2
+	VMOV V12.B16, V9.B16
+	VFMLA V3.D2, V16.D2, V9.D2
+	VFMLS V3.D2, V16.D2, V12.D2
+	VMOV V23.B16, V14.B16
+	VFMLA V3.D2, V8.D2, V14.D2
+	VFMLS V3.D2, V8.D2, V23.D2
+	FMOVQ F11, 2048(R9)
+	FMOVQ F22, 2560(R9)
+	FMOVQ F13, 2064(R9)
+	FMOVQ F10, 2576(R9)
+	FMOVQ F9, 3584(R9)
+	FMOVQ F12, 3072(R9)
+	FMOVQ F14, 3600(R9)
+	FMOVQ F23, 3088(R9)
+	ADD $32, R5, R5
+	MOVD (call_burst+0)(R0), R11
+loop5:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R11
+	CBNZ R11, loop5
+	ADD $8, R8, R8
+	ADD $32, R9, R9
+	SUB $1, R10
+	CBNZ R10, loop4
+	MOVD (call_outer+0)(R0), R8
+	ADD $0, R3, R9
+	ADD $1280, R8, R8
+	MOVD $8, R10
+loop6:
+	FMOVQ 0(R8), F0
+	FMOVQ 48(R8), F1
+	FMOVQ 144(R8), F2
+	FMOVQ 128(R8), F3
+	FMOVQ 80(R8), F4
+	FMOVQ 32(R8), F5
+	MOVD $2, R11
+loop7:
+	FMOVQ 400(R9), F6
+	FMOVQ 384(R9), F7
+	VFMLS V3.D2, V6.D2, V7.D2
+	FMOVQ 384(R9), F8
+	VFMLA V8.D2, V3.D2, V6.D2
+	FMOVQ 272(R9), F8
+	FMOVQ 256(R9), F9
+	VFMLS V4.D2, V8.D2, V9.D2
+	FMOVQ 256(R9), F10
+	VFMLA V10.D2, V4.D2, V8.D2
+	FMOVQ 144(R9), F10
+	FMOVQ 128(R9), F11
+	VFMLS V5.D2, V10.D2, V11.D2
+	FMOVQ 128(R9), F12
+	VFMLA V12.D2, V5.D2, V10.D2
+	FMOVQ 432(R9), F12
+	FMOVQ 416(R9), F13
+	VFMLS V3.D2, V12.D2, V13.D2
+	FMOVQ 416(R9), F14
+	VFMLA V14.D2, V3.D2, V12.D2
+	FMOVQ 304(R9), F14
+	FMOVQ 288(R9), F15
+	VFMLS V4.D2, V14.D2, V15.D2
+	FMOVQ 288(R9), F16
+	VFMLA V16.D2, V4.D2, V14.D2
+	FMOVQ 0(R9), F16
+	VMOV V16.B16, V17.B16
+	VFMLA V1.D2, V9.D2, V17.D2
+	VFMLS V1.D2, V9.D2, V16.D2
+	FMOVQ 16(R9), F9
+	VMOV V9.B16, V18.B16
+	VFMLA V1.D2, V8.D2, V18.D2
+	VFMLS V1.D2, V8.D2, V9.D2
+	VMOV V11.B16, V8.B16
+	VFMLA V2.D2, V7.D2, V8.D2
+	VFMLS V2.D2, V7.D2, V11.D2
+	VMOV V10.B16, V7.B16
+	VFMLA V2.D2, V6.D2, V7.D2
+	VFMLS V2.D2, V6.D2, V10.D2
+	FMOVQ 176(R9), F6
+	FMOVQ 160(R9), F19
+	VFMLS V5.D2, V6.D2, V19.D2
+	FMOVQ 160(R9), F20
+	VFMLA V20.D2, V5.D2, V6.D2
+	FMOVQ 32(R9), F20
+	VMOV V20.B16, V21.B16
+	VFMLA V1.D2, V15.D2, V21.D2
+	VFMLS V1.D2, V15.D2, V20.D2
+	VMOV V17.B16, V15.B16
+	VFMLA V0.D2, V8.D2, V15.D2
+	VFMLS V0.D2, V8.D2, V17.D2
+	VMOV V18.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V18.D2
+	VMOV V16.B16, V7.B16
+	VFMLA V0.D2, V10.D2, V7.D2
+	VFMLS V0.D2, V10.D2, V16.D2
+	VMOV V9.B16, V10.B16
+	VFMLA V0.D2, V11.D2, V10.D2
+	VFMLS V0.D2, V11.D2, V9.D2
+	FMOVQ F15, 0(R9)
+	FMOVQ 48(R9), F11
+	VMOV V11.B16, V15.B16
+	VFMLA V1.D2, V14.D2, V15.D2
+	FMOVQ F17, 128(R9)
+	VFMLS V1.D2, V14.D2, V11.D2
+	FMOVQ F8, 16(R9)
+	VMOV V19.B16, V8.B16
+	VFMLA V2.D2, V13.D2, V8.D2
+	FMOVQ F18, 144(R9)
+	VFMLS V2.D2, V13.D2, V19.D2
+	FMOVQ F7, 384(R9)
+	VMOV V6.B16, V7.B16
+	VFMLA V2.D2, V12.D2, V7.D2
+	FMOVQ F16, 256(R9)
+	VFMLS V2.D2, V12.D2, V6.D2
+	FMOVQ F10, 272(R9)
+	FMOVQ F9, 400(R9)
+	VMOV V21.B16, V9.B16
+	VFMLA V0.D2, V8.D2, V9.D2
+	VFMLS V0.D2, V8.D2, V21.D2
+	VMOV V15.B16, V8.B16
+	VFMLA V0.D2, V7.D2, V8.D2
+	VFMLS V0.D2, V7.D2, V15.D2
+	VMOV V20.B16, V7.B16
+	VFMLA V0.D2, V6.D2, V7.D2
+	VFMLS V0.D2, V6.D2, V20.D2
+	VMOV V11.B16, V6.B16
+	VFMLA V0.D2, V19.D2, V6.D2
+	VFMLS V0.D2, V19.D2, V11.D2
+	FMOVQ F9, 32(R9)
+	FMOVQ F21, 160(R9)
+	FMOVQ F8, 48(R9)
+	FMOVQ F15, 176(R9)
+	FMOVQ F7, 416(R9)
+	FMOVQ F20, 288(R9)
+	FMOVQ F6, 304(R9)
+	FMOVQ F11, 432(R9)
+	ADD $64, R9, R9
+	SUB $1, R11
+	CBNZ R11, loop7
+	MOVD (call_burst+0)(R0), R11
+loop8:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R11
+	CBNZ R11, loop8
+	ADD $384, R9, R9
+	ADD $160, R8, R8
+	SUB $1, R10
+	CBNZ R10, loop6
+	ADD $4224, R3, R3
+	ADD $2048, R6, R6
+	SUB $1, R7
+	CBNZ R7, loop3
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·inverseSelectNEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_rows+0)(R0), R3
+	MOVD (call_count+0)(R0), R4
+loop1:
+	MOVD (call_outer+0)(R0), R5
+	ADD $0, R3, R6
+	ADD $1280, R5, R5
+	MOVD $8, R7
+loop2:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R5), F1
+	FMOVQ 48(R5), F2
+	FMOVQ 16(R5), F3
+	FMOVQ 112(R5), F4
+	FMOVQ 64(R5), F5
+	MOVD $2, R8
+loop3:
+	FMOVQ 0(R6), F6
+	FMOVQ 128(R6), F7
+	WORD $0x4e67d4c8 // fadd v8.2d, v6.2d, v7.2d
+	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
+	FMOVQ 16(R6), F7
+	FMOVQ 144(R6), F9
+	WORD $0x4e69d4ea // fadd v10.2d, v7.2d, v9.2d
+	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
+	FMOVQ 256(R6), F9
+	FMOVQ 384(R6), F11
+	WORD $0x4e6bd52c // fadd v12.2d, v9.2d, v11.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	FMOVQ 272(R6), F11
+	FMOVQ 400(R6), F13
+	WORD $0x4e6dd56e // fadd v14.2d, v11.2d, v13.2d
+	WORD $0x4eedd56b // fsub v11.2d, v11.2d, v13.2d
+	FMOVQ 32(R6), F13
+	FMOVQ 160(R6), F15
+	WORD $0x4e6fd5b0 // fadd v16.2d, v13.2d, v15.2d
+	WORD $0x4eefd5ad // fsub v13.2d, v13.2d, v15.2d
+	FMOVQ 48(R6), F15
+	FMOVQ 176(R6), F17
+	WORD $0x4e71d5f2 // fadd v18.2d, v15.2d, v17.2d
+	WORD $0x4ef1d5ef // fsub v15.2d, v15.2d, v17.2d
+	WORD $0x4e6cd511 // fadd v17.2d, v8.2d, v12.2d
+	WORD $0x4e69d4f3 // fadd v19.2d, v7.2d, v9.2d
+	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
+	WORD $0x4e6bd4c9 // fadd v9.2d, v6.2d, v11.2d
+	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4e6ed54b // fadd v11.2d, v10.2d, v14.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	FMOVQ F17, 0(R6)
+	FMOVQ 288(R6), F12
+	FMOVQ 416(R6), F14
+	WORD $0x4e6ed591 // fadd v17.2d, v12.2d, v14.2d
+	WORD $0x6e60de74 // fmul v20.2d, v19.2d, v0.2d
+	WORD $0x6e61dcf5 // fmul v21.2d, v7.2d, v1.2d
+	WORD $0x6e60dd36 // fmul v22.2d, v9.2d, v0.2d
+	WORD $0x6e61dcd7 // fmul v23.2d, v6.2d, v1.2d
+	WORD $0x6e62dd18 // fmul v24.2d, v8.2d, v2.2d
+	FMOVQ F11, 16(R6)
+	WORD $0x4eecd5cb // fsub v11.2d, v14.2d, v12.2d
+	WORD $0x6e62dd4c // fmul v12.2d, v10.2d, v2.2d
+	FMOVQ 304(R6), F14
+	FMOVQ 432(R6), F25
+	WORD $0x4e79d5da // fadd v26.2d, v14.2d, v25.2d
+	VFMLS V3.D2, V9.D2, V20.D2
+	VFMLS V4.D2, V6.D2, V21.D2
+	VFMLA V3.D2, V19.D2, V22.D2
+	VFMLA V4.D2, V7.D2, V23.D2
+	VFMLA V5.D2, V10.D2, V24.D2
+	WORD $0x4ef9d5c6 // fsub v6.2d, v14.2d, v25.2d
+	VFMLS V5.D2, V8.D2, V12.D2
+	WORD $0x4e6bd5e7 // fadd v7.2d, v15.2d, v11.2d
+	FMOVQ F20, 144(R6)
+	WORD $0x4eebd5e8 // fsub v8.2d, v15.2d, v11.2d
+	FMOVQ F21, 400(R6)
+	WORD $0x4e71d609 // fadd v9.2d, v16.2d, v17.2d
+	FMOVQ F22, 128(R6)
+	WORD $0x4ef1d60a // fsub v10.2d, v16.2d, v17.2d
+	FMOVQ F23, 384(R6)
+	WORD $0x4e7ad64b // fadd v11.2d, v18.2d, v26.2d
+	FMOVQ F24, 256(R6)
+	WORD $0x4efad64e // fsub v14.2d, v18.2d, v26.2d
+	WORD $0x4e66d5af // fadd v15.2d, v13.2d, v6.2d
+	FMOVQ F12, 272(R6)
+	WORD $0x4ee6d5a6 // fsub v6.2d, v13.2d, v6.2d
+	WORD $0x6e60dcec // fmul v12.2d, v7.2d, v0.2d
+	WORD $0x6e61dd0d // fmul v13.2d, v8.2d, v1.2d
+	FMOVQ F9, 32(R6)
+	WORD $0x6e62dd49 // fmul v9.2d, v10.2d, v2.2d
+	FMOVQ F11, 48(R6)
+	WORD $0x6e62ddcb // fmul v11.2d, v14.2d, v2.2d
+	WORD $0x6e60ddf0 // fmul v16.2d, v15.2d, v0.2d
+	WORD $0x6e61dcd1 // fmul v17.2d, v6.2d, v1.2d
+	VFMLS V3.D2, V15.D2, V12.D2
+	VFMLS V4.D2, V6.D2, V13.D2
+	VFMLA V5.D2, V14.D2, V9.D2
+	VFMLS V5.D2, V10.D2, V11.D2
+	VFMLA V3.D2, V7.D2, V16.D2
+	VFMLA V4.D2, V8.D2, V17.D2
+	FMOVQ F12, 176(R6)
+	FMOVQ F13, 432(R6)
+	FMOVQ F9, 288(R6)
+	FMOVQ F11, 304(R6)
+	FMOVQ F16, 160(R6)
+	FMOVQ F17, 416(R6)
+	ADD $64, R6, R6
+	SUB $1, R8
+	CBNZ R8, loop3
+	MOVD (call_burst+0)(R0), R8
+loop4:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R8
+	CBNZ R8, loop4
+	ADD $384, R6, R6
+	ADD $160, R5, R5
+	SUB $1, R7
+	CBNZ R7, loop2
+	ADD $0, R3, R5
+	ADD $0, R2, R6
+	ADD $0, R3, R7
+	MOVD (call_sumStride+0)(R0), R14
+	ADD R14, R7
+	ADD $2048, R2, R8
+	FMOVQ (call_turnBias+0)(R0), F0
+	FMOVQ (call_bothBiases+0)(R0), F1
+	FMOVQ (call_numbers+64)(R0), F2
+	FMOVQ (call_numbers+384)(R0), F3
+	FMOVQ (call_numbers+128)(R0), F4
+	FMOVQ (call_numbers+512)(R0), F5
+	FMOVQ (call_numbers+192)(R0), F6
+	MOVD $16, R9
+loop5:
+	FMOVQ 0(R5), F7
+	FMOVQ 512(R5), F8
+	WORD $0x4e68d4e9 // fadd v9.2d, v7.2d, v8.2d
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	FMOVQ 16(R5), F8
+	FMOVQ 528(R5), F10
+	WORD $0x4e6ad50b // fadd v11.2d, v8.2d, v10.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	FMOVQ 1024(R5), F10
+	FMOVQ 1536(R5), F12
+	WORD $0x4e6cd54d // fadd v13.2d, v10.2d, v12.2d
+	WORD $0x4eecd54a // fsub v10.2d, v10.2d, v12.2d
+	FMOVQ 1040(R5), F12
+	FMOVQ 1552(R5), F14
+	WORD $0x4e6ed58f // fadd v15.2d, v12.2d, v14.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	FMOVQ 2048(R5), F14
+	FMOVQ 2560(R5), F16
+	WORD $0x4e70d5d1 // fadd v17.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	FMOVQ 2064(R5), F16
+	FMOVQ 2576(R5), F18
+	WORD $0x4e72d613 // fadd v19.2d, v16.2d, v18.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	FMOVQ 3072(R5), F18
+	FMOVQ 3584(R5), F20
+	WORD $0x4e74d655 // fadd v21.2d, v18.2d, v20.2d
+	WORD $0x4ef4d652 // fsub v18.2d, v18.2d, v20.2d
+	FMOVQ 3088(R5), F20
+	FMOVQ 3600(R5), F22
+	WORD $0x4e76d697 // fadd v23.2d, v20.2d, v22.2d
+	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
+	WORD $0x4e6dd536 // fadd v22.2d, v9.2d, v13.2d
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	WORD $0x4e6fd56d // fadd v13.2d, v11.2d, v15.2d
+	WORD $0x4e70d5d8 // fadd v24.2d, v14.2d, v16.2d
+	WORD $0x4eeed60e // fsub v14.2d, v16.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd4ef // fadd v15.2d, v7.2d, v12.2d
+	WORD $0x4ef4d650 // fsub v16.2d, v18.2d, v20.2d
+	WORD $0x4e72d692 // fadd v18.2d, v20.2d, v18.2d
+	WORD $0x4eecd4e7 // fsub v7.2d, v7.2d, v12.2d
+	WORD $0x4eead50c // fsub v12.2d, v8.2d, v10.2d
+	WORD $0x4e6ad508 // fadd v8.2d, v8.2d, v10.2d
+	WORD $0x4e75d62a // fadd v10.2d, v17.2d, v21.2d
+	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
+	WORD $0x4e77d674 // fadd v20.2d, v19.2d, v23.2d
+	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
+	WORD $0x4ef0d715 // fsub v21.2d, v24.2d, v16.2d
+	WORD $0x4e70d710 // fadd v16.2d, v24.2d, v16.2d
+	WORD $0x4ef2d5d7 // fsub v23.2d, v14.2d, v18.2d
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e6ad6d2 // fadd v18.2d, v22.2d, v10.2d
+	WORD $0x4eead6ca // fsub v10.2d, v22.2d, v10.2d
+	WORD $0x4e74d5b6 // fadd v22.2d, v13.2d, v20.2d
+	WORD $0x4ef4d5ad // fsub v13.2d, v13.2d, v20.2d
+	VMOV V15.B16, V20.B16
+	VFMLA V2.D2, V21.D2, V20.D2
+	VFMLS V2.D2, V21.D2, V15.D2
+	VMOV V12.B16, V21.B16
+	VFMLA V2.D2, V23.D2, V21.D2
+	VFMLS V2.D2, V23.D2, V12.D2
+	WORD $0x4e73d537 // fadd v23.2d, v9.2d, v19.2d
+	WORD $0x4ef3d529 // fsub v9.2d, v9.2d, v19.2d
+	WORD $0x4ef1d573 // fsub v19.2d, v11.2d, v17.2d
+	WORD $0x4e71d56b // fadd v11.2d, v11.2d, v17.2d
+	VMOV V7.B16, V17.B16
+	VFMLA V2.D2, V14.D2, V17.D2
+	VFMLS V2.D2, V14.D2, V7.D2
+	VMOV V8.B16, V14.B16
+	VFMLA V2.D2, V16.D2, V14.D2
+	VFMLS V2.D2, V16.D2, V8.D2
+	VMOV V20.B16, V16.B16
+	VFMLA V6.D2, V21.D2, V16.D2
+	VFMLS V6.D2, V20.D2, V21.D2
+	VMOV V23.B16, V20.B16
+	FMOVQ (call_numbers+0)(R0), F24
+	VFMLA V24.D2, V19.D2, V20.D2
+	FMOVQ (call_numbers+0)(R0), F24
+	VFMLS V24.D2, V23.D2, V19.D2
+	WORD $0x4e6dd557 // fadd v23.2d, v10.2d, v13.2d
+	WORD $0x4eead5aa // fsub v10.2d, v13.2d, v10.2d
+	VMOV V12.B16, V13.B16
+	FMOVQ (call_numbers+256)(R0), F24
+	VFMLA V24.D2, V15.D2, V13.D2
+	VMOV V17.B16, V24.B16
+	FMOVQ (call_numbers+256)(R0), F25
+	VFMLA V25.D2, V8.D2, V24.D2
+	FMOVQ (call_numbers+256)(R0), F25
+	VFMLS V25.D2, V17.D2, V8.D2
+	FMOVQ (call_numbers+256)(R0), F17
+	VFMLS V17.D2, V12.D2, V15.D2
+	VMOV V11.B16, V12.B16
+	FMOVQ (call_numbers+0)(R0), F17
+	VFMLA V17.D2, V9.D2, V12.D2
+	FMOVQ (call_numbers+0)(R0), F17
+	VFMLS V17.D2, V11.D2, V9.D2
+	VMOV V14.B16, V11.B16
+	VFMLA V6.D2, V7.D2, V11.D2
+	VFMLS V6.D2, V14.D2, V7.D2
+	WORD $0x4e72d40e // fadd v14.2d, v0.2d, v18.2d
+	WORD $0x4e76d411 // fadd v17.2d, v0.2d, v22.2d
+	FMOVQ (call_turnBias+0)(R0), F25
+	VFMLA V3.D2, V16.D2, V25.D2
+	FMOVQ (call_turnBias+0)(R0), F26
+	VFMLA V3.D2, V21.D2, V26.D2
+	FMOVQ (call_turnBias+0)(R0), F27
+	VFMLA V4.D2, V20.D2, V27.D2
+	FMOVQ (call_turnBias+0)(R0), F28
+	VFMLA V4.D2, V19.D2, V28.D2
+	FMOVQ (call_turnBias+0)(R0), F29
+	VFMLA V5.D2, V24.D2, V29.D2
+	FMOVQ (call_turnBias+0)(R0), F30
+	VFMLA V5.D2, V8.D2, V30.D2
+	WORD $0x4eeed42e // fsub v14.2d, v1.2d, v14.2d
+	WORD $0x4ef1d431 // fsub v17.2d, v1.2d, v17.2d
+	WORD $0x4ef9d439 // fsub v25.2d, v1.2d, v25.2d
+	WORD $0x4efad43a // fsub v26.2d, v1.2d, v26.2d
+	WORD $0x4efbd43b // fsub v27.2d, v1.2d, v27.2d
+	WORD $0x4efcd43c // fsub v28.2d, v1.2d, v28.2d
+	WORD $0x4efdd43d // fsub v29.2d, v1.2d, v29.2d
+	WORD $0x4efed43e // fsub v30.2d, v1.2d, v30.2d
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e76d631 // fadd v17.2d, v17.2d, v22.2d
+	VFMLA V3.D2, V16.D2, V25.D2
+	VFMLA V3.D2, V21.D2, V26.D2
+	VFMLA V4.D2, V20.D2, V27.D2
+	VFMLA V4.D2, V19.D2, V28.D2
+	VFMLA V5.D2, V24.D2, V29.D2
+	VFMLA V5.D2, V8.D2, V30.D2
+	WORD $0xea129c8 // xtn v8.2s, v14.2d
+	WORD $0xea12a2e // xtn v14.2s, v17.2d
+	WORD $0xea12b30 // xtn v16.2s, v25.2d
+	WORD $0xea12b51 // xtn v17.2s, v26.2d
+	WORD $0xea12b72 // xtn v18.2s, v27.2d
+	WORD $0xea12b93 // xtn v19.2s, v28.2d
+	WORD $0xea12bb4 // xtn v20.2s, v29.2d
+	WORD $0xea12bd5 // xtn v21.2s, v30.2d
+	FMOVD 0(R6), F22
+	VADD V22.S4, V8.S4, V8.S4
+	FMOVD 1024(R6), F22
+	VADD V22.S4, V14.S4, V14.S4
+	FMOVD 128(R6), F22
+	VADD V22.S4, V16.S4, V16.S4
+	FMOVD 1152(R6), F22
+	VADD V22.S4, V17.S4, V17.S4
+	FMOVD 256(R6), F22
+	VADD V22.S4, V18.S4, V18.S4
+	FMOVD 1280(R6), F22
+	VADD V22.S4, V19.S4, V19.S4
+	FMOVD 384(R6), F22
+	VADD V22.S4, V20.S4, V20.S4
+	FMOVD 1408(R6), F22
+	VADD V22.S4, V21.S4, V21.S4
+	FMOVD F8, 0(R6)
+	FMOVQ (call_turnBias+0)(R0), F8
+	VFMLA V2.D2, V23.D2, V8.D2
+	FMOVD F14, 1024(R6)
+	FMOVQ (call_turnBias+0)(R0), F14
+	VFMLA V2.D2, V10.D2, V14.D2
+	FMOVD F16, 128(R6)
+	FMOVQ (call_turnBias+0)(R0), F16
+	VFMLA V5.D2, V13.D2, V16.D2
+	FMOVD F17, 1152(R6)
+	FMOVQ (call_turnBias+0)(R0), F17
+	VFMLS V5.D2, V15.D2, V17.D2
+	FMOVD F18, 256(R6)
+	FMOVQ (call_turnBias+0)(R0), F18
+	VFMLA V4.D2, V12.D2, V18.D2
+	FMOVD F19, 1280(R6)
+	FMOVQ (call_turnBias+0)(R0), F19
+	VFMLS V4.D2, V9.D2, V19.D2
+	FMOVD F20, 384(R6)
+	FMOVQ (call_turnBias+0)(R0), F20
+	VFMLA V3.D2, V11.D2, V20.D2
+	FMOVD F21, 1408(R6)
+	FMOVQ (call_turnBias+0)(R0), F21
+	VFMLS V3.D2, V7.D2, V21.D2
+	WORD $0x4ee8d428 // fsub v8.2d, v1.2d, v8.2d
+	WORD $0x4eeed42e // fsub v14.2d, v1.2d, v14.2d
+	WORD $0x4ef0d430 // fsub v16.2d, v1.2d, v16.2d
+	WORD $0x4ef1d431 // fsub v17.2d, v1.2d, v17.2d
+	WORD $0x4ef2d432 // fsub v18.2d, v1.2d, v18.2d
+	WORD $0x4ef3d433 // fsub v19.2d, v1.2d, v19.2d
+	WORD $0x4ef4d434 // fsub v20.2d, v1.2d, v20.2d
+	WORD $0x4ef5d435 // fsub v21.2d, v1.2d, v21.2d
+	VFMLA V2.D2, V23.D2, V8.D2
+	VFMLA V2.D2, V10.D2, V14.D2
+	VFMLA V5.D2, V13.D2, V16.D2
+	VFMLS V5.D2, V15.D2, V17.D2
+	VFMLA V4.D2, V12.D2, V18.D2
+	VFMLS V4.D2, V9.D2, V19.D2
+	VFMLA V3.D2, V11.D2, V20.D2
+	VFMLS V3.D2, V7.D2, V21.D2
+	WORD $0xea12907 // xtn v7.2s, v8.2d
+	WORD $0xea129c8 // xtn v8.2s, v14.2d
+	WORD $0xea12a09 // xtn v9.2s, v16.2d
+	WORD $0xea12a2a // xtn v10.2s, v17.2d
+	WORD $0xea12a4b // xtn v11.2s, v18.2d
+	WORD $0xea12a6c // xtn v12.2s, v19.2d
+	WORD $0xea12a8d // xtn v13.2s, v20.2d
+	WORD $0xea12aae // xtn v14.2s, v21.2d
+	FMOVD 512(R6), F15
+	VADD V15.S4, V7.S4, V7.S4
+	FMOVD 1536(R6), F15
+	VADD V15.S4, V8.S4, V8.S4
+	FMOVD 640(R6), F15
+	VADD V15.S4, V9.S4, V9.S4
+	FMOVD 1664(R6), F15
+	VADD V15.S4, V10.S4, V10.S4
+	FMOVD 768(R6), F15
+	VADD V15.S4, V11.S4, V11.S4
+	FMOVD 1792(R6), F15
+	VADD V15.S4, V12.S4, V12.S4
+	FMOVD 896(R6), F15
+	VADD V15.S4, V13.S4, V13.S4
+	FMOVD 1920(R6), F15
+	VADD V15.S4, V14.S4, V14.S4
+	FMOVD F7, 512(R6)
+	FMOVD F8, 1536(R6)
+	FMOVD F9, 640(R6)
+	FMOVD F10, 1664(R6)
+	FMOVD F11, 768(R6)
+	FMOVD F12, 1792(R6)
+	FMOVD F13, 896(R6)
+	FMOVD F14, 1920(R6)
+	ADD $256, R7, R7
+	ADD $128, R8, R8
+	MOVD (call_burst+0)(R0), R10
+loop6:
+	PRFM 0(R1), PLDL2KEEP
+	MOVD (call_pace+0)(R0), R14
+	ADD R14, R1
+	SUB $1, R10
+	CBNZ R10, loop6
+	ADD $32, R5, R5
+	ADD $8, R6, R6
+	SUB $1, R9
+	CBNZ R9, loop5
+	ADD $2048, R2, R2
+	MOVD (call_sumStride+0)(R0), R14
+	ADD R14, R3
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum1NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_count+0)(R0), R4
+loop1:
+	FMOVQ 0(R3), F1
+	WORD $0x4ea19c01 // mul v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R2)
+	FMOVQ 16(R3), F1
+	WORD $0x4ea19c01 // mul v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 16(R2)
+	FMOVQ 32(R3), F1
+	WORD $0x4ea19c01 // mul v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 32(R2)
+	FMOVQ 48(R3), F1
+	WORD $0x4ea19c01 // mul v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R2, R2
+	SUB $1, R4
+	CBNZ R4, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum2NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_wires+8)(R0), R4
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_count+0)(R0), R5
+loop1:
+	FMOVQ 0(R3), F2
+	WORD $0x4ea29c02 // mul v2.4s, v0.4s, v2.4s
+	FMOVQ 0(R4), F3
+	WORD $0x4ea39c23 // mul v3.4s, v1.4s, v3.4s
+	VADD V3.S4, V2.S4, V2.S4
+	FMOVQ F2, 0(R2)
+	FMOVQ 16(R3), F2
+	WORD $0x4ea29c02 // mul v2.4s, v0.4s, v2.4s
+	FMOVQ 16(R4), F3
+	WORD $0x4ea39c23 // mul v3.4s, v1.4s, v3.4s
+	VADD V3.S4, V2.S4, V2.S4
+	FMOVQ F2, 16(R2)
+	FMOVQ 32(R3), F2
+	WORD $0x4ea29c02 // mul v2.4s, v0.4s, v2.4s
+	FMOVQ 32(R4), F3
+	WORD $0x4ea39c23 // mul v3.4s, v1.4s, v3.4s
+	VADD V3.S4, V2.S4, V2.S4
+	FMOVQ F2, 32(R2)
+	FMOVQ 48(R3), F2
+	WORD $0x4ea29c02 // mul v2.4s, v0.4s, v2.4s
+	FMOVQ 48(R4), F3
+	WORD $0x4ea39c23 // mul v3.4s, v1.4s, v3.4s
+	VADD V3.S4, V2.S4, V2.S4
+	FMOVQ F2, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R2, R2
+	SUB $1, R5
+	CBNZ R5, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum3NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_wires+8)(R0), R4
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_wires+16)(R0), R5
+	FMOVQ (call_weights+128)(R0), F2
+	MOVD (call_count+0)(R0), R6
+loop1:
+	FMOVQ 0(R3), F3
+	WORD $0x4ea39c03 // mul v3.4s, v0.4s, v3.4s
+	FMOVQ 0(R4), F4
+	WORD $0x4ea49c24 // mul v4.4s, v1.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ 0(R5), F4
+	WORD $0x4ea49c44 // mul v4.4s, v2.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ F3, 0(R2)
+	FMOVQ 16(R3), F3
+	WORD $0x4ea39c03 // mul v3.4s, v0.4s, v3.4s
+	FMOVQ 16(R4), F4
+	WORD $0x4ea49c24 // mul v4.4s, v1.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ 16(R5), F4
+	WORD $0x4ea49c44 // mul v4.4s, v2.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ F3, 16(R2)
+	FMOVQ 32(R3), F3
+	WORD $0x4ea39c03 // mul v3.4s, v0.4s, v3.4s
+	FMOVQ 32(R4), F4
+	WORD $0x4ea49c24 // mul v4.4s, v1.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ 32(R5), F4
+	WORD $0x4ea49c44 // mul v4.4s, v2.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ F3, 32(R2)
+	FMOVQ 48(R3), F3
+	WORD $0x4ea39c03 // mul v3.4s, v0.4s, v3.4s
+	FMOVQ 48(R4), F4
+	WORD $0x4ea49c24 // mul v4.4s, v1.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ 48(R5), F4
+	WORD $0x4ea49c44 // mul v4.4s, v2.4s, v4.4s
+	VADD V4.S4, V3.S4, V3.S4
+	FMOVQ F3, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R2, R2
+	SUB $1, R6
+	CBNZ R6, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum4NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_wires+8)(R0), R4
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_wires+16)(R0), R5
+	FMOVQ (call_weights+128)(R0), F2
+	MOVD (call_wires+24)(R0), R6
+	FMOVQ (call_weights+192)(R0), F3
+	MOVD (call_count+0)(R0), R7
+loop1:
+	FMOVQ 0(R3), F4
+	WORD $0x4ea49c04 // mul v4.4s, v0.4s, v4.4s
+	FMOVQ 0(R4), F5
+	WORD $0x4ea59c25 // mul v5.4s, v1.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 0(R5), F5
+	WORD $0x4ea59c45 // mul v5.4s, v2.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 0(R6), F5
+	WORD $0x4ea59c65 // mul v5.4s, v3.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ F4, 0(R2)
+	FMOVQ 16(R3), F4
+	WORD $0x4ea49c04 // mul v4.4s, v0.4s, v4.4s
+	FMOVQ 16(R4), F5
+	WORD $0x4ea59c25 // mul v5.4s, v1.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 16(R5), F5
+	WORD $0x4ea59c45 // mul v5.4s, v2.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 16(R6), F5
+	WORD $0x4ea59c65 // mul v5.4s, v3.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ F4, 16(R2)
+	FMOVQ 32(R3), F4
+	WORD $0x4ea49c04 // mul v4.4s, v0.4s, v4.4s
+	FMOVQ 32(R4), F5
+	WORD $0x4ea59c25 // mul v5.4s, v1.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 32(R5), F5
+	WORD $0x4ea59c45 // mul v5.4s, v2.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 32(R6), F5
+	WORD $0x4ea59c65 // mul v5.4s, v3.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ F4, 32(R2)
+	FMOVQ 48(R3), F4
+	WORD $0x4ea49c04 // mul v4.4s, v0.4s, v4.4s
+	FMOVQ 48(R4), F5
+	WORD $0x4ea59c25 // mul v5.4s, v1.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 48(R5), F5
+	WORD $0x4ea59c45 // mul v5.4s, v2.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ 48(R6), F5
+	WORD $0x4ea59c65 // mul v5.4s, v3.4s, v5.4s
+	VADD V5.S4, V4.S4, V4.S4
+	FMOVQ F4, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	ADD $64, R2, R2
+	SUB $1, R7
+	CBNZ R7, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum5NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_wires+8)(R0), R4
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_wires+16)(R0), R5
+	FMOVQ (call_weights+128)(R0), F2
+	MOVD (call_wires+24)(R0), R6
+	FMOVQ (call_weights+192)(R0), F3
+	MOVD (call_wires+32)(R0), R7
+	FMOVQ (call_weights+256)(R0), F4
+	MOVD (call_count+0)(R0), R8
+loop1:
+	FMOVQ 0(R3), F5
+	WORD $0x4ea59c05 // mul v5.4s, v0.4s, v5.4s
+	FMOVQ 0(R4), F6
+	WORD $0x4ea69c26 // mul v6.4s, v1.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 0(R5), F6
+	WORD $0x4ea69c46 // mul v6.4s, v2.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 0(R6), F6
+	WORD $0x4ea69c66 // mul v6.4s, v3.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 0(R7), F6
+	WORD $0x4ea69c86 // mul v6.4s, v4.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ F5, 0(R2)
+	FMOVQ 16(R3), F5
+	WORD $0x4ea59c05 // mul v5.4s, v0.4s, v5.4s
+	FMOVQ 16(R4), F6
+	WORD $0x4ea69c26 // mul v6.4s, v1.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 16(R5), F6
+	WORD $0x4ea69c46 // mul v6.4s, v2.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 16(R6), F6
+	WORD $0x4ea69c66 // mul v6.4s, v3.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 16(R7), F6
+	WORD $0x4ea69c86 // mul v6.4s, v4.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ F5, 16(R2)
+	FMOVQ 32(R3), F5
+	WORD $0x4ea59c05 // mul v5.4s, v0.4s, v5.4s
+	FMOVQ 32(R4), F6
+	WORD $0x4ea69c26 // mul v6.4s, v1.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 32(R5), F6
+	WORD $0x4ea69c46 // mul v6.4s, v2.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 32(R6), F6
+	WORD $0x4ea69c66 // mul v6.4s, v3.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 32(R7), F6
+	WORD $0x4ea69c86 // mul v6.4s, v4.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ F5, 32(R2)
+	FMOVQ 48(R3), F5
+	WORD $0x4ea59c05 // mul v5.4s, v0.4s, v5.4s
+	FMOVQ 48(R4), F6
+	WORD $0x4ea69c26 // mul v6.4s, v1.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 48(R5), F6
+	WORD $0x4ea69c46 // mul v6.4s, v2.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 48(R6), F6
+	WORD $0x4ea69c66 // mul v6.4s, v3.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ 48(R7), F6
+	WORD $0x4ea69c86 // mul v6.4s, v4.4s, v6.4s
+	VADD V6.S4, V5.S4, V5.S4
+	FMOVQ F5, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	ADD $64, R2, R2
+	SUB $1, R8
+	CBNZ R8, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum6NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_wires+8)(R0), R4
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_wires+16)(R0), R5
+	FMOVQ (call_weights+128)(R0), F2
+	MOVD (call_wires+24)(R0), R6
+	FMOVQ (call_weights+192)(R0), F3
+	MOVD (call_wires+32)(R0), R7
+	FMOVQ (call_weights+256)(R0), F4
+	MOVD (call_wires+40)(R0), R8
+	FMOVQ (call_weights+320)(R0), F5
+	MOVD (call_count+0)(R0), R9
+loop1:
+	FMOVQ 0(R3), F6
+	WORD $0x4ea69c06 // mul v6.4s, v0.4s, v6.4s
+	FMOVQ 0(R4), F7
+	WORD $0x4ea79c27 // mul v7.4s, v1.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 0(R5), F7
+	WORD $0x4ea79c47 // mul v7.4s, v2.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 0(R6), F7
+	WORD $0x4ea79c67 // mul v7.4s, v3.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 0(R7), F7
+	WORD $0x4ea79c87 // mul v7.4s, v4.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 0(R8), F7
+	WORD $0x4ea79ca7 // mul v7.4s, v5.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 0(R2)
+	FMOVQ 16(R3), F6
+	WORD $0x4ea69c06 // mul v6.4s, v0.4s, v6.4s
+	FMOVQ 16(R4), F7
+	WORD $0x4ea79c27 // mul v7.4s, v1.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 16(R5), F7
+	WORD $0x4ea79c47 // mul v7.4s, v2.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 16(R6), F7
+	WORD $0x4ea79c67 // mul v7.4s, v3.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 16(R7), F7
+	WORD $0x4ea79c87 // mul v7.4s, v4.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 16(R8), F7
+	WORD $0x4ea79ca7 // mul v7.4s, v5.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 16(R2)
+	FMOVQ 32(R3), F6
+	WORD $0x4ea69c06 // mul v6.4s, v0.4s, v6.4s
+	FMOVQ 32(R4), F7
+	WORD $0x4ea79c27 // mul v7.4s, v1.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 32(R5), F7
+	WORD $0x4ea79c47 // mul v7.4s, v2.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 32(R6), F7
+	WORD $0x4ea79c67 // mul v7.4s, v3.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 32(R7), F7
+	WORD $0x4ea79c87 // mul v7.4s, v4.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 32(R8), F7
+	WORD $0x4ea79ca7 // mul v7.4s, v5.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 32(R2)
+	FMOVQ 48(R3), F6
+	WORD $0x4ea69c06 // mul v6.4s, v0.4s, v6.4s
+	FMOVQ 48(R4), F7
+	WORD $0x4ea79c27 // mul v7.4s, v1.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 48(R5), F7
+	WORD $0x4ea79c47 // mul v7.4s, v2.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 48(R6), F7
+	WORD $0x4ea79c67 // mul v7.4s, v3.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 48(R7), F7
+	WORD $0x4ea79c87 // mul v7.4s, v4.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ 48(R8), F7
+	WORD $0x4ea79ca7 // mul v7.4s, v5.4s, v7.4s
+	VADD V7.S4, V6.S4, V6.S4
+	FMOVQ F6, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	ADD $64, R8, R8
+	ADD $64, R2, R2
+	SUB $1, R9
+	CBNZ R9, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum7NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_wires+8)(R0), R4
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_wires+16)(R0), R5
+	FMOVQ (call_weights+128)(R0), F2
+	MOVD (call_wires+24)(R0), R6
+	FMOVQ (call_weights+192)(R0), F3
+	MOVD (call_wires+32)(R0), R7
+	FMOVQ (call_weights+256)(R0), F4
+	MOVD (call_wires+40)(R0), R8
+	FMOVQ (call_weights+320)(R0), F5
+	MOVD (call_wires+48)(R0), R9
+	FMOVQ (call_weights+384)(R0), F6
+	MOVD (call_count+0)(R0), R10
+loop1:
+	FMOVQ 0(R3), F7
+	WORD $0x4ea79c07 // mul v7.4s, v0.4s, v7.4s
+	FMOVQ 0(R4), F8
+	WORD $0x4ea89c28 // mul v8.4s, v1.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 0(R5), F8
+	WORD $0x4ea89c48 // mul v8.4s, v2.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 0(R6), F8
+	WORD $0x4ea89c68 // mul v8.4s, v3.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 0(R7), F8
+	WORD $0x4ea89c88 // mul v8.4s, v4.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 0(R8), F8
+	WORD $0x4ea89ca8 // mul v8.4s, v5.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 0(R9), F8
+	WORD $0x4ea89cc8 // mul v8.4s, v6.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ F7, 0(R2)
+	FMOVQ 16(R3), F7
+	WORD $0x4ea79c07 // mul v7.4s, v0.4s, v7.4s
+	FMOVQ 16(R4), F8
+	WORD $0x4ea89c28 // mul v8.4s, v1.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 16(R5), F8
+	WORD $0x4ea89c48 // mul v8.4s, v2.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 16(R6), F8
+	WORD $0x4ea89c68 // mul v8.4s, v3.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 16(R7), F8
+	WORD $0x4ea89c88 // mul v8.4s, v4.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 16(R8), F8
+	WORD $0x4ea89ca8 // mul v8.4s, v5.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 16(R9), F8
+	WORD $0x4ea89cc8 // mul v8.4s, v6.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ F7, 16(R2)
+	FMOVQ 32(R3), F7
+	WORD $0x4ea79c07 // mul v7.4s, v0.4s, v7.4s
+	FMOVQ 32(R4), F8
+	WORD $0x4ea89c28 // mul v8.4s, v1.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 32(R5), F8
+	WORD $0x4ea89c48 // mul v8.4s, v2.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 32(R6), F8
+	WORD $0x4ea89c68 // mul v8.4s, v3.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 32(R7), F8
+	WORD $0x4ea89c88 // mul v8.4s, v4.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 32(R8), F8
+	WORD $0x4ea89ca8 // mul v8.4s, v5.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 32(R9), F8
+	WORD $0x4ea89cc8 // mul v8.4s, v6.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ F7, 32(R2)
+	FMOVQ 48(R3), F7
+	WORD $0x4ea79c07 // mul v7.4s, v0.4s, v7.4s
+	FMOVQ 48(R4), F8
+	WORD $0x4ea89c28 // mul v8.4s, v1.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 48(R5), F8
+	WORD $0x4ea89c48 // mul v8.4s, v2.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 48(R6), F8
+	WORD $0x4ea89c68 // mul v8.4s, v3.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 48(R7), F8
+	WORD $0x4ea89c88 // mul v8.4s, v4.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 48(R8), F8
+	WORD $0x4ea89ca8 // mul v8.4s, v5.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ 48(R9), F8
+	WORD $0x4ea89cc8 // mul v8.4s, v6.4s, v8.4s
+	VADD V8.S4, V7.S4, V7.S4
+	FMOVQ F7, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	ADD $64, R8, R8
+	ADD $64, R9, R9
+	ADD $64, R2, R2
+	SUB $1, R10
+	CBNZ R10, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET
+
+TEXT ·sum8NEON(SB), NOSPLIT, $0-8
+	MOVD c+0(FP), R0
+	MOVD (call_ahead+0)(R0), R1
+	MOVD (call_acc+0)(R0), R2
+	MOVD (call_wires+0)(R0), R3
+	FMOVQ (call_weights+0)(R0), F0
+	MOVD (call_wires+8)(R0), R4
+	FMOVQ (call_weights+64)(R0), F1
+	MOVD (call_wires+16)(R0), R5
+	FMOVQ (call_weights+128)(R0), F2
+	MOVD (call_wires+24)(R0), R6
+	FMOVQ (call_weights+192)(R0), F3
+	MOVD (call_wires+32)(R0), R7
+	FMOVQ (call_weights+256)(R0), F4
+	MOVD (call_wires+40)(R0), R8
+	FMOVQ (call_weights+320)(R0), F5
+	MOVD (call_wires+48)(R0), R9
+	FMOVQ (call_weights+384)(R0), F6
+	MOVD (call_wires+56)(R0), R10
+	FMOVQ (call_weights+448)(R0), F7
+	MOVD (call_count+0)(R0), R11
+loop1:
+	FMOVQ 0(R3), F8
+	WORD $0x4ea89c08 // mul v8.4s, v0.4s, v8.4s
+	FMOVQ 0(R4), F9
+	WORD $0x4ea99c29 // mul v9.4s, v1.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 0(R5), F9
+	WORD $0x4ea99c49 // mul v9.4s, v2.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 0(R6), F9
+	WORD $0x4ea99c69 // mul v9.4s, v3.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 0(R7), F9
+	WORD $0x4ea99c89 // mul v9.4s, v4.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 0(R8), F9
+	WORD $0x4ea99ca9 // mul v9.4s, v5.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 0(R9), F9
+	WORD $0x4ea99cc9 // mul v9.4s, v6.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 0(R10), F9
+	WORD $0x4ea99ce9 // mul v9.4s, v7.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ F8, 0(R2)
+	FMOVQ 16(R3), F8
+	WORD $0x4ea89c08 // mul v8.4s, v0.4s, v8.4s
+	FMOVQ 16(R4), F9
+	WORD $0x4ea99c29 // mul v9.4s, v1.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 16(R5), F9
+	WORD $0x4ea99c49 // mul v9.4s, v2.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 16(R6), F9
+	WORD $0x4ea99c69 // mul v9.4s, v3.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 16(R7), F9
+	WORD $0x4ea99c89 // mul v9.4s, v4.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 16(R8), F9
+	WORD $0x4ea99ca9 // mul v9.4s, v5.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 16(R9), F9
+	WORD $0x4ea99cc9 // mul v9.4s, v6.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 16(R10), F9
+	WORD $0x4ea99ce9 // mul v9.4s, v7.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ F8, 16(R2)
+	FMOVQ 32(R3), F8
+	WORD $0x4ea89c08 // mul v8.4s, v0.4s, v8.4s
+	FMOVQ 32(R4), F9
+	WORD $0x4ea99c29 // mul v9.4s, v1.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 32(R5), F9
+	WORD $0x4ea99c49 // mul v9.4s, v2.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 32(R6), F9
+	WORD $0x4ea99c69 // mul v9.4s, v3.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 32(R7), F9
+	WORD $0x4ea99c89 // mul v9.4s, v4.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 32(R8), F9
+	WORD $0x4ea99ca9 // mul v9.4s, v5.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 32(R9), F9
+	WORD $0x4ea99cc9 // mul v9.4s, v6.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 32(R10), F9
+	WORD $0x4ea99ce9 // mul v9.4s, v7.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ F8, 32(R2)
+	FMOVQ 48(R3), F8
+	WORD $0x4ea89c08 // mul v8.4s, v0.4s, v8.4s
+	FMOVQ 48(R4), F9
+	WORD $0x4ea99c29 // mul v9.4s, v1.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 48(R5), F9
+	WORD $0x4ea99c49 // mul v9.4s, v2.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 48(R6), F9
+	WORD $0x4ea99c69 // mul v9.4s, v3.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 48(R7), F9
+	WORD $0x4ea99c89 // mul v9.4s, v4.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 48(R8), F9
+	WORD $0x4ea99ca9 // mul v9.4s, v5.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 48(R9), F9
+	WORD $0x4ea99cc9 // mul v9.4s, v6.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ 48(R10), F9
+	WORD $0x4ea99ce9 // mul v9.4s, v7.4s, v9.4s
+	VADD V9.S4, V8.S4, V8.S4
+	FMOVQ F8, 48(R2)
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	ADD $64, R8, R8
+	ADD $64, R9, R9
+	ADD $64, R10, R10
+	ADD $64, R2, R2
+	SUB $1, R11
+	CBNZ R11, loop1
+	MOVD R1, (call_ahead+0)(R0)
+	RET

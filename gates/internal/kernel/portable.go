@@ -40,22 +40,25 @@ func (p *portable) transformDigits(rows, acc []float64, rotation int) {
 }
 
 func (p *portable) multiply(rows []float64, gates int, ggsw []float64, from, to int) {
-	count, stride := p.rows(), p.stride/2
-	digits := p.scratch[:count]
 	for gate := range gates {
-		spectra := points(rows[gate*count*p.stride:])
-		for point := from * blockVectors; point < to*blockVectors; point++ {
-			for r := range digits {
-				digits[r] = spectra[r*stride+point]
+		p.sumProducts(rows[gate*p.gateValues():], p.rows(), ggsw, from, to)
+	}
+}
+
+// sumProducts is multiply for one gate, and a key of any count of rows.
+func (p *portable) sumProducts(rows []float64, count int, matrix []float64, from, to int) {
+	spectra, digits, stride := points(rows), p.scratch[:count], p.stride/2
+	for point := from * blockVectors; point < to*blockVectors; point++ {
+		for r := range digits {
+			digits[r] = spectra[r*stride+point]
+		}
+		key := points(matrix)[point*count*p.Polynomials:]
+		for c := range p.Polynomials {
+			var sum complex128
+			for r, digit := range digits {
+				sum += digit * key[r*p.Polynomials+c]
 			}
-			key := points(ggsw)[point*count*p.Polynomials:]
-			for c := range p.Polynomials {
-				var sum complex128
-				for r, digit := range digits {
-					sum += digit * key[r*p.Polynomials+c]
-				}
-				spectra[c*p.Levels*stride+point] = sum
-			}
+			spectra[c*p.Levels*stride+point] = sum
 		}
 	}
 }

@@ -22,13 +22,13 @@ func (s switchSums) add(other switchSums) {
 
 // switchKeys adds chunks [from, to) of the key switch of each ciphertext. A digit is
 // that of the word's magnitude, with the word's sign, so that its mean is zero.
-func switchKeys[C ~[]uint32](k *Kernel, w *workspace, cts []C, from, to int) {
+func (k *Kernel) switchKeys(w *workspace, gates []Gate, from, to int) {
 	for chunk := from; chunk < to; chunk++ {
-		for gate, ct := range cts {
-			digits := w.digits[gate*switchChunk*k.SwitchLevels:]
-			w.remainders[gate] += k.negatedDigits(digits, ct[chunk*switchChunk:][:switchChunk])
+		for i := range gates {
+			digits := w.digits[i*switchChunk*k.SwitchLevels:]
+			w.remainders[i] += k.negatedDigits(digits, gates[i].Wire[chunk*switchChunk:][:switchChunk])
 		}
-		w.switchChunk(w.sums, w.digits, len(cts), k.chunk(chunk))
+		w.switchChunk(w.sums, w.digits, len(gates), k.chunk(chunk))
 	}
 }
 
@@ -49,21 +49,59 @@ func (s *Shape) negatedDigits(digits []int16, words []uint32) (remainders int64)
 	return remainders
 }
 
-// switchModulus finishes a gate's key switch, and takes the result to the modulus
-// 2N in place. Both switches are centred: the body gives up half of what rounding
+// switchModulus finishes a gate's key switch, and takes the result to multiples of a grain
+// modulo 2N, in place. Both switches are centred: the body gives up half of what rounding
 // took from the mask.
-func (k *Kernel) switchModulus(w *workspace, gate int, body uint32) {
+func (k *Kernel) switchModulus(w *workspace, gate int, body uint32, grain int) {
 	small, shift := k.rotations(w, gate), k.rotationShift()
+	unit := uint32(grain) << shift
 	body += small[k.Steps] - uint32(w.remainders[gate]>>1)
 	var remainders int64
 	for i, word := range small[:k.Steps] {
-		small[i] = (word + 1<<(shift-1)) >> shift
-		remainders += int64(int32(word - small[i]<<shift))
+		rounded := (word + unit/2) & -unit
+		small[i] = rounded >> shift
+		remainders += int64(int32(word - rounded))
 	}
-	small[k.Steps] = (body - uint32(remainders>>1)) >> shift
+	small[k.Steps] = (body - uint32(remainders>>1)) & -unit >> shift
 }
 
 // rotations returns a gate's ciphertext under the small key.
 func (k *Kernel) rotations(w *workspace, gate int) []uint32 {
 	return w.sums[gate*k.smallWords():][:k.Steps+1]
 }
+
+// A Switcher does both switches and no more, with only the key switching key in memory.
+type Switcher struct{ k *Kernel }
+
+// NewSwitcher expands the key for the best instruction set. All of them are exact here.
+func NewSwitcher(shape Shape, key SwitchKey) (Switcher, error) {
+	k := newKernel(shape, assemblyFor(shape, InstructionSets()[0]))
+	return Switcher{k}, k.expandSwitchKey(key)
+}
+
+// SwitchDown reads count ciphertexts, and writes each under the small key modulo 2N, on all processors.
+func (s Switcher) SwitchDown(count int, read, write func(i int, ct []uint32)) {
+	k := s.k
+	inTasks(count, 4*k.batch, func(from, to int) {
+		w, gates := k.takeWorkspace(), make([]Gate, min(k.batch, to-from))
+		defer k.putWorkspace(w)
+		for i := range gates {
+			gates[i].Wire = make([]uint32, k.bigDimension()+1)
+		}
+		for ; from < to; from += len(gates) {
+			gates = gates[:min(len(gates), to-from)]
+			for i, g := range gates {
+				read(from+i, g.Wire)
+			}
+			k.clearSums(w, len(gates))
+			k.switchKeys(w, gates, 0, k.chunks())
+			for i, g := range gates {
+				k.switchModulus(w, i, g.Wire[k.bigDimension()], 1)
+				write(from+i, k.rotations(w, i))
+			}
+		}
+	})
+}
+
+// Close returns the key's memory.
+func (s Switcher) Close() { s.k.Close() }

@@ -19,25 +19,21 @@ const (
 	restCalls = 8
 )
 
-// BootstrapShared is Bootstrap on up to some number of threads. With two or more
-// threads for each ciphertext, they work in teams.
-func BootstrapShared[C ~[]uint32](k *Kernel, cts []C, threads int) {
-	checkLengths(k, cts)
-	k.enter()
-	defer k.leave()
-	threads = max(1, min(threads, runtime.GOMAXPROCS(0)))
-	size := min(threads/max(len(cts), 1), largestTeam)
+// runShared divides gates between threads. With two or more threads for each gate, they work in teams.
+func (k *Kernel) runShared(gates []Gate, threads int) {
+	threads = min(threads, runtime.GOMAXPROCS(0))
+	size := min(threads/len(gates), largestTeam)
 	if size > 1 && k.rest.Add(-1) >= 0 {
 		size = 1
 	}
 	var others sync.WaitGroup
 	defer others.Wait()
-	for shares := min(threads, len(cts)); shares > 0; shares-- {
-		share := cts[:len(cts)/shares]
-		cts = cts[len(share):]
-		work := func() { bootstrapAlone(k, share) }
+	for shares := min(threads, len(gates)); shares > 0; shares-- {
+		share := gates[:len(gates)/shares]
+		gates = gates[len(share):]
+		work := func() { k.runAlone(share) }
 		if size > 1 {
-			work = func() { k.newTeam(size).bootstrap(share[0]) }
+			work = func() { k.newTeam(size).bootstrap(share) }
 		}
 		if shares > 1 {
 			others.Go(work)
@@ -73,8 +69,8 @@ func (k *Kernel) newTeam(size int) *team {
 	return &team{Kernel: k, members: make([]member, size), patience: patience, formed: time.Now()}
 }
 
-func (t *team) bootstrap(ct []uint32) {
-	cts := [][]uint32{ct}
+// bootstrap takes one gate.
+func (t *team) bootstrap(gates []Gate) {
 	for i := range t.members {
 		t.members[i].workspace = t.takeWorkspace()
 		defer t.putWorkspace(t.members[i].workspace)
@@ -82,16 +78,16 @@ func (t *team) bootstrap(ct []uint32) {
 	var helpers sync.WaitGroup
 	for i := 1; i < len(t.members); i++ {
 		helpers.Go(func() {
-			if t.switchTogether(i, cts) {
+			if t.switchTogether(i, gates) {
 				t.rotateTogether(i)
 			}
 		})
 	}
 	w := t.members[0].workspace
-	if !t.switchTogether(0, cts) {
+	if !t.switchTogether(0, gates) {
 		_, done := t.share(0, t.chunks())
-		switchKeys(t.Kernel, w, cts, done, t.chunks())
-		start(t.Kernel, w, cts)
+		t.switchKeys(w, gates, done, t.chunks())
+		t.start(w, gates)
 	}
 	for step := t.rotateTogether(0); step < t.Steps; step++ {
 		t.step(w, step, 1)
@@ -99,7 +95,7 @@ func (t *team) bootstrap(ct []uint32) {
 	if helpers.Wait(); t.brokenUp.Load() {
 		t.rest.Store(restCalls)
 	}
-	extract(t.Kernel, w, cts)
+	t.extract(w, gates)
 }
 
 func (t *team) share(me, total int) (from, to int) {
@@ -125,11 +121,11 @@ func (t *team) meet(me int) bool {
 }
 
 // switchTogether readies a member's accumulators, unless the team breaks up.
-func (t *team) switchTogether(me int, cts [][]uint32) bool {
+func (t *team) switchTogether(me int, gates []Gate) bool {
 	m := &t.members[me]
 	from, to := t.share(me, t.chunks())
 	t.clearSums(m.workspace, 1)
-	switchKeys(t.Kernel, m.workspace, cts, from, to)
+	t.switchKeys(m.workspace, gates, from, to)
 	m.switched = switchSums{slices.Clone(m.sums[:t.smallWords()]), slices.Clone(m.remainders)}
 	if !t.meet(me) {
 		return false
@@ -139,7 +135,7 @@ func (t *team) switchTogether(me int, cts [][]uint32) bool {
 			m.add(t.members[i].switched)
 		}
 	}
-	start(t.Kernel, m.workspace, cts)
+	t.start(m.workspace, gates)
 	return true
 }
 

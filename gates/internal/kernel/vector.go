@@ -33,10 +33,14 @@ func newVectorCall(l *layout, t *tables, scratch []float64, offset float64, widt
 		c.signs[i].factor, c.signs[i].addend = splatOf(factor), splatOf(-factor*bias-offset-1)
 	}
 	for level, shift := range shifts {
-		c.digits[level].mask = splatOf(math.Float64frombits(0xfff<<52 | (1<<width-1)<<shift))
-		c.digits[level].middle = splatOf(1<<52 + float64(uint64(1<<(width-1)-1)<<shift))
+		c.setDigit(level, width, shift)
 	}
 	return c
+}
+
+func (c *call) setDigit(level, width, shift int) {
+	c.digits[level].mask = splatOf(math.Float64frombits(0xfff<<52 | (1<<width-1)<<shift))
+	c.digits[level].middle = splatOf(1<<52 + float64(uint64(1<<(width-1)-1)<<shift))
 }
 
 func (v *vector) forward(rows, acc []float64, rotation int) {
@@ -46,17 +50,22 @@ func (v *vector) forward(rows, acc []float64, rotation int) {
 }
 
 func (v *vector) multiply(rows []float64, gates int, ggsw []float64, from, to int) {
+	v.sumProducts(v.products, rows, gates, ggsw, from, to)
+}
+
+// sumProducts is multiply with the given routines, for a key of the call's count of rows.
+func (v *vector) sumProducts(products []routine, rows []float64, gates int, key []float64, from, to int) {
 	c, start := v.call, from*v.blockValues()
-	c.rows, c.key, c.blocks = address(rows[start:]), address(ggsw[start*v.rows()*v.Polynomials:]), to-from
+	c.rows, c.key, c.blocks = address(rows[start:]), address(key[start*c.rowCount*v.Polynomials:]), to-from
 	c.inner = address(v.inner[from*v.innerValues:])
-	if len(v.products) > 1 && gates > 1 {
+	if len(products) > 1 && gates > 1 {
 		c.count = gates / 2
-		v.products[1](c)
+		products[1](c)
 		c.rows += uintptr(2 * c.count * c.gateStride)
 		gates %= 2
 	}
 	if c.count = gates; gates > 0 {
-		v.products[0](c)
+		products[0](c)
 	}
 }
 

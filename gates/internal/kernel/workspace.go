@@ -1,5 +1,7 @@
 package kernel
 
+import "sync"
+
 // A workspace is what one thread needs to bootstrap a batch.
 type workspace struct {
 	engine
@@ -27,7 +29,7 @@ func (l *layout) workspaceBytes() int {
 // enter keeps the kernel open until leave.
 func (k *Kernel) enter() {
 	k.open.RLock()
-	if k.bootstrapKey == nil {
+	if k.switchKey == nil {
 		k.open.RUnlock()
 		panic("gates: bootstrap on a closed Evaluator")
 	}
@@ -35,22 +37,35 @@ func (k *Kernel) enter() {
 
 func (k *Kernel) leave() { k.open.RUnlock() }
 
-func (k *Kernel) takeWorkspace() *workspace {
-	k.idleLock.Lock()
-	defer k.idleLock.Unlock()
-	if last := len(k.idle) - 1; last >= 0 {
-		w := k.idle[last]
-		k.idle = k.idle[:last]
-		return w
-	}
-	return k.newWorkspace()
+// A pool keeps workspaces until its kernel is closed.
+type pool[T any] struct {
+	lock  sync.Mutex
+	items []*T
 }
 
-func (k *Kernel) newWorkspace() *workspace {
-	block, err := k.memory.allocate(k.workspaceBytes())
-	if err != nil {
-		block = heapBlock(k.workspaceBytes())
+func (p *pool[T]) take(create func() *T) *T {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	last := len(p.items) - 1
+	if last < 0 {
+		return create()
 	}
+	item := p.items[last]
+	p.items = p.items[:last]
+	return item
+}
+
+func (p *pool[T]) put(item *T) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	p.items = append(p.items, item)
+}
+
+func (k *Kernel) takeWorkspace() *workspace { return k.idle.take(k.newWorkspace) }
+func (k *Kernel) putWorkspace(w *workspace) { k.idle.put(w) }
+
+func (k *Kernel) newWorkspace() *workspace {
+	block := k.memory.workspace(k.workspaceBytes())
 	w := new(workspace)
 	w.accumulators = carve[float64](&block, k.batch*k.accumulatorValues)
 	w.rows = carve[float64](&block, k.group*k.gateValues())
@@ -63,12 +78,6 @@ func (k *Kernel) newWorkspace() *workspace {
 	w.digits = make([]int16, k.batch*switchChunk*k.SwitchLevels)
 	w.remainders = make([]int64, k.batch)
 	return w
-}
-
-func (k *Kernel) putWorkspace(w *workspace) {
-	k.idleLock.Lock()
-	defer k.idleLock.Unlock()
-	k.idle = append(k.idle, w)
 }
 
 // accumulator returns the batch's accumulators, from a gate's onward.

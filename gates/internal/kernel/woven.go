@@ -84,10 +84,6 @@ func newTurn(swaps bool, re, im int32) (t turn) {
 	return t
 }
 
-func splatWords(word uint32) splat {
-	return splatOf(math.Float64frombits(uint64(word)<<32 | uint64(word)))
-}
-
 // newWovenCall returns a call that takes digits of some width at the given shifts. A
 // level's mask is for words, and middle is taken from the double that holds its digit.
 func newWovenCall(l *layout, t *tables, scratch []float64, width int, shifts []int) *call {

@@ -69,6 +69,24 @@ func (r *Ring) forward(p Poly) {
 // AddInverse adds the polynomial that p stands for to dst, modulo 2^32, and leaves
 // p zero for the next sum.
 func (r *Ring) AddInverse(dst []uint32, p Poly) {
+	r.inverse(p)
+	for i, value := range p {
+		dst[i] += uint32(value)
+	}
+	clear(p)
+}
+
+// AddInverseWide is AddInverse modulo 2^64, of the polynomial times 2^shift.
+func (r *Ring) AddInverseWide(dst []uint64, p Poly, shift int) {
+	r.inverse(p)
+	for i, value := range p {
+		dst[i] += value << (shift & 63)
+	}
+	clear(p)
+}
+
+// inverse leaves signed coefficients, in two's complement.
+func (r *Ring) inverse(p Poly) {
 	for blocks, half := len(p)/2, 1; blocks > 0; blocks, half = blocks/2, 2*half {
 		for block, root := range r.inverseRoots[blocks : 2*blocks] {
 			low, high := p[2*block*half:][:half], p[(2*block+1)*half:][:half]
@@ -80,10 +98,8 @@ func (r *Ring) AddInverse(dst []uint32, p Poly) {
 	}
 	for i, value := range p {
 		value = mul(value, r.inverseSize)
-		// The upper half stands for value - prime, and the prime is 1 modulo 2^32.
-		dst[i] += uint32(value) - uint32(value>>63)
+		p[i] = value - prime&-(value>>63) // the upper half stands for negative numbers
 	}
-	clear(p)
 }
 
 // AddProduct adds a·b to p. It reads the first len(p) values of each.

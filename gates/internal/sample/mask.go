@@ -37,6 +37,7 @@ const (
 	Identity
 	MaskSeed
 	Rerandomization
+	WideKey
 )
 
 // label is the domain in 4 bytes and the index in 8, big endian, then 4 zeros.
@@ -61,13 +62,22 @@ func NewMasks(seed Seed) Masks {
 // Fill writes one mask: the AES-256-CTR key stream that starts at the counter
 // block label(domain, index), as little-endian words.
 func (m Masks) Fill(dst []uint32, domain Domain, index int) {
+	fill(m, dst, domain, index, binary.LittleEndian.Uint32)
+}
+
+// FillWide is Fill with 64-bit words.
+func (m Masks) FillWide(dst []uint64, domain Domain, index int) {
+	fill(m, dst, domain, index, binary.LittleEndian.Uint64)
+}
+
+func fill[W uint32 | uint64](m Masks, dst []W, domain Domain, index int, read func([]byte) W) {
 	clear(dst)
-	counter := label(domain, index)
-	stream := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), 4*len(dst))
+	counter, size := label(domain, index), int(unsafe.Sizeof(W(0)))
+	stream := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), size*len(dst))
 	cipher.NewCTR(m.block, counter[:]).XORKeyStream(stream, stream)
 	if cpu.IsBigEndian {
 		for i := range dst {
-			dst[i] = binary.LittleEndian.Uint32(stream[4*i:])
+			dst[i] = read(stream[size*i:])
 		}
 	}
 }

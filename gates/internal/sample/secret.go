@@ -45,6 +45,15 @@ func (s Secrets) AddNoise(dst []uint32, stdDev float64) {
 	}
 }
 
+// AddWideNoise is AddNoise on the torus of 2^64 points, for deviations below 2^-37.
+func (s Secrets) AddWideNoise(dst []uint64, stdDev float64) {
+	noise := make([]uint32, len(dst))
+	s.AddNoise(noise, stdDev*0x1p32)
+	for i, x := range noise {
+		dst[i] += uint64(int32(x))
+	}
+}
+
 // nearest rounds by adding a number so large that the sum has no fraction.
 // Conversions such as float64(x), here and below, forbid fused operations, so that
 // a seed gives the same samples on every processor.

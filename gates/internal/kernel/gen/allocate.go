@@ -17,7 +17,7 @@ func (p *program) allocate() {
 		i := source[a.now]
 		if i.op >= opMulAdd && i.op <= opMulAddDigits {
 			a.placeFused(i)
-		} else if a.legalize(i); i.out != nil {
+		} else if a.legalize(i); i.out != nil && !slices.Contains(i.in, i.out) {
 			a.take(i.out, a.now)
 		}
 		p.instructions = append(p.instructions, i)
@@ -68,7 +68,7 @@ func (a *allocator) copyOperand(i *instruction, index int) {
 	from, to := i.in[index], &value{lastUse: a.now}
 	a.take(to, a.now-1)
 	if at := cmp.Or(from.memory, from.home); at != nil {
-		a.emit(instruction{op: opLoad, out: to, at: *at})
+		a.emit(instruction{op: opLoad, out: to, at: *at, half: i.half})
 	} else {
 		a.emit(instruction{op: opMove, out: to, in: []*value{from}})
 	}

@@ -66,19 +66,19 @@ func (x amd64) memory(at address) op.Mem {
 	return m
 }
 
-func (x amd64) register(number int) op.Op {
-	size := reg.S256
-	if x.p.lanes == 8 {
-		size = reg.S512
+func (x amd64) register(number int, half bool) op.Op {
+	lanes := x.p.lanes
+	if half {
+		lanes /= 2
 	}
-	return reg.Vector.Lookup(reg.Index(number), size)
+	return reg.Vector.Lookup(reg.Index(number), map[int]reg.Spec{2: reg.S128, 4: reg.S256, 8: reg.S512}[lanes])
 }
 
-func (x amd64) operand(v *value) op.Op {
+func (x amd64) operand(v *value, half bool) op.Op {
 	if v.memory != nil {
 		return x.memory(*v.memory)
 	}
-	return x.register(v.register)
+	return x.register(v.register, half)
 }
 
 func (x amd64) scalarInstruction(i *instruction) {
@@ -117,10 +117,10 @@ func (x amd64) vectorInstruction(i *instruction) {
 	var out op.Op
 	var in [3]op.Op
 	if i.out != nil {
-		out = x.operand(i.out)
+		out = x.operand(i.out, i.half)
 	}
 	for index, v := range i.in {
-		in[index] = x.operand(v)
+		in[index] = x.operand(v, i.half)
 	}
 	switch i.op {
 	case opLoad:
@@ -135,8 +135,23 @@ func (x amd64) vectorInstruction(i *instruction) {
 		x.VXORPD(out, out, out)
 	case opMove:
 		x.VMOVAPD(in[0], out)
-	case opShiftHalf:
-		x.VPSLLD(op.U8(16), in[0], out)
+	case opLoadWords:
+		x.VCVTDQ2PD(x.memory(i.at), out)
+	case opNarrow:
+		if x.p.lanes == 8 {
+			x.VPMOVQD(in[0], x.operand(i.out, true))
+		} else {
+			x.VPSHUFD(op.U8(0x08), in[0], out)
+			x.VPERMQ(op.U8(0x08), out, out)
+		}
+	case opShiftLeft:
+		x.VPSLLD(op.U8(i.number), in[0], out)
+	case opShiftRightSign:
+		x.VPSRAD(op.U8(i.number), in[0], out)
+	case opXor:
+		x.VXORPD(in[1], in[0], out)
+	case opMulWords:
+		x.VPMULLD(in[1], in[0], out)
 	case opAddWords:
 		x.VPADDD(in[1], in[0], out)
 	case opAdd:
@@ -156,7 +171,7 @@ func (x amd64) vectorInstruction(i *instruction) {
 	case opMulLess:
 		fuse(in, out, x.VFMSUB132PD, x.VFMSUB213PD, x.VFMSUB231PD)
 	case opMulAddDigits:
-		product := x.register(x.p.registers - 1) // the key switch leaves it free
+		product := x.register(x.p.registers-1, false) // the key switch leaves it free
 		x.VPMADDWD(in[1], in[0], product)
 		x.VPADDD(product, out, out)
 	case opEvenLanes:

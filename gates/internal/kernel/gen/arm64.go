@@ -17,12 +17,15 @@ var arm64Encodings = map[opcode]struct {
 	opAdd:          {"fadd", "2d", 0x4e60d400},
 	opSub:          {"fsub", "2d", 0x4ee0d400},
 	opMul:          {"fmul", "2d", 0x6e60dc00},
+	opMulWords:     {"mul", "4s", 0x4ea09c00},
 	opMulAddDigits: {"mla", "4s", 0x4ea09400},
 }
 
 var arm64Mnemonics = map[opcode]struct{ name, lanes string }{
 	opAnd:       {"VAND", "B16"},
 	opAddWords:  {"VADD", "S4"},
+	opSubWords:  {"VSUB", "S4"},
+	opXor:       {"VEOR", "B16"},
 	opOr:        {"VORR", "B16"},
 	opMulAdd:    {"VFMLA", "D2"},
 	opMulSub:    {"VFMLS", "D2"},
@@ -91,11 +94,28 @@ func (a *arm64) scalarInstruction(i *instruction) {
 }
 
 func (a *arm64) vectorInstruction(i *instruction) {
+	move := "FMOVQ"
+	if i.half {
+		move = "FMOVD"
+	}
 	switch i.op {
 	case opLoad:
-		a.line("FMOVQ %s, F%d", a.memory(i.at), i.out.register)
+		a.line("%s %s, F%d", move, a.memory(i.at), i.out.register)
 	case opStore:
-		a.line("FMOVQ F%d, %s", i.in[0].register, a.memory(i.at))
+		a.line("%s F%d, %s", move, i.in[0].register, a.memory(i.at))
+	case opLoadWords:
+		d := i.out.register
+		a.line("FMOVD %s, F%d", a.memory(i.at), d)
+		a.line("WORD $%#x // sxtl v%d.2d, v%[2]d.2s", 0x0f20a400|d<<5|d, d)
+		a.line("WORD $%#x // scvtf v%d.2d, v%[2]d.2d", 0x4e61d800|d<<5|d, d)
+	case opNarrow:
+		d, n := i.out.register, i.in[0].register
+		a.line("WORD $%#x // xtn v%d.2s, v%d.2d", 0x0ea12800|n<<5|d, d, n)
+	case opShiftLeft:
+		a.line("VSHL $%d, V%d.S4, V%d.S4", i.number, i.in[0].register, i.out.register)
+	case opShiftRightSign:
+		d, n := i.out.register, i.in[0].register
+		a.line("WORD $%#x // sshr v%d.4s, v%d.4s, #%d", 0x4f000400|(64-i.number)<<16|n<<5|d, d, n, i.number)
 	case opBroadcastDigits:
 		a.line("MOVH %s, %s", a.memory(i.at), arm64Temporary)
 		a.line("VDUP %s, V%d.S4", arm64Temporary, i.out.register)

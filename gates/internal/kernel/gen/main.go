@@ -85,6 +85,12 @@ func generate(t *target) error {
 			include(multiplyQuarter(t, 1)), include(multiplyQuarter(t, 2)), include(multiplyQuarter(t, 3)),
 			include(joinQuarter(t)), include(joinWovenRoot(t)))
 	}
+	listScaled(&source, t, include)
+	source.WriteString("sums: [...]routine{\n")
+	for terms := range sumTerms {
+		fmt.Fprintf(&source, "%s,\n", include(sum(t, terms+1)))
+	}
+	source.WriteString("},\n")
 	source.WriteString("numbers: []float64{\n")
 	for _, x := range t.numbers {
 		fmt.Fprintf(&source, "%v,\n", x)

@@ -12,26 +12,38 @@ const keyLead = 24 * cacheLine
 type product struct {
 	*program
 	columns, width int
+	depth          int // rows for each of a count of levels
 	key, table     scalar
 }
 
 // multiply runs over a count of bundles of that many gates, for each of some blocks.
 func multiply(t *target, columns, width int) *program {
 	return t.routine(fmt.Sprintf("multiply%dBy%d", columns, width), func(program *program) {
-		p := product{program, columns, width, program.argument("key"), program.argument("inner")}
-		rows := p.argument("rows")
-		p.loop("blocks", func() {
-			bundle := p.offset(rows, 0)
-			p.loop("count", func() {
-				p.finishRows(bundle)
-				p.sumProducts()
-				p.startSums(bundle)
-				for range width {
-					p.advanceBy(bundle, "gateStride")
-				}
-			})
-			p.nextBlock(rows, p.key, p.table)
+		p := newProduct(program, columns, width, columns)
+		p.eachBundle(func(bundle scalar) {
+			p.sumProducts()
+			p.startSums(bundle)
 		})
+	})
+}
+
+func newProduct(p *program, columns, width, depth int) product {
+	return product{p, columns, width, depth, p.argument("key"), p.argument("inner")}
+}
+
+// eachBundle finishes the transforms of each block of each bundle, and then uses them.
+func (p product) eachBundle(use func(bundle scalar)) {
+	rows := p.argument("rows")
+	p.loop("blocks", func() {
+		bundle := p.offset(rows, 0)
+		p.loop("count", func() {
+			p.finishRows(bundle)
+			use(bundle)
+			for range p.width {
+				p.advanceBy(bundle, "gateStride")
+			}
+		})
+		p.nextBlock(rows, p.key, p.table)
 	})
 }
 
@@ -77,11 +89,11 @@ func (p product) sumProducts() {
 		}
 		in := p.offset(out, p.columns*p.slotBytes())
 		p.loop("levels", func() {
-			for row := range p.columns {
+			for row := range p.depth {
 				p.addRow(sums, in.at(row*p.slotBytes()), key.at(row*p.columns*p.pointBytes()))
 			}
-			p.advance(in, p.columns*p.slotBytes())
-			p.advance(key, p.columns*p.columns*p.pointBytes())
+			p.advance(in, p.depth*p.slotBytes())
+			p.advance(key, p.depth*p.columns*p.pointBytes())
 			p.stream()
 		})
 		p.free(in)

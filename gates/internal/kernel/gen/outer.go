@@ -37,20 +37,25 @@ func forward(t *target, size int) *program {
 		p.loop("count", func() {
 			p.rotate(size, acc)
 			p.advance(acc, t.stride(size))
-			digit, next := p.offset(call, 0), p.offset(acc, 0)
-			p.loop("levels", func() {
-				p.firstPass(size, row, digit, next)
-				for _, nodes := range t.middlePasses(size) {
-					p.middlePass(size, nodes, row, func(at address, span int, w twiddle) [4]point {
-						return p.split(p.loadForSplit(at, span), w)
-					})
-				}
-				p.advance(row, t.stride(size))
-				p.advance(digit, 2*cacheLine)
-			})
-			p.free(digit, next)
+			p.splitLevels(size, row, acc)
 		})
 	})
+}
+
+// splitLevels writes a row for each level of the digits in the scratch. Meanwhile it
+// prefetches the next polynomial, half for each level.
+func (p *program) splitLevels(size int, row, nextPolynomial scalar) {
+	table := field("digits")
+	table.base = p.offset(call, 0)
+	next := p.offset(nextPolynomial, 0)
+	p.loop("levels", func() {
+		in := p.argument("scratch")
+		p.splitRow(size, row, source{in, 8, func(at address) *value {
+			return p.sub(p.constant(table.plus(cacheLine)), p.define(opAnd, p.constant(table), operand(at)))
+		}}, next, 4*size)
+		p.advance(table.base, 2*cacheLine)
+	})
+	p.free(table.base, next)
 }
 
 // rotate writes to scratch the doubles whose low words are the complements of
@@ -79,31 +84,43 @@ func (p *program) rotate(size int, acc scalar) {
 	p.free(in, out, position)
 }
 
-// firstPass takes one level's digits out of the scratch, folds them, and splits the root.
-// Meanwhile it prefetches the next polynomial, half for each level.
-func (p *program) firstPass(size int, row, level, next scalar) {
+// A source gives a polynomial's coefficients as doubles.
+type source struct {
+	start scalar // which splitRow uses up
+	bytes int    // for each coefficient
+	read  func(at address) *value
+}
+
+// splitRow folds a polynomial, takes it through the outer passes, and moves on to the next
+// row. Meanwhile it prefetches some bytes at next, and moves that on too.
+func (p *program) splitRow(size int, row scalar, from source, next scalar, nextBytes int) {
 	radix := p.rootRadix(size)
-	span := 8 * size / radix
-	in, out := p.argument("scratch"), p.offset(row, 0)
-	table := field("digits")
-	table.base = level
-	digit := func(offset int) *value {
-		return p.sub(p.constant(table.plus(cacheLine)), p.define(opAnd, p.constant(table), operand(in.at(offset))))
-	}
+	span, half := 8*size/radix, from.bytes*size/2
+	in, out, runs := from.start, p.offset(row, 0), span/p.pointBytes()
 	p.holding(func() {
-		p.repeat(span/p.pointBytes(), func() {
-			y := p.splitRoot(radix, func(j int) point { return point{digit(j * span / 2), digit(4*size + j*span/2)} })
+		p.repeat(runs, func() {
+			y := p.splitRoot(radix, func(j int) point {
+				return point{from.read(in.at(j * half / radix)), from.read(in.at(half + j*half/radix))}
+			})
 			for j := range y {
 				p.storePoint(out.at(j*span), y[j])
 			}
-			p.prefetch(next.at(0), radix*p.vectorBytes())
-			p.advance(next, radix*p.vectorBytes())
+			if nextBytes > 0 {
+				p.prefetch(next.at(0), nextBytes/runs)
+				p.advance(next, nextBytes/runs)
+			}
 			p.stream()
-			p.advance(in, p.vectorBytes())
+			p.advance(in, from.bytes*p.lanes)
 			p.advance(out, p.pointBytes())
 		})
 	})
 	p.free(in, out)
+	for _, nodes := range p.middlePasses(size) {
+		p.middlePass(size, nodes, row, func(at address, span int, w twiddle) [4]point {
+			return p.split(p.loadForSplit(at, span), w)
+		})
+	}
+	p.advance(row, p.stride(size))
 }
 
 // middlePass applies a butterfly, in place, all over the nodes of one depth.
@@ -129,47 +146,54 @@ func (p *program) middlePass(size, nodes int, row scalar, butterfly func(at addr
 }
 
 // inverse finishes the inverse transform of each polynomial's sum, and adds it to acc.
+// Adding to a biased accumulator rounds for free.
 func inverse(t *target, size int) *program {
 	return t.routine(fmt.Sprint("inverse", size), func(p *program) {
-		acc, row := p.argument("acc"), p.argument("rows")
-		p.loop("count", func() {
-			for _, nodes := range slices.Backward(t.middlePasses(size)) {
-				p.middlePass(size, nodes, row, func(at address, span int, w twiddle) [4]point {
-					return p.join(p.loadFour(at, span), w)
-				})
-			}
-			p.lastPass(size, row, acc)
-			p.advance(acc, t.stride(size))
-			p.advanceBy(row, "sumStride")
+		p.joinRows(size, 8, t.stride(size), func(at address, x term) {
+			p.store(at, p.addTerms(term{operand(at), 1}, x).value)
 		})
 	})
 }
 
-// lastPass joins the root. Adding to the biased accumulator rounds for free.
-// Meanwhile it prefetches the next sum and polynomial.
-func (p *program) lastPass(size int, row, acc scalar) {
+// joinRows takes a count of sums through the outer passes, and updates with them polynomials
+// that lie a stride apart, with some bytes for each coefficient.
+func (p *program) joinRows(size, bytes, stride int, update func(at address, x term)) {
+	acc, row := p.argument("acc"), p.argument("rows")
+	p.loop("count", func() {
+		for _, nodes := range slices.Backward(p.middlePasses(size)) {
+			p.middlePass(size, nodes, row, func(at address, span int, w twiddle) [4]point {
+				return p.join(p.loadFour(at, span), w)
+			})
+		}
+		p.lastPass(size, bytes, stride, row, acc, update)
+		p.advance(acc, stride)
+		p.advanceBy(row, "sumStride")
+	})
+}
+
+// lastPass joins the root. Meanwhile it prefetches the next sum and polynomial.
+func (p *program) lastPass(size, bytes, stride int, row, acc scalar, update func(at address, x term)) {
 	y := make([]point, p.rootRadix(size))
-	span := 8 * size / len(y)
+	span, half := 8*size/len(y), bytes*size/2
 	in, out, next := p.offset(row, 0), p.offset(acc, 0), p.offset(row, 0)
 	p.advanceBy(next, "sumStride")
-	nextAcc := p.offset(acc, p.stride(size))
-	update := func(at address, x term) { p.store(at, p.addTerms(term{operand(at), 1}, x).value) }
+	nextAcc, runBytes := p.offset(acc, stride), len(y)*p.pointBytes()
 	p.holding(func() {
 		p.repeat(span/p.pointBytes(), func() {
 			for j := range y {
 				y[j] = p.loadPoint(in.at(j * span))
 			}
-			p.prefetch(nextAcc.at(0), len(y)*p.pointBytes())
-			p.prefetch(next.at(0), len(y)*p.pointBytes())
+			p.prefetch(nextAcc.at(0), runBytes*bytes/8)
+			p.prefetch(next.at(0), runBytes)
 			for j, x := range p.joinRoot(y) {
-				update(out.at(j*span/2), x.re)
-				update(out.at(4*size+j*span/2), x.im)
+				update(out.at(j*half/len(y)), x.re)
+				update(out.at(half+j*half/len(y)), x.im)
 			}
-			p.advance(next, len(y)*p.pointBytes())
-			p.advance(nextAcc, len(y)*p.pointBytes())
+			p.advance(next, runBytes)
+			p.advance(nextAcc, runBytes*bytes/8)
 			p.stream()
 			p.advance(in, p.pointBytes())
-			p.advance(out, p.vectorBytes())
+			p.advance(out, bytes*p.lanes)
 		})
 	})
 	p.free(in, out, next, nextAcc)

@@ -58,13 +58,18 @@ const (
 	opBroadcastDigits // of the key switch; see splitsWords
 	opZero
 	opMove
-	opShiftHalf // moves the low half of each word to the high one
+	opLoadWords      // a signed word for each lane, as doubles
+	opNarrow         // the low word of each double, in the low half of the vector
+	opShiftLeft      // each word, by the instruction's number
+	opShiftRightSign // the same, keeping the sign
 	opAdd
 	opSub
 	opMul
 	opAnd
 	opOr
+	opXor
 	opAddWords
+	opMulWords
 	opMulAdd       // in[0]·in[1] + in[2]
 	opMulSub       // -in[0]·in[1] + in[2]
 	opMulLess      // in[0]·in[1] - in[2], for amd64 only
@@ -73,9 +78,9 @@ const (
 	opOddLanes
 	opEvenParts // the even 128-bit parts of in[0], then those of in[1]
 	opOddParts
+	opSubWords
 
 	// These are for AVX2 only, and work within each 128-bit part.
-	opSubWords
 	opSignWords    // gives the words of in[0] the signs of those of in[1]
 	opShuffleBytes // orders the bytes of in[0] by those of in[1]
 	opPackWords    // the low words of the doubles of in[0], then those of in[1]
@@ -103,6 +108,7 @@ type instruction struct {
 	at       address
 	dst, src scalar
 	number   int
+	half     bool // it works on the low half of its vectors
 }
 
 func (t *target) routine(name string, body func(*program)) *program {
@@ -141,6 +147,19 @@ func (p *program) sub(a, b *value) *value       { return p.define(opSub, a, b) }
 func (p *program) mul(a, b *value) *value       { return p.define(opMul, a, b) }
 func (p *program) mulAdd(c, a, b *value) *value { return p.define(opMulAdd, a, b, c) }
 func (p *program) mulSub(c, a, b *value) *value { return p.define(opMulSub, a, b, c) }
+
+func (p *program) shift(op opcode, x *value, bits int) *value {
+	out := new(value)
+	p.emit(instruction{op: op, out: out, in: []*value{x}, number: bits})
+	return out
+}
+
+// addLowWords adds the low word of each double of x to the words at an address.
+func (p *program) addLowWords(at address, x *value) {
+	sum := new(value)
+	p.emit(instruction{op: opAddWords, out: sum, in: []*value{p.define(opNarrow, x), operand(at)}, half: true})
+	p.emit(instruction{op: opStore, in: []*value{sum}, at: at, half: true})
+}
 
 // accumulate updates sum in place, so that it can be carried round a loop.
 func (p *program) accumulate(op opcode, sum, a, b *value) {

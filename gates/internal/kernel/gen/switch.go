@@ -16,7 +16,7 @@ func switchTile(t *target) *program {
 			for i := range tileVectors {
 				at, sum := sums.at(i*p.vectorBytes()), parts[i]
 				if p.splitsWords() {
-					sum = p.define(opAddWords, sum, p.define(opShiftHalf, parts[tileVectors+i]))
+					sum = p.define(opAddWords, sum, p.shift(opShiftLeft, parts[tileVectors+i], 16))
 				}
 				p.store(at, p.define(opAddWords, sum, operand(at)))
 			}
