@@ -15,6 +15,11 @@ type Params opaque.Handle[gates.Params]
 
 func newParams(set gates.Params) Params { return *opaque.New[Params](set) }
 
+// PreciseParams returns the set on which sums, products, branches and secret indices
+// need far fewer bootstraps. It is as secure and as reliable as the default, and its
+// evaluation key is three times as large.
+func PreciseParams() Params { return newParams(gates.Precise()) }
+
 // PaperParams returns the set of the ArctyrEX paper, for comparisons. It is
 // weaker than the default; see [Params.Warning].
 func PaperParams() Params { return newParams(gates.Paper()) }
@@ -30,13 +35,14 @@ func (p Params) orDefault() gates.Params {
 	return cmp.Or(opaque.Get(&p), gates.Default())
 }
 
-// Name returns "default", "paper", or the name of a user's set.
+// Name returns "default", "precise", "paper", or the name of a user's set.
 func (p Params) Name() string { return p.orDefault().Literal().Name }
 
-// Warning returns what a user of the set must be told. It is empty for the default set.
+// Warning returns what a user of the set must be told. It is empty for the default
+// and precise sets.
 func (p Params) Warning() string {
 	switch set := p.orDefault(); set {
-	case gates.Default():
+	case gates.Default(), gates.Precise():
 		return ""
 	case gates.Paper():
 		return "the paper parameter set has only 97.5 bits of security by current estimates, " +

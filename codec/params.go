@@ -9,6 +9,9 @@ import (
 	"github.com/arctyrex/arctyrex/gates"
 )
 
+// scaledVersion is the first file version that holds a scaled set.
+const scaledVersion = 2
+
 // ParseParams reads a user's parameter set: a JSON object with the fields of a
 // [gates.Literal], of which the name and the failure bound may be left out.
 func ParseParams(data []byte) (gates.Params, error) {
@@ -36,7 +39,8 @@ func settings(lit *gates.Literal) []values.Setting {
 	}
 }
 
-// passParams passes all numbers of a set, even a built-in one: a name proves nothing.
+// passParams passes all numbers of a set, even a built-in one: a name proves nothing. Those
+// of a scaled set stand for the rest of it, so it needs no fields of its own.
 func passParams(s *fields.Stream, p *gates.Params) {
 	lit := p.Literal()
 	for _, setting := range settings(&lit) {

@@ -12,7 +12,10 @@ const latestVersion = 2
 
 // lowestVersion returns the first version that can hold a file with this parameter
 // set and these ports. Writers use it, so that older releases open all that they can.
-func lowestVersion(_ gates.Params, ports ...[]dag.Port) int {
+func lowestVersion(p gates.Params, ports ...[]dag.Port) int {
+	if p.Scaled() {
+		return scaledVersion
+	}
 	if slices.ContainsFunc(ports, hasDecimals) {
 		return decimalsVersion
 	}

@@ -2,6 +2,7 @@ package gates_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -61,6 +62,31 @@ func TestMalformedCiphertextsAreErrors(t *testing.T) {
 		}
 		if _, err := p.eval.Shrink(v); err == nil {
 			t.Errorf("Shrink accepts %+v", v)
+		}
+	}
+}
+
+// A part of a run holds only the words that WordRange names, wherever blocks begin.
+func TestPartsOfARunDecrypt(t *testing.T) {
+	for _, p := range []party{smallParty(), twinParty()} {
+		bits, encrypt := seededBits(600, 8), p.secret.Encrypter()
+		joined := encrypt(nil)
+		for part := range slices.Chunk(bits, 250) {
+			v := encrypt(part)
+			p.expect(t, v, part)
+			joined.Count, joined.Words = joined.Count+v.Count, append(joined.Words, v.Words...)
+		}
+		for _, v := range []gates.Packed{joined, p.secret.PublicKey().Encrypt(bits), packWires(p.unpack(joined)), p.shrink(t, joined)} {
+			for _, cut := range [][2]int{{0, 600}, {1, 127}, {127, 130}, {256, 1}, {300, 0}, {511, 89}} {
+				start, end := p.params.WordRange(v.Form, cut[0], cut[1])
+				part := gates.Packed{Form: v.Form, Seed: v.Seed, First: cut[0], Count: cut[1], Words: v.Words[start:end]}
+				p.expect(t, part, bits[cut[0]:][:cut[1]])
+				p.expect(t, p.shrink(t, part), bits[cut[0]:][:cut[1]])
+			}
+		}
+		joined.First = -1
+		if _, err := p.secret.Decrypt(joined); err == nil {
+			t.Error("a part before the start of its run decrypts")
 		}
 	}
 }

@@ -19,8 +19,11 @@ func TestSerialisedFormsArePinned(t *testing.T) {
 		"insecure-test": "83bdefa241dad52c56c4d2f82fca5b0766914e982af812d4c16734f0f7b57f16",
 		"default":       "08ba897abaef2d2237066400e32053ef1fcf965375cd3cc45cfa8cedf998965c",
 		"paper":         "5009ed3159ed980647ba5702b577723e3317bdd76b46ab0696ede9c4a8afc1ea",
+
+		"insecure-test-precise": "cd3868af64ba622ef3686b0716a31350ae6eeccca69feb8ffb39c2eb4c686188",
+		"precise":               "e655c1dda1cbcf28a30795675c71860b3634d5d771788bb92135314d66511843",
 	}
-	forEachSet(t, func(t *testing.T, p party) {
+	pinned := func(t *testing.T, p party) {
 		public, bits, hash := p.secret.SeededPublicKey(1), seededBits(3, 1), sha256.New()
 		seeded := p.secret.EncryptSeeded(bits, 1)
 		wire := p.unpack(seeded)[0]
@@ -36,20 +39,27 @@ func TestSerialisedFormsArePinned(t *testing.T) {
 		if got := fmt.Sprintf("%x", hash.Sum(nil)); got != want[p.params.Literal().Name] {
 			t.Errorf("the hash is %s", got)
 		}
-		if size := len(p.eval.Bytes()); size > 13e6 {
+		if size := len(p.eval.Bytes()); size > 36e6 || size > 13e6 && !p.params.Scaled() {
 			t.Errorf("the evaluation key has %d bytes", size)
 		}
-	})
+	}
+	forEachSet(t, pinned)
+	forEachScaledSet(t, pinned)
 }
 
 func TestParsedKeysWork(t *testing.T) {
-	p, bits := smallParty(), seededBits(9, 2)
-	id := p.secret.ID()
+	for _, p := range []party{smallParty(), twinParty()} {
+		p.checkParsedKeys(t)
+	}
+}
+
+func (p party) checkParsedKeys(t *testing.T) {
+	id, bits := p.secret.ID(), seededBits(9, 2)
 	secret, err := gates.ParseSecretKey(p.params, id, p.secret.Bytes())
 	if err != nil {
 		t.Fatal(err)
 	}
-	eval, err := gates.ParseEvalKey(p.params, id, p.eval.Bytes())
+	eval, err := gates.ParseEvalKey(p.params, id, p.secret.NewEvalKey().Bytes())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -42,7 +42,7 @@ func addCompileFlags(cmd *cobra.Command) *compileFlags {
 }
 
 func addParamsFlag(cmd *cobra.Command, name *string) {
-	cmd.Flags().StringVar(name, "params", "default", "parameter `SET`: default, paper, or a JSON file")
+	cmd.Flags().StringVar(name, "params", "default", "parameter `SET`: default, precise, paper, or a JSON file")
 }
 
 // checkOutputs also counts as inputs the files that compiling reads, some of which it finds only later.
@@ -54,7 +54,7 @@ func (f *compileFlags) checkOutputs(operands []string, outputs ...string) error 
 		return nil
 	}
 	inputs := append(slices.Clone(operands), f.constants)
-	if f.params != "default" && f.params != "paper" {
+	if _, named := namedParams[f.params]; !named {
 		inputs = append(inputs, f.params)
 	}
 	return checkOutputs(inputs, outputs...)

@@ -6,16 +6,16 @@ import (
 	"github.com/arctyrex/arctyrex"
 )
 
-// readParams resolves --params, and warns of any set but the default.
-func readParams(name string) (p arctyrex.Params, err error) {
-	switch name {
-	case "default":
-	case "paper":
-		p = arctyrex.PaperParams()
-	default:
+// namedParams are the sets that --params takes by name.
+var namedParams = map[string]arctyrex.Params{"default": {}, "precise": arctyrex.PreciseParams(), "paper": arctyrex.PaperParams()}
+
+// readParams resolves --params, and warns of a weak or unchecked set.
+func readParams(name string) (arctyrex.Params, error) {
+	p, named := namedParams[name]
+	if !named {
 		data, err := readText(name)
 		if err != nil {
-			return p, fmt.Errorf("%w; --params takes default, paper or a JSON file", err)
+			return p, fmt.Errorf("%w; --params takes default, precise, paper or a JSON file", err)
 		}
 		if p, err = arctyrex.ParseParams(data); err != nil {
 			return p, fmt.Errorf("%s: %w", name, err)
