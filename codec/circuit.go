@@ -62,9 +62,15 @@ func passCircuit(s *fields.Stream, c *dag.Circuit) {
 	if reads && s.Err() != nil {
 		return
 	}
-	inputs := dag.CountBits(c.Inputs)
+	inputs := c.InputWires()
 	var slab []gates.Term
-	fields.List(s, "gates", &c.Gates, maxGates, func(i int, g *gates.Gate) { passGate(s, g, inputs+i, &slab) })
+	fields.List(s, "gates", &c.Gates, maxGates, func(i int, g *gates.Gate) {
+		if passGate(s, g, inputs+i, &slab); c.Params.Scaled() {
+			fields.Int(s, "a gate's scale", &g.Scale, 0, math.MaxUint8)
+			fields.Int(s, "a gate's margin", &g.Margin, 0, math.MaxUint8)
+			fields.Int(s, "a gate's bias", &g.Bias, 0, math.MaxUint32)
+		}
+	})
 	fields.List(s, "results", &c.Results, maxResults, func(_ int, wire *uint32) {
 		fields.Int(s, "a result's wire", wire, 0, math.MaxUint32)
 	})

@@ -7,8 +7,9 @@ import "github.com/arctyrex/arctyrex/gates"
 
 // A Circuit is a program mapped to gates for one parameter set.
 //
-// Its first wires are the bits of its inputs, in port order. Gate i then drives
-// wire CountBits(Inputs)+i, and reads only wires before that one.
+// Its first wires are the bits of its inputs, in port order; on a scaled set each
+// bit has four. Gate i then drives wire InputWires()+i, and reads only wires before
+// that one.
 type Circuit struct {
 	Name    string
 	Params  gates.Params
@@ -21,6 +22,9 @@ type Circuit struct {
 	// Results lists the wire of each output bit, in port order, then of each check.
 	Results []uint32
 }
+
+// InputWires returns the number of wires that come before those of the gates.
+func (c *Circuit) InputWires() int { return CountBits(c.Inputs) * c.Params.InputWires() }
 
 // A Goal is what the compiler minimises first.
 type Goal uint8

@@ -11,14 +11,14 @@ func (c *Circuit) Repeat(n int) *Circuit {
 		return c
 	}
 	n = max(n, 0)
-	inputs, termCount := CountBits(c.Inputs), 0
+	inputs, termCount := c.InputWires(), 0
 	for _, g := range c.Gates {
 		termCount += len(g.Terms)
 	}
 	repeated := &Circuit{
 		Name:    c.Name,
 		Params:  c.Params,
-		Inputs:  plainBits(n * inputs),
+		Inputs:  plainBits(n * CountBits(c.Inputs)),
 		Outputs: plainBits(n * len(c.Results)),
 		Gates:   make([]gates.Gate, 0, n*len(c.Gates)),
 		Results: make([]uint32, 0, n*len(c.Results)),

@@ -7,10 +7,14 @@ import (
 )
 
 // Simulate evaluates the circuit in the clear, and returns one bit for each of
-// its Results. It fails if a gate takes a phase that its opcode does not allow.
+// its Results. It follows the exact phase of each gate, and fails if one is nearer to
+// a change of sign than the gate's margin allows.
 func (c *Circuit) Simulate(inputs []bool) ([]bool, error) {
 	if err := c.checkInputs(len(inputs)); err != nil {
 		return nil, err
+	}
+	if c.Params.Scaled() {
+		return c.simulateScaled(func(bit uint32) bool { return inputs[bit] }, make([]uint32, len(c.Gates)))
 	}
 	wires := make([]uint64, len(inputs), len(inputs)+len(c.Gates))
 	for i, bit := range inputs {
@@ -27,6 +31,38 @@ func (c *Circuit) Simulate(inputs []bool) ([]bool, error) {
 		results[i] = wires[wire] != 0
 	}
 	return results, nil
+}
+
+// simulateLanes runs up to 64 input sets, one in each bit of a word. It returns the
+// results, and the lanes that it ran: a scaled circuit runs them one by one, so a large
+// one runs only some.
+func (c *Circuit) simulateLanes(inputs []uint64) (results []uint64, lanes uint64, err error) {
+	results = make([]uint64, len(c.Results))
+	if !c.Params.Scaled() {
+		wires, err := c.simulate(inputs)
+		if err != nil {
+			return nil, 0, err
+		}
+		for i, wire := range c.Results {
+			results[i] = wires[wire]
+		}
+		return results, ^uint64(0), nil
+	}
+	const gatesPerStride = 1 << 16
+	phases := make([]uint32, len(c.Gates))
+	for lane := 0; lane < 64; lane += min(16, 1+len(c.Gates)/gatesPerStride) {
+		bits, err := c.simulateScaled(func(bit uint32) bool { return inputs[bit]>>lane&1 != 0 }, phases)
+		if err != nil {
+			return nil, 0, err
+		}
+		lanes |= 1 << lane
+		for i, bit := range bits {
+			if bit {
+				results[i] |= 1 << lane
+			}
+		}
+	}
+	return results, lanes, nil
 }
 
 // simulate extends the values of the input wires, 64 sets at once, to all wires.

@@ -38,7 +38,7 @@ type Slots struct {
 
 // NewSlots manages capacity slots, which must be at least the plan's peak.
 func NewSlots(c *Circuit, plan Plan, capacity int) *Slots {
-	inputs := CountBits(c.Inputs)
+	inputs := c.InputWires()
 	s := &Slots{
 		circuit: c, order: plan.Order, inputs: uint32(inputs),
 		slot:     make([]uint32, inputs+len(c.Gates)),

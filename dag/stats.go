@@ -1,6 +1,9 @@
 package dag
 
-import "github.com/arctyrex/arctyrex/dag/internal/noise"
+import (
+	"github.com/arctyrex/arctyrex/dag/internal/noise"
+	"github.com/arctyrex/arctyrex/gates"
+)
 
 // Stats is what a circuit costs.
 type Stats struct {
@@ -9,6 +12,8 @@ type Stats struct {
 	Gates      int            // linear ones included
 	Widths     []int          // bootstraps at each depth, from the first
 	Opcodes    map[string]int // gates by opcode
+	// Cost is the time of all operations on one thread, in bootstraps of the default set.
+	Cost float64
 	// FailureLog2 is log2 of the chance that the worst single bootstrap fails. It
 	// is 0 for a circuit whose noise cannot be bounded.
 	FailureLog2 float64
@@ -28,12 +33,24 @@ func (c *Circuit) Stats() Stats {
 			s.Bootstraps++
 		}
 	}
-	s.Depth = len(s.Widths)
+	s.Depth, s.Cost = len(s.Widths), cost(c.Gates)
 	s.FailureLog2 = c.worstFailure()
 	return s
 }
 
+func cost(list []gates.Gate) (total float64) {
+	for i := range list {
+		total += list[i].Op.Cost()
+	}
+	return total
+}
+
 func (c *Circuit) worstFailure() float64 {
+	if c.Params.Scaled() {
+		// As below, a gate over the bound is no obstacle.
+		report, _ := noise.WalkScaled(c.Params, c.InputWires(), c.Gates, c.Results)
+		return report.FailureLog2
+	}
 	var narrow, wide float64
 	visited := 0
 	// A gate over budget is no obstacle here: its chance is the answer.

@@ -27,12 +27,20 @@ func (c *Circuit) Validate() error {
 	if err := validatePorts("output", c.Outputs); err != nil {
 		return err
 	}
-	inputs := CountBits(c.Inputs)
+	inputs := c.InputWires()
 	if inputs+len(c.Gates) > maxWires {
 		return fmt.Errorf("the circuit has more than %d wires", maxWires)
 	}
+	shape := validateShape
+	if c.Params.Scaled() {
+		shape = (&taskValidator{gates: c.Gates, inputs: inputs}).validate
+	}
 	for i := range c.Gates {
-		if err := validateGate(&c.Gates[i], inputs+i); err != nil {
+		err := validateOperands(&c.Gates[i], inputs+i)
+		if err == nil {
+			err = shape(&c.Gates[i], i)
+		}
+		if err != nil {
 			return fmt.Errorf("gate %d (%s): %w", i, c.Gates[i].Op, err)
 		}
 	}
@@ -42,6 +50,9 @@ func (c *Circuit) Validate() error {
 	for i, wire := range c.Results {
 		if int(wire) >= inputs+len(c.Gates) {
 			return fmt.Errorf("result %d is wire %d, which does not exist", i, wire)
+		}
+		if c.Params.Scaled() && (int(wire) < inputs || c.Gates[int(wire)-inputs].Op != gates.Linear && c.Gates[int(wire)-inputs].Op != gates.Constant) {
+			return fmt.Errorf("result %d is wire %d, which is not that of a linear gate", i, wire)
 		}
 	}
 	return nil
@@ -58,13 +69,22 @@ func (c *Circuit) checkInputs(count int) error {
 	return nil
 }
 
-func validateGate(g *gates.Gate, wire int) error {
+// validateShape checks a gate of a set that is not scaled.
+func validateShape(g *gates.Gate, _ int) error {
+	if g.Op > gates.Refresh || g.Scale != 0 || g.Margin != 0 || g.Bias != 0 {
+		return errors.New("it needs a scaled parameter set, such as precise")
+	}
+	return nil
+}
+
+func validateOperands(g *gates.Gate, wire int) error {
+	bare := g.Op == gates.Constant || g.Op == gates.Tap
 	switch {
 	case !g.Op.Valid():
 		return fmt.Errorf("unknown opcode %d", uint8(g.Op))
-	case g.Op == gates.Constant && len(g.Terms) != 0:
+	case bare && len(g.Terms) != 0:
 		return errors.New("it has operands")
-	case g.Op != gates.Constant && len(g.Terms) == 0:
+	case !bare && len(g.Terms) == 0:
 		return errors.New("it has no operands")
 	}
 	for _, t := range g.Terms {

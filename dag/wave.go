@@ -9,7 +9,7 @@ import (
 // Waves returns the wave of each gate: the number of bootstraps on the longest
 // path that ends with it. The bootstraps of one wave are independent.
 func (c *Circuit) Waves() []uint32 {
-	inputs := uint32(CountBits(c.Inputs))
+	inputs := uint32(c.InputWires())
 	waves := make([]uint32, len(c.Gates))
 	for i, g := range c.Gates {
 		for _, t := range g.Terms {
@@ -42,7 +42,7 @@ type Plan struct {
 // sequential order is cut into blocks, and each block is ordered by waves.
 // Peak exceeds limit only when no order fits.
 func (c *Circuit) Plan(done []bool, spare, limit int) Plan {
-	p := wavePlanner{gates: c.Gates, inputs: uint32(CountBits(c.Inputs)), read: make([]bool, len(c.Gates))}
+	p := wavePlanner{gates: c.Gates, inputs: uint32(c.InputWires()), read: make([]bool, len(c.Gates))}
 	urgent := p.byUrgency()
 	best := p.measure(urgent, done)
 	if best.Peak <= min(spare, limit-limit/4) {

@@ -8,6 +8,8 @@
 // Bootstraps are a family when their steps are equal, negated or half a turn
 // apart: their outputs may be identical, or on two devices independent. Steps are
 // compared by fingerprint, so that two spellings of one ciphertext are one step.
+//
+// Circuits of a scaled set have other gates, and scaled.go has their rules.
 package noise
 
 import (
@@ -37,14 +39,14 @@ type step struct {
 // A checker follows a circuit gate by gate. It keeps nothing per input, whose
 // number an untrusted circuit merely claims.
 type checker struct {
-	inputs         int
-	input          func(wire uint32) source
-	gates          []gates.Gate
-	outputs        []source // of the bootstrapped gates, by index
-	narrow, wide   float64  // the budgets at margins 1/8 and 1/4
-	wires          tally[int64]
-	related        tally[float64]
-	stack          []weighted
+	inputs       int
+	input        func(wire uint32) source
+	gates        []gates.Gate
+	outputs      []source // of the bootstrapped gates, by index
+	narrow, wide float64  // the budgets at margins 1/8 and 1/4
+	wires        tally[int64]
+	related      tally[float64]
+	stack        []weighted
 }
 
 type weighted struct {
@@ -113,9 +115,7 @@ func (c *checker) expand(g *gates.Gate) (step, error) {
 		s.add(src.fingerprint, e.sum)
 		c.related.add(src.family, math.Abs(float64(e.sum))*src.deviation)
 	}
-	for _, e := range c.related.entries {
-		s.variance += e.sum * e.sum
-	}
+	s.variance = c.related.squares()
 	return s, nil
 }
 

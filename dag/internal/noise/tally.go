@@ -2,15 +2,15 @@ package noise
 
 // A tally sums values by key, in order of first appearance. Unlike a map it is
 // emptied in time proportional to its use, which happens once per gate.
-type tally[T int64 | float64] struct {
+type tally[T int32 | int64 | float64] struct {
 	entries []entry[T]
-	slots   [2 * maxExpansion]uint16 // an index into entries, plus one
+	slots   []uint32 // open addressing: an index into entries, plus one
 }
 
 type entry[T any] struct {
 	key  uint64
 	sum  T
-	slot uint16
+	slot uint32
 }
 
 func (t *tally[T]) reset() {
@@ -20,27 +20,47 @@ func (t *tally[T]) reset() {
 	t.entries = t.entries[:0]
 }
 
-func (t *tally[T]) find(key uint64) int {
-	slot := int(key*0x9e3779b97f4a7c15>>40) % len(t.slots)
+func (t *tally[T]) find(key uint64) uint32 {
+	if 2*len(t.entries) >= len(t.slots) {
+		t.grow()
+	}
+	last := uint32(len(t.slots) - 1)
+	slot := uint32(key*0x9e3779b97f4a7c15>>32) & last
 	for t.slots[slot] != 0 && t.entries[t.slots[slot]-1].key != key {
-		slot = (slot + 1) % len(t.slots)
+		slot = (slot + 1) & last
 	}
 	return slot
 }
 
-// add takes at most maxExpansion different keys between resets.
+func (t *tally[T]) grow() {
+	t.slots = make([]uint32, max(1024, 4*len(t.slots)))
+	for i := range t.entries {
+		e := &t.entries[i]
+		e.slot = t.find(e.key)
+		t.slots[e.slot] = uint32(i + 1)
+	}
+}
+
 func (t *tally[T]) add(key uint64, value T) {
 	slot := t.find(key)
 	if t.slots[slot] == 0 {
-		t.entries = append(t.entries, entry[T]{key: key, slot: uint16(slot)})
-		t.slots[slot] = uint16(len(t.entries))
+		t.entries = append(t.entries, entry[T]{key: key, slot: slot})
+		t.slots[slot] = uint32(len(t.entries))
 	}
 	t.entries[t.slots[slot]-1].sum += value
 }
 
 func (t *tally[T]) sum(key uint64) T {
-	if i := t.slots[t.find(key)]; i != 0 {
-		return t.entries[i-1].sum
+	if slot := t.find(key); t.slots[slot] != 0 {
+		return t.entries[t.slots[slot]-1].sum
 	}
 	return 0
+}
+
+// squares returns the sum of the squares of the sums.
+func (t *tally[T]) squares() (total T) {
+	for _, e := range t.entries {
+		total += e.sum * e.sum
+	}
+	return total
 }

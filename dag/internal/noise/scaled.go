@@ -1,0 +1,325 @@
+package noise
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+// The rules for a scaled set, whose gates each claim a margin.
+//
+// Bootstraps are independent sources, and the four wires of a lift or an input bit are
+// one family. Two bootstraps whose steps differ only in sign or by a constant would not
+// be independent, so such a circuit is refused.
+//
+// A select adds heavy-tailed noise, in its selector's family, to the noise of one of its
+// sides. A shallow select has no other select in its sides. It keeps the list of their
+// sources, so that the thousands in a product still add as variances. A deep one keeps
+// only the deviations of its louder side, which are then taken to be fully correlated
+// with everything: a tree of multiplexers grows by one select a level, and never doubles.
+
+const (
+	// headroom is how much louder than their bound the wires of a step may be.
+	headroom = 1 / 0.9
+	// maxShallow is the most sources that a select lists.
+	maxShallow = 80
+	// The terms that may be met in expanding a circuit, for each that it has, and in all.
+	expansionPerTerm, freeExpansion = 128, 1 << 20
+)
+
+// A Report is what the walk of a scaled circuit found.
+type Report struct {
+	FailureLog2 float64   // of the worst bootstrap, or 0 if the walk could not finish
+	Variance    []float64 // of each result
+}
+
+// deviations bounds noise of each kind that gates.Noise knows, as one source.
+type deviations struct{ normal, tied, heavy float64 }
+
+// A share is the deviation that one family contributes.
+type share struct {
+	family    uint32
+	deviation float32
+}
+
+// A selection describes the noise of a select.
+type selection struct {
+	selector uint32  // the family of its own noise
+	shares   []share // of the sides of a shallow one
+	deep     deviations
+	passed   selectorSet // its own selector, and those that its sides came through
+}
+
+// A selectorSet has a bit for each selector, by the order in which they were first made.
+// The bits wrap around, so it may hold more than was put in.
+type selectorSet [4]uint64
+
+func (s *selectorSet) add(other selectorSet) {
+	for i := range s {
+		s[i] |= other[i]
+	}
+}
+
+type scaledChecker struct {
+	params                    gates.Params
+	quick, fine, lift, choice float64 // deviations of each operation's output
+	inputs                    uint32
+	gates                     []gates.Gate
+	masks                     []uint64 // the fingerprint of each gate's mask
+	selections                map[uint32]selection
+	steps                     map[uint64]int // bootstraps, by the fingerprint of their step
+	selectors                 map[uint32]int // the order in which they were first made
+	allowance                 int            // terms that may still be met
+
+	// The last expansion.
+	wires               tally[int32]
+	normal, tied, heavy tally[float64]
+	loose               deviations
+	passed              selectorSet
+	stack               []gates.Term
+	variances           []float64
+}
+
+// WalkScaled checks that each bootstrap meets the failure bound at its claimed margin,
+// and that each result can be lifted, for inputs as noisy as a lift's output. It returns
+// the first fault, having visited all that it could. The circuit must be valid.
+func WalkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32) (Report, error) {
+	return walkScaled(p, inputs, list, results, func(int, gates.Noise) {})
+}
+
+// VisitScaled is WalkScaled, and tells visit the noise of each bootstrap's linear step.
+func VisitScaled(p gates.Params, inputs int, list []gates.Gate, visit func(gate int, n gates.Noise)) error {
+	_, err := walkScaled(p, inputs, list, nil, visit)
+	return err
+}
+
+func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32, visit func(int, gates.Noise)) (Report, error) {
+	deviation := func(op gates.Opcode) float64 { return math.Sqrt(p.OutputVariance(op)) }
+	c := &scaledChecker{
+		params: p, inputs: uint32(inputs), gates: list, masks: make([]uint64, len(list)), allowance: freeExpansion,
+		quick: deviation(gates.Quick), fine: deviation(gates.Fine), lift: deviation(gates.Lift), choice: deviation(gates.Select),
+		selections: map[uint32]selection{}, steps: map[uint64]int{}, selectors: map[uint32]int{},
+	}
+	var (
+		fault    error
+		worst    = math.Inf(-1)
+		selector uint32
+		repeated bool // an earlier task made the same selector
+	)
+	bound := p.Literal().FailureLog2
+	for i := range list {
+		g := &list[i]
+		c.allowance += expansionPerTerm * len(g.Terms)
+		var err error
+		switch {
+		case g.Op == gates.Selector:
+			selector = g.Terms[0].Wire
+			if _, repeated = c.selectors[selector]; !repeated {
+				c.selectors[selector] = len(c.selectors)
+			}
+		case g.Op == gates.Select:
+			err = c.addSelect(i, selector, repeated)
+		case g.Op == gates.Tap:
+			c.masks[i] = c.name(c.inputs + uint32(i))
+		case g.Op.Bootstrapped():
+			if err = c.addBootstrap(i); err != nil {
+				break
+			}
+			visit(i, c.noise(1))
+			failure := c.failure(g.Op, float64(g.Margin)/512, headroom)
+			if worst = max(worst, failure); failure > bound && fault == nil {
+				fault = fmt.Errorf("gate %d (%s): its noise gives it a chance of 2^%.0f to fail, over the bound of 2^%.0f", i, g.Op, failure, bound)
+			}
+		default:
+			c.masks[i] = c.mask(g.Terms)
+		}
+		if err != nil {
+			return Report{}, fmt.Errorf("gate %d (%s): %w", i, g.Op, err)
+		}
+	}
+	report, loudest := Report{FailureLog2: max(worst, c.quietest())}, p.FreshVariance(gates.Full)
+	for i, wire := range results {
+		c.allowance += expansionPerTerm
+		if err := c.expand(gates.Term{Wire: wire, Weight: 1}); err != nil {
+			return Report{}, fmt.Errorf("result %d: %w", i, err)
+		}
+		d := c.deviations()
+		report.Variance = append(report.Variance, min(d.normal*d.normal+d.tied*d.tied+d.heavy*d.heavy, loudest))
+		// A lift doubles the result. What can be lifted can also be shrunk and decrypted.
+		if failure := c.failure(gates.Lift, 1.0/4, 4*headroom); failure > bound && fault == nil {
+			fault = fmt.Errorf("result %d: its noise gives a lift of it a chance of 2^%.0f to fail, over the bound of 2^%.0f", i, failure, bound)
+		}
+	}
+	return report, fault
+}
+
+// quietest is the chance that stands for a circuit without bootstraps.
+func (c *scaledChecker) quietest() float64 {
+	return gates.Noise{Normal: c.params.SwitchVariance(gates.Quick)}.FailureLog2(1.0 / 4)
+}
+
+// name is the fingerprint of a wire whose mask is new.
+func (c *scaledChecker) name(wire uint32) uint64 { return scramble(uint64(wire) + 1) }
+
+func (c *scaledChecker) mask(terms []gates.Term) (mask uint64) {
+	for _, t := range terms {
+		if t.Wire < c.inputs {
+			mask += uint64(t.Weight) * c.name(t.Wire)
+		} else {
+			mask += uint64(t.Weight) * c.masks[t.Wire-c.inputs]
+		}
+	}
+	return mask
+}
+
+func (c *scaledChecker) addBootstrap(i int) error {
+	terms := c.gates[i].Terms
+	if err := c.expand(terms...); err != nil {
+		return err
+	}
+	// Over the sources, whose weights have wrapped as they do on the torus.
+	var step uint64
+	for _, e := range c.wires.entries {
+		step += c.mask([]gates.Term{{Wire: uint32(e.key), Weight: e.sum}})
+	}
+	step = min(step, -step)
+	if step == 0 {
+		return errors.New("its linear step is a constant, so its noise would not be new")
+	}
+	if twin, seen := c.steps[step]; seen {
+		return fmt.Errorf("its linear step is that of gate %d, so its noise would not be new", twin)
+	}
+	c.steps[step], c.masks[i] = i, c.name(c.inputs+uint32(i))
+	return nil
+}
+
+func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
+	terms := c.gates[i].Terms
+	s, shallow := selection{selector: selector}, true
+	var sides [2]uint64
+	for k, side := range terms {
+		if err := c.expand(side); err != nil {
+			return err
+		}
+		for _, e := range c.wires.entries {
+			sides[k] += c.mask([]gates.Term{{Wire: uint32(e.key), Weight: e.sum}})
+		}
+		d := c.deviations()
+		s.passed.add(c.passed)
+		s.deep = deviations{max(s.deep.normal, d.normal), max(s.deep.tied, d.tied), max(s.deep.heavy, d.heavy)}
+		if shallow = shallow && d.heavy == 0 && len(s.shares)+len(c.normal.entries)+len(c.tied.entries) <= maxShallow; shallow {
+			for _, t := range []*tally[float64]{&c.normal, &c.tied} {
+				for _, e := range t.entries {
+					s.shares = append(s.shares, share{uint32(e.key), math.Nextafter32(float32(e.sum), math.MaxFloat32)})
+				}
+			}
+		}
+	}
+	word, bit := &s.passed[c.selectors[selector]/64%len(s.passed)], uint64(1)<<(c.selectors[selector]%64)
+	switch {
+	case shallow:
+		s.deep = deviations{}
+	case repeated && *word&bit != 0: // the sides may have passed through this selector before
+		s.shares, s.deep.heavy = nil, s.deep.heavy+c.choice
+	default:
+		s.shares, s.deep.heavy = nil, math.Hypot(s.deep.heavy, c.choice)
+	}
+	*word |= bit
+	c.selections[c.inputs+uint32(i)] = s
+	c.masks[i] = sides[1] + scramble(scramble(sides[0]-sides[1])+uint64(selector))
+	return nil
+}
+
+// expand follows terms through linear gates, and sorts the noise of what it reaches.
+func (c *scaledChecker) expand(terms ...gates.Term) error {
+	c.wires.reset()
+	c.normal.reset()
+	c.tied.reset()
+	c.heavy.reset()
+	c.loose, c.passed, c.stack = deviations{}, selectorSet{}, append(c.stack[:0], terms...)
+	for ; len(c.stack) > 0; c.allowance-- {
+		if c.allowance < 0 {
+			return fmt.Errorf("the linear steps so far expand to more than %d times their terms", expansionPerTerm)
+		}
+		t := c.stack[len(c.stack)-1]
+		c.stack = c.stack[:len(c.stack)-1]
+		if t.Weight == 0 {
+			continue
+		}
+		if t.Wire < c.inputs || c.gates[t.Wire-c.inputs].Op > gates.Linear {
+			c.wires.add(uint64(t.Wire), t.Weight)
+			continue
+		}
+		for _, inner := range c.gates[t.Wire-c.inputs].Terms {
+			c.stack = append(c.stack, gates.Term{Wire: inner.Wire, Weight: t.Weight * inner.Weight})
+		}
+	}
+	for _, e := range c.wires.entries {
+		if e.sum != 0 {
+			c.addSource(uint32(e.key), math.Abs(float64(e.sum)))
+		}
+	}
+	return nil
+}
+
+func (c *scaledChecker) addSource(wire uint32, weight float64) {
+	if wire < c.inputs {
+		c.tied.add(uint64(wire-wire%uint32(len(gates.LiftScales()))), weight*c.lift)
+		return
+	}
+	switch c.gates[wire-c.inputs].Op {
+	case gates.Quick:
+		c.normal.add(uint64(wire), weight*c.quick)
+	case gates.Fine:
+		c.normal.add(uint64(wire), weight*c.fine)
+	case gates.Lift:
+		c.tied.add(uint64(wire), weight*c.lift)
+	case gates.Tap:
+		c.addSource(wire-1, weight)
+	default:
+		s := c.selections[wire]
+		if c.passed.add(s.passed); s.deep.heavy == 0 {
+			c.heavy.add(uint64(s.selector), weight*c.choice)
+		}
+		c.loose = deviations{c.loose.normal + weight*s.deep.normal, c.loose.tied + weight*s.deep.tied, c.loose.heavy + weight*s.deep.heavy}
+		for _, part := range s.shares {
+			kind := &c.normal
+			if part.family < c.inputs || c.gates[part.family-c.inputs].Op == gates.Lift {
+				kind = &c.tied
+			}
+			kind.add(uint64(part.family), weight*float64(part.deviation))
+		}
+	}
+}
+
+// deviations sums up the last expansion. Heavy-tailed sources are at their worst as one.
+func (c *scaledChecker) deviations() deviations {
+	return deviations{
+		math.Sqrt(c.normal.squares()) + c.loose.normal,
+		math.Sqrt(c.tied.squares()) + c.loose.tied,
+		math.Sqrt(c.heavy.squares()) + c.loose.heavy,
+	}
+}
+
+// noise returns that of the last expansion, with each variance times gain, until the next call.
+func (c *scaledChecker) noise(gain float64) gates.Noise {
+	d := c.deviations()
+	c.variances = c.variances[:0]
+	if c.loose.heavy > 0 {
+		c.variances = append(c.variances, gain*d.heavy*d.heavy)
+	} else {
+		for _, e := range c.heavy.entries {
+			c.variances = append(c.variances, gain*e.sum*e.sum)
+		}
+	}
+	return gates.Noise{Normal: gain * d.normal * d.normal, Tied: gain * d.tied * d.tied, Heavy: c.variances}
+}
+
+// failure returns log2 of the chance that a bootstrap of the last expansion fails.
+func (c *scaledChecker) failure(op gates.Opcode, margin, gain float64) float64 {
+	n := c.noise(gain)
+	n.Normal += c.params.SwitchVariance(op)
+	return n.FailureLog2(margin)
+}

@@ -1,0 +1,89 @@
+package dag
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+// Points of the torus.
+const (
+	eighth uint32 = 1 << 29
+	half   uint32 = 1 << 31
+	// marginUnit is the unit of a gate's margin.
+	marginUnit uint32 = 1 << 23
+)
+
+// simulateScaled follows the noiseless phase of every gate, in room for one each.
+func (c *Circuit) simulateScaled(input func(bit uint32) bool, phases []uint32) ([]bool, error) {
+	inputs, scales := uint32(c.InputWires()), gates.LiftScales()
+	encode := func(bit bool, scale uint8) uint32 {
+		if bit {
+			return 1 << (32 - scale)
+		}
+		return 0
+	}
+	term := func(t gates.Term) uint32 {
+		if t.Wire < inputs {
+			return uint32(t.Weight) * encode(input(t.Wire/uint32(len(scales))), scales[t.Wire%uint32(len(scales))])
+		}
+		return uint32(t.Weight) * phases[t.Wire-inputs]
+	}
+	var head int // of the current task
+	var bit bool // that it lifts, or selects by
+	for i := range c.Gates {
+		g := &c.Gates[i]
+		phase := g.Bias + uint32(g.Offset)*eighth
+		switch g.Op {
+		case gates.Tap:
+			phase = encode(bit, scales[i-head])
+		case gates.Selector:
+			bit = term(g.Terms[0]) != 0
+		case gates.Select:
+			if phase += term(g.Terms[0]); !bit {
+				phase = term(g.Terms[1])
+			}
+		default:
+			for _, t := range g.Terms {
+				phase += term(t)
+			}
+		}
+		if g.Op.Bootstrapped() {
+			if distance := min(phase%half, half-phase%half); distance < uint32(g.Margin)*marginUnit {
+				return nil, fmt.Errorf("gate %d (%s) takes the phase %.6f, which is inside its margin of %d/512", i, g.Op, float64(phase)*0x1p-32, g.Margin)
+			}
+			scale := g.Scale
+			if g.Op == gates.Lift {
+				head, scale = i, scales[0]
+			}
+			bit = phase >= half
+			phase = encode(bit, scale)
+		}
+		phases[i] = phase
+	}
+	results := make([]bool, len(c.Results))
+	for i, wire := range c.Results {
+		phase := phases[wire-inputs]
+		if results[i] = phase == eighth; !results[i] && -phase != eighth {
+			return nil, fmt.Errorf("result %d takes a phase that is not a bit", i)
+		}
+	}
+	return results, nil
+}
+
+// tryMargins simulates a scaled circuit on all zeros, all ones and a few random inputs.
+func (c *Circuit) tryMargins() error {
+	const trials = 6
+	phases := make([]uint32, len(c.Gates))
+	for trial := range uint64(trials) {
+		// The bits are not stored, since an untrusted circuit merely claims their number.
+		input := func(bit uint32) bool {
+			return trial == 1 || trial > 1 && rand.NewPCG(trial, uint64(bit)).Uint64()&1 != 0
+		}
+		if _, err := c.simulateScaled(input, phases); err != nil {
+			return err
+		}
+	}
+	return nil
+}
