@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
 // A Bit is a signal of one Builder: a node's index and a complement bit.
@@ -22,6 +23,7 @@ func (b Bit) Not() Bit { return b ^ 1 }
 // Map drops whatever no result depends on.
 type Builder struct {
 	graph    *logic.Graph
+	scaled   bool
 	levels   []int32
 	inputs   []Port
 	outputs  []Port
@@ -32,6 +34,14 @@ type Builder struct {
 
 // NewBuilder returns an empty Builder.
 func NewBuilder() *Builder { return &Builder{graph: logic.New(0)} }
+
+// NewBuilderFor returns an empty Builder whose logic will be mapped for a parameter set.
+// Any logic can be mapped for any set, but not as cheaply.
+func NewBuilderFor(p gates.Params) *Builder { return &Builder{graph: logic.New(0), scaled: p.Scaled()} }
+
+// Scaled reports whether the logic is meant for a scaled set. There the cheap forms are
+// Sum, and Mux where many share a condition; elsewhere they are adders and AND gates.
+func (b *Builder) Scaled() bool { return b.scaled }
 
 // Input declares an input and returns its bits.
 func (b *Builder) Input(name string, t Type) []Bit {
@@ -108,6 +118,31 @@ func (b *Builder) FullAdder(x, y, z Bit) (sum, carry Bit) {
 	return Bit(b.graph.Xor3(logic.Lit(x), logic.Lit(y), logic.Lit(z))), carry
 }
 
+// An Addend is a bit of weight 2^Column, which counts only if its Guard is true. The
+// addends of a product's row share a guard, and others have the guard True.
+type Addend struct {
+	Bit, Guard Bit
+	Column     int
+}
+
+// Sum returns the low bits of a sum, lowest first. On a scaled set it costs about one
+// bootstrap for each of them, however many the addends.
+func (b *Builder) Sum(width int, addends []Addend) []Bit {
+	heap := make([]logic.Addend, 0, len(addends))
+	for _, a := range addends {
+		if a.Column < 0 {
+			panic(fmt.Sprintf("dag: an addend in column %d", a.Column))
+		} else if a.Column < width {
+			heap = append(heap, logic.Addend{Bit: logic.Lit(a.Bit), Guard: logic.Lit(a.Guard), Column: int32(a.Column)})
+		}
+	}
+	bits := make([]Bit, width)
+	for i, lit := range b.graph.Sum(width, heap) {
+		bits[i] = Bit(lit)
+	}
+	return bits
+}
+
 // Exclusive returns the OR of bits, as a sum that needs no bootstrap. The
 // caller guarantees that no input of the circuit, even one that fails a check,
 // makes two of them true.
@@ -129,9 +164,13 @@ func (b *Builder) Len() int { return len(b.graph.Nodes) - 1 }
 func (b *Builder) Level(bit Bit) int {
 	node := int(logic.Lit(bit).Node())
 	for len(b.levels) <= node {
-		n := &b.graph.Nodes[len(b.levels)]
+		next := uint32(len(b.levels))
+		n := &b.graph.Nodes[next]
 		var level int32
-		for _, in := range n.Operands() {
+		if n.Op == logic.Digit && b.graph.Opens(next) == nil {
+			level = b.levels[next-1]
+		}
+		for in := range b.graph.Reads(next) {
 			level = max(level, b.levels[in.Node()])
 		}
 		if n.Op > logic.Input && n.Op != logic.Join {

@@ -11,6 +11,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/dag/internal/network"
 	"github.com/arctyrex/arctyrex/dag/internal/refresh"
+	"github.com/arctyrex/arctyrex/dag/internal/scaled"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -53,19 +54,14 @@ func Map(ctx context.Context, b *Builder, o MapOptions) (*Circuit, error) {
 		KeepDepth: o.Goal == Depth,
 	}
 	roots := b.roots()
-	var net *network.Network
-	if o.Classic {
-		net = cover.Classic(b.graph, roots)
-		refresh.Fit(ctx, net, fit)
-	} else {
-		net = optimize(ctx, b.graph, roots, fit, o.Effort)
+	mapLogic := c.mapGates
+	if c.Params.Scaled() {
+		mapLogic = c.mapScaled
 	}
-	// A pass that ctx cuts short leaves a network that is fit only to be dropped.
-	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+	kept, err := mapLogic(ctx, b.graph, roots, fit, o.Effort)
+	if err != nil {
+		return nil, err
 	}
-	kept := markUnused(c.Inputs, net)
-	c.Gates, c.Results = net.Emit(kept, fit.Budget, o.Classic)
 	if err := c.Verify(); err != nil {
 		return nil, fmt.Errorf("internal error: the mapped circuit is unsafe: %w", err)
 	}
@@ -75,22 +71,68 @@ func Map(ctx context.Context, b *Builder, o MapOptions) (*Circuit, error) {
 	return c, nil
 }
 
-// markUnused marks the ports that the network does not read, and returns for each
-// declared input bit whether it keeps its wire.
-func markUnused(ports []Port, net *network.Network) []bool {
+// mapGates maps logic for a set that is not scaled. It returns for each declared input
+// bit whether it keeps its wire.
+func (c *Circuit) mapGates(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) (kept []bool, err error) {
+	g, roots = scaled.Expand(g, roots)
+	net := mapPlain(ctx, g, roots, fit, effort)
+	// A pass that ctx cuts short leaves a network that is fit only to be dropped.
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
 	readers := net.Readers()[1:]
-	kept := make([]bool, 0, net.Inputs)
+	kept = markUnused(c.Inputs, func(bit int) bool { return readers[bit] > 0 })
+	c.Gates, c.Results = net.Emit(kept, fit.Budget, fit.Classic)
+	return kept, nil
+}
+
+// mapScaled is mapGates for a scaled set.
+func (c *Circuit) mapScaled(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) (kept []bool, err error) {
+	fit.Feedback = true
+	mapped, err := scaled.Map(ctx, g, roots, scaled.Options{
+		Params: c.Params, Classic: fit.Classic, KeepDepth: fit.KeepDepth, Search: effort > Quick,
+		MapPlain: func(g *logic.Graph, roots []logic.Lit, search bool) *network.Network {
+			if !search {
+				return mapPlain(ctx, g, roots, fit, Quick)
+			}
+			return mapPlain(ctx, g, roots, fit, effort)
+		},
+	})
+	if err != nil {
+		return nil, err
+	}
+	read := mapped.InputsRead()
+	kept = markUnused(c.Inputs, func(bit int) bool { return read[bit] })
+	mapped.KeepInputs(kept)
+	c.Gates, c.Results = mapped.Gates, mapped.Results
+	return kept, nil
+}
+
+// mapPlain returns a tidy network that is within budget, unless ctx has ended.
+func mapPlain(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) *network.Network {
+	if !fit.Classic {
+		return optimize(ctx, g, roots, fit, effort)
+	}
+	net := cover.Classic(g, roots)
+	refresh.Fit(ctx, net, fit)
+	return net
+}
+
+// markUnused marks the ports of which no bit is read, and returns for each declared
+// input bit whether it keeps its wire.
+func markUnused(ports []Port, read func(bit int) bool) (kept []bool) {
 	for i := range ports {
-		bits := readers[len(kept):][:ports[i].Bits()]
-		ports[i].Unused = !slices.ContainsFunc(bits, func(count int32) bool { return count > 0 })
-		for range bits {
-			kept = append(kept, !ports[i].Unused)
+		size, unused := ports[i].Bits(), true
+		for bit := range size {
+			unused = unused && !read(len(kept)+bit)
 		}
+		ports[i].Unused = unused
+		kept = append(kept, slices.Repeat([]bool{!unused}, size)...)
 	}
 	return kept
 }
 
-// spotCheck compares the circuit with its source on 256 inputs, some even and some
+// spotCheck compares the circuit with its source on up to 256 inputs, some even and some
 // biased, which reach long carries. Every pass is exact; this guards against a
 // fault in one, and against a broken promise to Exclusive.
 func (c *Circuit) spotCheck(g *logic.Graph, roots []logic.Lit, kept []bool) error {
@@ -107,12 +149,12 @@ func (c *Circuit) spotCheck(g *logic.Graph, roots []logic.Lit, kept []bool) erro
 			}
 			return word
 		})
-		all, err := c.simulate(wires)
+		results, lanes, err := c.simulateLanes(wires)
 		if err != nil {
 			return err
 		}
 		for i, root := range roots {
-			if all[c.Results[i]] != root.In(values) {
+			if (results[i]^root.In(values))&lanes != 0 {
 				return fmt.Errorf("result %d is wrong", i)
 			}
 		}

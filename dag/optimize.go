@@ -95,7 +95,7 @@ func shorten(ctx context.Context, net *network.Network, fit refresh.Options) *ne
 // shrink removes bootstraps. Refreshing afterwards may take back what that gained,
 // though it seldom does; then the network is returned as it was.
 func shrink(ctx context.Context, net *network.Network, fit refresh.Options, effort Effort) *network.Network {
-	search := resub.Options{Budget: fit.Budget, Depth: net.Depth(), Stretch: !fit.KeepDepth}
+	search := resub.Options{Budget: fit.Budget, Depth: net.Depth(), Stretch: !fit.KeepDepth, Feedback: fit.Feedback}
 	if effort >= Normal {
 		size, scale := len(net.Nodes)-1-net.Inputs, 1
 		if effort > Normal {

@@ -58,11 +58,16 @@ const (
 	Maj
 	Xor3
 	Mux // the second operand if the first is true, else the third
+	// Digit is a bit of the sum of a Heap, and has no operands of its own. The passes that
+	// make networks never meet one: package scaled has replaced them all by then.
+	Digit
 )
 
 // Arity returns the number of operands.
 func (o Op) Arity() int {
 	switch {
+	case o == Digit:
+		return 0
 	case o >= Maj:
 		return 3
 	case o >= And:
@@ -101,7 +106,9 @@ func (n *Node) Operands() []Lit { return n.In[:n.Op.Arity()] }
 type Graph struct {
 	Nodes  []Node
 	Inputs []uint32 // the input nodes, in order of creation
-	table  []uint32 // open addressing over Nodes; 0 is empty
+	Heaps  []Heap
+	table  []uint32       // open addressing over Nodes; 0 is empty
+	heapAt map[uint64]int // by hash
 }
 
 // New returns a graph with room for the given number of nodes.
@@ -165,7 +172,9 @@ func (g *Graph) Simulate(input func(i int) uint64) []uint64 {
 		values[node] = input(i)
 	}
 	for i, n := range g.Nodes {
-		if n.Op > Input {
+		if h := g.Opens(uint32(i)); h != nil {
+			h.simulate(values)
+		} else if n.Op.Arity() > 0 {
 			values[i] = n.Op.Apply(n.In[0].In(values), n.In[1].In(values), n.In[2].In(values))
 		}
 	}
@@ -187,17 +196,22 @@ func (g *Graph) BreaksJoin(values []uint64, roots []Lit) bool {
 // In returns the literal's value, given those of the nodes.
 func (l Lit) In(values []uint64) uint64 { return values[l>>1] ^ -uint64(l&1) }
 
-// Live marks the nodes that the roots depend on.
+// Live marks the nodes that the roots depend on. The first digit of a heap stands for its
+// addends, and so is live whenever another is.
 func (g *Graph) Live(roots []Lit) []bool {
 	live := make([]bool, len(g.Nodes))
 	for _, root := range roots {
 		live[root.Node()] = true
 	}
 	for i := len(g.Nodes) - 1; i > 0; i-- {
-		if live[i] {
-			for _, in := range g.Nodes[i].Operands() {
-				live[in.Node()] = true
-			}
+		if !live[i] {
+			continue
+		}
+		if g.Nodes[i].Op == Digit {
+			live[g.HeapOf(uint32(i)).First] = true
+		}
+		for in := range g.Reads(uint32(i)) {
+			live[in.Node()] = true
 		}
 	}
 	return live

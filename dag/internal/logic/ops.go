@@ -118,7 +118,7 @@ func (g *Graph) Join(a, b Lit) Lit {
 	return g.intern(Join, a, b, False)
 }
 
-// Add returns any operation but Const and Input.
+// Add returns any operation that has operands.
 func (g *Graph) Add(op Op, a, b, c Lit) Lit {
 	switch op {
 	case And:

@@ -22,6 +22,8 @@ type Options struct {
 	Classic bool
 	// KeepDepth prefers refreshes that do not lengthen the longest path.
 	KeepDepth bool
+	// Feedback says that inputs may depend on roots, as resub.Options describes.
+	Feedback bool
 }
 
 type fitter struct {

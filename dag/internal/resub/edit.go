@@ -29,6 +29,7 @@ func (s *status) uses() int {
 type editor struct {
 	net        *network.Network
 	budget     network.Budget
+	feedback   bool
 	status     []status
 	flat       network.Flattener
 	stack      []uint32
@@ -39,7 +40,7 @@ type editor struct {
 }
 
 func newEditor(net *network.Network, o Options) *editor {
-	return &editor{net: net, budget: o.Budget, depth: o.Depth, flat: network.Flattener{Net: net}, bootstraps: net.Bootstraps()}
+	return &editor{net: net, budget: o.Budget, feedback: o.Feedback, depth: o.Depth, flat: network.Flattener{Net: net}, bootstraps: net.Bootstraps()}
 }
 
 // load starts afresh on the network, which must be tidy.

@@ -151,7 +151,8 @@ func (f *fuser) independent(n network.Node, but, reader uint32) bool {
 	return !slices.ContainsFunc(n.Terms, func(t network.Term) bool {
 		own := f.status[t.Node].level
 		later := own > level || own == level && f.net.Nodes[t.Node].Kind == network.Sum
-		return t.Node != but && (t.Node == reader || later && len(f.status[reader].readers) > 0)
+		outside := f.feedback && f.net.Nodes[reader].Weight(t.Node) == 0
+		return t.Node != but && (t.Node == reader || outside || later && len(f.status[reader].readers) > 0)
 	})
 }
 

@@ -19,6 +19,9 @@ type Options struct {
 	Depth  int32
 	// Stretch lets the depth grow past Depth, in step with the bootstraps saved.
 	Stretch bool
+	// Feedback says that inputs may depend on roots, through logic outside the network.
+	// A node is then rewritten only over what it depends on already.
+	Feedback bool
 	// Steps is what the search may spend before it has saved anything, and
 	// StepsPerSaved what each saved bootstrap adds, up to MaxSteps. Counting steps
 	// keeps the result independent of the clock.

@@ -94,7 +94,7 @@ func (w *window) enter(node uint32) {
 	}
 	m := member{node: node, downstream: node == w.root, leaf: !w.marks[node].inner}
 	if m.leaf {
-		m.downstream = w.mayFollow(node)
+		m.downstream = w.mayFollow(node) || w.feedback && w.marks[node].member != inFanin
 		for i := range w.words {
 			w.tables[len(w.members)][i] = column(w.leaves, i)
 		}

@@ -1,0 +1,130 @@
+// Package scaled maps logic for a scaled parameter set, such as precise. There a wire
+// holds bit/2^scale with little noise, so a whole sum is one linear step, and a
+// multiplexer is an external product. docs/precise.md describes the method.
+//
+// The stages, each in a file:
+//
+//	conjunction  turns wide ANDs into heaps that count
+//	adders       turns the heaps that are not worth a read-out into adders
+//	selectors    chooses the bits that become selectors, and the gates that become selects
+//	partition    takes selects and heaps out, and leaves plain logic for the usual mapper
+//	link         joins that mapper's network and the rest in one program
+//	readout      plans each heap: its parts, the scales of its operands, its margins
+//	tasks        orders the program, so that each selector is made as few times as it can be
+//	emit         writes gates, with a refresh wherever its estimate of the noise needs one
+package scaled
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/arctyrex/arctyrex/dag/internal/logic"
+	"github.com/arctyrex/arctyrex/dag/internal/network"
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+// The costs of the operations, in bootstraps of the default set.
+var (
+	quickCost    = gates.Quick.Cost()
+	fineCost     = gates.Fine.Cost()
+	liftCost     = gates.Lift.Cost()
+	selectorCost = gates.Selector.Cost()
+	selectCost   = gates.Select.Cost()
+)
+
+// Options says what to make.
+type Options struct {
+	Params gates.Params
+	// Classic uses neither read-outs nor selects.
+	Classic bool
+	// KeepDepth minimises depth first.
+	KeepDepth bool
+	// Search allows the slow search for plain gates to remove.
+	Search bool
+	// MapPlain maps logic without heaps, with or without the slow search. Some inputs of
+	// that logic depend on its roots.
+	MapPlain func(g *logic.Graph, roots []logic.Lit, search bool) *network.Network
+}
+
+// A style says how eagerly gates become selects. The estimates that choose them cannot
+// see what the mapper would have got for free, so each style is tried.
+type style uint8
+
+const (
+	nested  style = iota // any gate that a small function of selectors steers
+	direct               // any gate that a selector steers
+	noGates              // none; only products
+)
+
+// searchGain is more than the mapper's search has been seen to save.
+const searchGain = 3
+
+// Map returns the cheapest circuit that it finds, or the error of ctx.
+func Map(ctx context.Context, g *logic.Graph, roots []logic.Lit, o Options) (*Circuit, error) {
+	styles := []style{nested, direct, noGates}
+	if o.Classic {
+		g, roots = Expand(g, roots)
+		styles = []style{noGates}
+	} else {
+		g, roots = countConjunctions(g, roots)
+		g, roots = chooseAdders(g, roots, o.KeepDepth)
+	}
+	attempt := func(p *partition, search bool) (*Circuit, error) {
+		net := o.MapPlain(p.plain, p.roots, search)
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		prog, err := link(ctx, p, net, newEstimator(o.Params))
+		if err != nil {
+			return nil, err
+		}
+		return emit(ctx, prog, prog.order(o.KeepDepth))
+	}
+	compare := func(a, b *Circuit) int {
+		if o.KeepDepth {
+			return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.cost, b.cost))
+		}
+		return cmp.Compare(a.cost, b.cost)
+	}
+
+	type candidate struct {
+		*Circuit
+		partition *partition
+	}
+	var candidates []candidate
+	var last *choices
+	for _, s := range styles {
+		chosen := chooseSelectors(g, roots, s)
+		if last != nil && last.equal(chosen) {
+			continue
+		}
+		last = chosen
+		p := partitionOf(chosen)
+		if len(candidates) > 0 && !o.KeepDepth && p.leastCost() > candidates[0].cost {
+			continue
+		}
+		c, err := attempt(p, false)
+		if err != nil {
+			return nil, err
+		}
+		candidates = append(candidates, candidate{c, p})
+		slices.SortStableFunc(candidates, func(a, b candidate) int { return compare(a.Circuit, b.Circuit) })
+	}
+	best := candidates[0].Circuit
+	for i, c := range candidates {
+		// The search only removes plain gates. It is slow, so it is run where it could win.
+		plain := min(c.cost, c.partition.plainCost())
+		if !o.Search || plain < c.cost/50 || i > 0 && c.cost-plain+plain/searchGain > best.cost {
+			continue
+		}
+		searched, err := attempt(c.partition, true)
+		if err != nil {
+			return nil, err
+		}
+		if compare(searched, best) < 0 {
+			best = searched
+		}
+	}
+	return best, nil
+}

@@ -1,0 +1,147 @@
+package scaled
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+// A writer appends gates. It shares equal linear gates, and keeps the steps of bootstraps
+// apart: two that differed only in sign or by a constant would share their noise.
+type writer struct {
+	inputWires uint32
+	gates      []gates.Gate
+	// masks holds a random number for each wire, combined as its mask is.
+	masks   []uint64
+	random  *rand.PCG
+	steps   map[uint64]bool
+	choices map[[2]uint64]uint64 // what a select adds to a mask, by its selector and its data
+	linears map[string]uint32
+	key     []byte
+}
+
+func newWriter(inputs int) *writer {
+	w := &writer{
+		inputWires: uint32(inputs) * wiresPerInput, random: rand.NewPCG(1, 1),
+		steps: map[uint64]bool{0: true}, choices: map[[2]uint64]uint64{}, linears: map[string]uint32{},
+	}
+	for range w.inputWires {
+		w.masks = append(w.masks, w.random.Uint64())
+	}
+	return w
+}
+
+func (w *writer) mask(terms ...gates.Term) (mask uint64) {
+	for _, t := range terms {
+		mask += uint64(t.Weight) * w.masks[t.Wire]
+	}
+	return mask
+}
+
+func (w *writer) write(g gates.Gate, mask uint64) uint32 {
+	w.gates, w.masks = append(w.gates, g), append(w.masks, mask)
+	return uint32(len(w.masks) - 1)
+}
+
+func (w *writer) linear(terms []gates.Term) uint32 { return w.result(terms, 0) }
+
+// result returns the wire of a linear gate, or of a constant.
+func (w *writer) result(terms []gates.Term, bias uint32) uint32 {
+	w.key = binary.LittleEndian.AppendUint32(w.key[:0], bias)
+	for _, t := range terms {
+		w.key = binary.LittleEndian.AppendUint64(w.key, uint64(t.Wire)<<32|uint64(uint32(t.Weight)))
+	}
+	id, ok := w.linears[string(w.key)]
+	if !ok {
+		g := gates.Gate{Op: gates.Linear, Bias: bias, Terms: terms}
+		if len(terms) == 0 {
+			g.Op, g.Terms = gates.Constant, nil
+		}
+		id = w.write(g, w.mask(terms...))
+		w.linears[string(w.key)] = id
+	}
+	return id
+}
+
+// operand returns one term that equals a sum of them. It has weight 0 if there are none.
+func (w *writer) operand(terms []gates.Term) gates.Term {
+	switch len(terms) {
+	case 0:
+		return gates.Term{}
+	case 1:
+		return terms[0]
+	}
+	// The two sides of an XOR are one sum, negated.
+	if terms[0].Weight > 0 {
+		return gates.Term{Wire: w.linear(terms), Weight: 1}
+	}
+	for i := range terms {
+		terms[i].Weight *= -1
+	}
+	return gates.Term{Wire: w.linear(terms), Weight: -1}
+}
+
+// bootstrap returns the wire of a bootstrap, or the first of a lift's.
+func (w *writer) bootstrap(g gates.Gate) uint32 {
+	scales := gates.LiftScales()
+	step, terms := w.mask(g.Terms...), g.Terms
+	if w.steps[min(step, -step)] {
+		// Whole turns of an input change the mask, and nothing else but a trace of noise.
+		zero := gates.Term{Wire: w.anInput(terms)}
+		for w.steps[min(step, -step)] {
+			zero.Weight += 1 << scales[0]
+			step = w.mask(terms...) + w.mask(zero)
+		}
+		g.Terms = append(terms, zero)
+	}
+	w.steps[min(step, -step)] = true
+	if g.Op != gates.Lift {
+		return w.write(g, w.random.Uint64())
+	}
+	g.Scale = scales[0]
+	first := w.write(g, w.random.Uint64())
+	for _, scale := range scales[1:] {
+		w.write(gates.Gate{Op: gates.Tap, Scale: scale}, w.random.Uint64())
+	}
+	return first
+}
+
+// anInput returns the first wire of some lift or input bit that the terms depend on, so
+// that reading it delays nothing.
+func (w *writer) anInput(terms []gates.Term) uint32 {
+	wire := terms[0].Wire
+	for wire >= w.inputWires {
+		switch g := &w.gates[wire-w.inputWires]; g.Op {
+		case gates.Lift:
+			return wire
+		case gates.Tap, gates.Select:
+			wire--
+		default:
+			wire = g.Terms[0].Wire
+		}
+	}
+	return wire - wire%wiresPerInput
+}
+
+// task writes a selector and its selects, and returns the wire of the first select.
+func (w *writer) task(lift uint32, selects []gates.Gate) uint32 {
+	selector := gates.Gate{Op: gates.Selector}
+	for k := range gates.LiftScales() {
+		selector.Terms = append(selector.Terms, gates.Term{Wire: lift + uint32(k), Weight: 1})
+	}
+	first := w.write(selector, 0) + 1
+	for _, g := range selects {
+		for k := range g.Terms {
+			if g.Terms[k].Weight == 0 { // it names a wire that the task reads anyway
+				g.Terms[k].Wire = lift
+			}
+		}
+		key := [2]uint64{uint64(lift), w.mask(g.Terms[0]) - w.mask(g.Terms[1])}
+		if _, ok := w.choices[key]; !ok {
+			w.choices[key] = w.random.Uint64()
+		}
+		w.write(g, w.mask(g.Terms[1])+w.choices[key])
+	}
+	return first
+}
