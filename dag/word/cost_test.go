@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testtool"
 )
 
@@ -69,11 +70,11 @@ var costs = []struct {
 }
 
 // compile maps without the search, so that the result shows this package's work.
-func compile(t *testing.T, build workload, goal dag.Goal) *dag.Circuit {
+func compile(t *testing.T, build workload, to target) *dag.Circuit {
 	t.Helper()
-	b := newFixture(goal)
+	b := newFixture(to)
 	b.finish(t, build(b)...)
-	circuit, err := dag.Map(t.Context(), b.builder, dag.MapOptions{Goal: goal, Effort: dag.Quick})
+	circuit, err := dag.Map(t.Context(), b.builder, dag.MapOptions{Params: to.params, Goal: to.goal, Effort: dag.Quick})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -88,7 +89,7 @@ func TestCosts(t *testing.T) {
 			if testing.Short() && c.want[i][0] > 5000 {
 				continue
 			}
-			s := compile(t, c.build, goal).Stats()
+			s := compile(t, c.build, target{goal: goal}).Stats()
 			got[i] = cost{s.Bootstraps, s.Depth}
 			// The mapper's choices may move a count a little.
 			if want := c.want[i]; s.Bootstraps > want[0]+want[0]/32 || s.Depth > want[1]+want[1]/6 {
@@ -99,16 +100,24 @@ func TestCosts(t *testing.T) {
 	}
 }
 
+// With -v this logs the table of docs/precise.md.
+func TestScaledCosts(t *testing.T) {
+	for _, c := range costs {
+		size, depth := compile(t, c.build, target{dag.Size, gates.Precise()}).Stats(), compile(t, c.build, target{dag.Depth, gates.Precise()}).Stats()
+		t.Logf("| %s | %d | %.0f | %d | %.0f | %d | %v", c.name, c.want[0][0], size.Cost, size.Depth, depth.Cost, depth.Depth, size.Opcodes)
+	}
+}
+
 func TestLoweringIsDeterministic(t *testing.T) {
 	for _, build := range []workload{layer(8, 8, 8, 40), layer(64, 1, 8, 3), matrixProduct(3, 16), histogram, bubbleSort, rotateArray} {
-		if !reflect.DeepEqual(compile(t, build, dag.Size), compile(t, build, dag.Size)) {
+		if !reflect.DeepEqual(compile(t, build, forSize), compile(t, build, forSize)) {
 			t.Error("the same program gave two circuits")
 		}
 	}
 }
 
 func TestTooLargeACircuitIsRefusedUnbuilt(t *testing.T) {
-	b := newFixture(dag.Size)
+	b := newFixture(forSize)
 	x, y := b.input(64), b.input(64)
 	for b.Cost() <= MaxCost {
 		x = b.Add(b.Mul(x, y), y)
@@ -126,7 +135,7 @@ func TestTooLargeACircuitIsRefusedUnbuilt(t *testing.T) {
 func TestLowerStopsWithItsContext(t *testing.T) {
 	for i, build := range []workload{layer(8, 8, 8, 40), matrixProduct(4, 32), dot(16, 16, 16), histogram} {
 		for questions := 0; ; questions += 1 + questions/2 {
-			b, ctx := newFixture(dag.Size), &testtool.Countdown{Context: t.Context(), Left: questions}
+			b, ctx := newFixture(forSize), &testtool.Countdown{Context: t.Context(), Left: questions}
 			_, err := b.Lower(ctx, build(b)...)
 			if ended := ctx.Left < 0; errors.Is(err, context.Canceled) != ended || questions == 0 && !ended {
 				t.Fatalf("workload %d, ended after %d questions: got %v", i, questions, err)
@@ -141,7 +150,7 @@ func TestLowerStopsWithItsContext(t *testing.T) {
 func TestLongChains(t *testing.T) {
 	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
 	links := rounds(20_000)
-	b := newFixture(dag.Size)
+	b := newFixture(forSize)
 	x, flag := b.input(8), b.input(1)
 	counter, sum, found, seen := x, x, x, b.Const(1, 0)
 	wantSum, wantFound := 3, 3

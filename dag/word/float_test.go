@@ -118,14 +118,14 @@ func TestFloatsMatchTheHardware(t *testing.T) {
 				return a, randomFloat(r, width, a)
 			}
 			// Folding runs the same formulas as the circuit, and is quick enough for many more cases.
-			g := newFixture(0).Graph
+			g := newFixture(forSize).Graph
 			for range rounds(4000) {
 				a, b := operands()
 				if got := c.build(g, g.Const(width, a), g.Const(width, b)); got != g.Const(got.w(), c.want(a, b)) {
 					t.Fatalf("%s of %#x and %#x folds to %#x at width %d, want %#x", c.name, a, b, got.v.K.Lo, got.w(), c.want(a, b))
 				}
 			}
-			for name, goal := range goals {
+			for name, goal := range targets {
 				for round := range 1 + rounds(8) {
 					// After the first round one operand is fixed, which simplifies the circuit.
 					fixture := newFixture(goal)

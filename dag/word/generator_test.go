@@ -9,6 +9,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/dag/word/internal/graph"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
 // samples is the number of input sets that each program is traced on.
@@ -52,7 +53,11 @@ func (g *generator) record(v Value, text string, exact func(sample int) *big.Int
 func (x traced) String() string { return fmt.Sprint("v", x.name) }
 
 func newGenerator(t *testing.T, seed int, goal dag.Goal) *generator {
-	g := &generator{fixture: newFixture(goal), t: t, r: rand.New(rand.NewPCG(uint64(seed), 6))}
+	to := target{goal: goal}
+	if seed%5 == 4 {
+		to.params = gates.Precise()
+	}
+	g := &generator{fixture: newFixture(to), t: t, r: rand.New(rand.NewPCG(uint64(seed), 6))}
 	fmt.Fprintln(&g.listed, "seed", seed)
 	return g
 }

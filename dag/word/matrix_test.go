@@ -80,7 +80,7 @@ func TestMatrixProducts(t *testing.T) {
 func TestLargeLayerWithConstantWeights(t *testing.T) {
 	for _, c := range []struct{ inputs, bits, neurons int }{{rounds(300), 1, 20}, {rounds(160), 4, 16}} {
 		t.Run(fmt.Sprint(c.bits, " bits"), func(t *testing.T) {
-			r, b := rand.New(rand.NewPCG(11, 12)), newFixture(dag.Size)
+			r, b := rand.New(rand.NewPCG(11, 12)), newFixture(forSize)
 			x := b.inputs(c.inputs, c.bits)
 			values := make([]*big.Int, c.inputs)
 			for i := range values {

@@ -4,15 +4,13 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/arctyrex/arctyrex/dag"
 )
 
 func TestAssumeNeverRulesOutAnInput(t *testing.T) {
 	const bits = 3
 	ended := 0
 	for seed := range uint64(4000) {
-		rng, b := rand.New(rand.NewPCG(seed, 1)), newFixture(dag.Size)
+		rng, b := rand.New(rand.NewPCG(seed, 1)), newFixture(forSize)
 		x, inputs := b.input(bits), []int{0, 1, 2, 3, 4, 5, 6, 7}
 		var n Narrowing
 		for range 12 {

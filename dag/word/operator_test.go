@@ -23,7 +23,7 @@ func (s shape) read(x *big.Int, width int) *big.Int {
 }
 
 // checkOperator compares o with exact arithmetic on the given pairs of operands.
-func checkOperator(t *testing.T, o operator, goal dag.Goal, width int, x, y shape, pairs [][2]*big.Int) {
+func checkOperator(t *testing.T, o operator, goal target, width int, x, y shape, pairs [][2]*big.Int) {
 	t.Helper()
 	b := newFixture(goal)
 	result := o.build(b.Graph, b.resize(b.input(x.bits), width, x.signed), b.resize(b.input(y.bits), width, y.signed))
@@ -37,7 +37,7 @@ func checkOperator(t *testing.T, o operator, goal dag.Goal, width int, x, y shap
 }
 
 func TestOperatorsExhaustively(t *testing.T) {
-	for name, goal := range goals {
+	for name, goal := range targets {
 		t.Run(name, func(t *testing.T) {
 			for _, c := range [][3]int{{1, 1, 1}, {2, 2, 2}, {3, 3, 3}, {5, 5, 5}, {4, 2, 4}, {2, 4, 5}, {4, 3, 9}} {
 				var pairs [][2]*big.Int
@@ -59,7 +59,7 @@ func TestOperatorsExhaustively(t *testing.T) {
 
 func TestOperatorsOnWideWords(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	for name, goal := range goals {
+	for name, goal := range targets {
 		t.Run(name, func(t *testing.T) {
 			for _, width := range []int{16, 31, 32, 64, 128} {
 				for _, o := range operators {
@@ -89,13 +89,13 @@ func TestProductsOfEveryShape(t *testing.T) {
 		for i := range pairs {
 			pairs[i] = [2]*big.Int{randomWord(r, x.bits), randomWord(r, y.bits)}
 		}
-		checkOperator(t, operatorNamed("Mul"), dag.Size, max(x.bits, y.bits)+r.IntN(24), x, y, pairs)
+		checkOperator(t, operatorNamed("Mul"), forSize, max(x.bits, y.bits)+r.IntN(24), x, y, pairs)
 	}
 }
 
 func TestEveryConstantOperand(t *testing.T) {
 	const width = 6
-	for name, goal := range goals {
+	for name, goal := range targets {
 		for _, o := range operators {
 			t.Run(fmt.Sprint(name, "/", o.name), func(t *testing.T) {
 				b := newFixture(goal)

@@ -10,9 +10,19 @@ import (
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/dag/word/internal/graph"
 	"github.com/arctyrex/arctyrex/dag/word/internal/u128"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
-var goals = map[string]dag.Goal{"size": dag.Size, "depth": dag.Depth}
+// A target is what logic is lowered for.
+type target struct {
+	goal   dag.Goal
+	params gates.Params
+}
+
+var (
+	forSize = target{goal: dag.Size}
+	targets = map[string]target{"size": forSize, "depth": {goal: dag.Depth}, "scaled": {dag.Size, gates.Precise()}}
+)
 
 // A fixture is a Graph with a Builder of its own.
 type fixture struct {
@@ -20,7 +30,9 @@ type fixture struct {
 	widths []int // of the inputs
 }
 
-func newFixture(goal dag.Goal) *fixture { return &fixture{Graph: New(dag.NewBuilder(), goal)} }
+func newFixture(to target) *fixture {
+	return &fixture{Graph: New(dag.NewBuilderFor(to.params), to.goal)}
+}
 
 func (v Value) w() int { return v.v.Width() }
 

@@ -7,8 +7,15 @@ import (
 )
 
 // Add returns x + y + carry, as wide as x. It is a ripple-carry adder for size, and a
-// parallel-prefix adder for depth.
+// parallel-prefix adder for depth. For a scaled set, the mapper chooses.
 func (c Builder) Add(x, y []dag.Bit, carry dag.Bit) []dag.Bit {
+	if c.Gates.Scaled() {
+		addends := []dag.Addend{{Bit: carry, Guard: dag.True}}
+		for i := range x {
+			addends = append(addends, dag.Addend{Bit: x[i], Guard: dag.True, Column: i}, dag.Addend{Bit: y[i], Guard: dag.True, Column: i})
+		}
+		return c.Gates.Sum(len(x), addends)
+	}
 	out := make([]dag.Bit, len(x))
 	if !c.Shallow {
 		for i := range out {
@@ -75,6 +82,9 @@ func (c Builder) Less(x, y []dag.Bit, signed bool) dag.Bit {
 	if top := len(x) - 1; signed {
 		x[top], y[top] = x[top].Not(), y[top].Not()
 	}
+	if c.Gates.Scaled() {
+		return c.Add(append(x, dag.False), append(y, dag.False), dag.False)[len(x)]
+	}
 	if c.Shallow {
 		return c.carries(x, y, dag.False)[len(x)]
 	}
@@ -92,7 +102,7 @@ func (c Builder) Equal(x, y []dag.Bit) dag.Bit {
 	var matches []dag.Bit
 	var chained []int
 	for i := range x {
-		if c.Shallow || IsFixed(x[i]) || IsFixed(y[i]) || SameWire(x[i], y[i]) {
+		if c.Shallow || c.IsSelector(x[i]) || c.IsSelector(y[i]) || IsFixed(x[i]) || IsFixed(y[i]) || SameWire(x[i], y[i]) {
 			matches = append(matches, c.Gates.Xor(x[i], y[i]).Not())
 		} else {
 			chained = append(chained, i)

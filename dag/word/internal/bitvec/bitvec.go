@@ -118,6 +118,10 @@ func (c Builder) Arrival(bit dag.Bit) int {
 	return c.Gates.Level(bit)
 }
 
+// IsSelector reports whether a bit is an input of a scaled set, which can steer selects
+// without a bootstrap.
+func (c Builder) IsSelector(bit dag.Bit) bool { return c.Gates.Scaled() && c.Arrival(bit) == 0 }
+
 // A Conjunction is a stack of conditions that knows the AND of each prefix.
 type Conjunction struct {
 	Builder

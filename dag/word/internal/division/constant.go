@@ -26,18 +26,20 @@ func (c Builder) DivideByConstant(a []dag.Bit, k u128.Int, wantQuotient, wantRem
 	}
 
 	short, cost := c.shorten(a, odd)
+	// A product with a constant is shallow, and on a scaled set it is one read-out.
+	byInverse := c.Shallow || c.Gates.Scaled()
 	cost += longDivisionCost(len(short), odd, true)
 	plus, minus := odd.SignedDigits(odd.Length() + 2)
 	for digit := range plus.Or(minus).SetBits() {
 		cost += max(steps-digit, 0) // an adder for each digit of the divisor
 	}
-	if wantQuotient && !c.Shallow && cost >= longDivisionCost(len(a), odd, wantRemainder) {
+	if wantQuotient && !byInverse && cost >= longDivisionCost(len(a), odd, wantRemainder) {
 		short = a
 	}
 	quotient, remainder = c.Divide(short, bitvec.ConstantBits(odd, odd.Length()))
 	switch {
 	case len(short) == len(a) || !wantQuotient:
-	case c.Shallow:
+	case byInverse:
 		inverse := odd.Inverse()
 		rows := []sums.Row{{X: sums.Factor{Bits: a}, Scale: inverse}, {X: sums.Factor{Bits: remainder}, Scale: inverse.Neg()}}
 		quotient = c.summer().AddRows(steps, rows...).Extended(steps)
@@ -81,6 +83,9 @@ func (c Builder) shorten(a []dag.Bit, m u128.Int) (short []dag.Bit, total int) {
 		multiple, _ := m.Sub(u128.One).Sub(sum.Lo).DivMod(m)
 		offset := multiple.Mul(m)
 		length := sum.Hi.Add(offset).Length()
+		if c.Gates.Scaled() {
+			cost = 2 * length // a read-out, and some bootstraps of its operands
+		}
 		if cost >= (len(a)-length)*m.Length() {
 			return a, total
 		}

@@ -29,9 +29,12 @@ func (c Builder) Divide(dividend, divisor []dag.Bit) (quotient, remainder []dag.
 			v.skipped = max(v.skipped, min(k, len(v.a)))
 		}
 	}
-	if c.Shallow || bitvec.CountVariable(v.d) == 0 {
+	switch {
+	case c.Gates.Scaled():
+		remainder = v.subtractAndSelect()
+	case c.Shallow || bitvec.CountVariable(v.d) == 0:
 		remainder = v.nonRestoring()
-	} else {
+	default:
 		remainder = v.restoring()
 	}
 	byZero := v.above[0].Not()
@@ -74,6 +77,27 @@ func (v longDivision) restoring() []dag.Bit {
 		remainder[j] = v.Resolve(r[j], dag.False)
 	}
 	return remainder
+}
+
+// subtractAndSelect is restoring division as it is taught. On a scaled set it takes one
+// bootstrap a bit, for the borrow, and one selector a step.
+func (v longDivision) subtractAndSelect() []dag.Bit {
+	r := slices.Clone(v.a[len(v.a)-v.skipped:])
+	for i := len(v.a) - v.skipped - 1; i >= 0; i-- {
+		r = slices.Insert(r, 0, v.a[i])
+		n := min(len(r), len(v.d))
+		// The carry out of r + NOT d + 1 says that r is at least d.
+		difference := v.Add(append(r[:n:n], dag.False), append(bitvec.Complement(v.d[:n]), dag.False), dag.True)
+		q := v.Gates.And(difference[n], v.above[n].Not())
+		if len(r) > n {
+			q, r = v.Gates.Or(q, r[n]), r[:n]
+		}
+		for j := range r {
+			r[j] = v.Gates.Mux(q, difference[j], r[j])
+		}
+		v.quotient[i] = q
+	}
+	return r
 }
 
 // nonRestoring is non-restoring division.

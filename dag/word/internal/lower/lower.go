@@ -33,7 +33,7 @@ type lowering struct {
 
 // Lower builds in b the logic for the roots, and returns the bits of each.
 func Lower(ctx context.Context, g *graph.Graph, b *dag.Builder, roots []graph.Value) ([][]dag.Bit, error) {
-	p := plan.New(g, roots)
+	p := plan.New(g, roots, b.Scaled())
 	if p.Work > MaxCost {
 		return nil, fmt.Errorf("the circuit would take about %d bootstraps, and the limit is %d", p.Work, MaxCost)
 	}

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/dag/word/internal/bitvec"
@@ -90,6 +91,9 @@ func (l *lowering) lowerSelect(v graph.Value, count int) []dag.Bit {
 		}
 		return l.muxer.Mux(s, x, y, l.Uses[v.ID].Wired)
 	}
+	if l.Gates.Scaled() && l.variableLeaves(v, count) {
+		return l.nestMuxes(v, count)
+	}
 	var selectors []dag.Bit
 	var words [][]dag.Bit
 	path := bitvec.Conjunction{Builder: l.Builder}
@@ -100,4 +104,40 @@ func (l *lowering) lowerSelect(v graph.Value, count int) []dag.Bit {
 		}
 	}
 	return l.selector.ExactlyOne(selectors, words)
+}
+
+// variableLeaves reports whether a tree of Selects has enough bits to choose between to
+// pay for a selector at each branch. Constants are cheaper as sums of their conditions.
+func (l *lowering) variableLeaves(v graph.Value, count int) bool {
+	variable := 0
+	for _, b := range l.Trees[v.ID] {
+		if b.Leaf.Width() != 0 {
+			variable += bitvec.CountVariable(l.bits(b.Leaf, count))
+		}
+	}
+	return variable >= len(l.Trees[v.ID])/2
+}
+
+// nestMuxes makes a tree of Selects as it was written.
+func (l *lowering) nestMuxes(v graph.Value, count int) []dag.Bit {
+	type arm struct {
+		depth int
+		bits  []dag.Bit
+	}
+	// Backwards, a branch comes after all that is under it, and after its later sibling.
+	var arms []arm
+	for _, b := range slices.Backward(l.Trees[v.ID]) {
+		var bits []dag.Bit
+		if b.Leaf.Width() != 0 {
+			bits = l.bits(b.Leaf, count)
+		} else {
+			bits, arms = arms[len(arms)-1].bits, arms[:len(arms)-1]
+		}
+		if last := len(arms) - 1; last >= 0 && arms[last].depth == b.Depth {
+			arms[last].bits = l.muxer.Mux(l.truth(b.Cond), bits, arms[last].bits, true)
+		} else {
+			arms = append(arms, arm{b.Depth, bits})
+		}
+	}
+	return arms[0].bits
 }

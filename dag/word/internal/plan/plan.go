@@ -17,6 +17,7 @@ import (
 type Plan struct {
 	*graph.Graph
 	Uses   []use
+	scaled bool   // the logic is for a scaled parameter set
 	edges  []edge // readers in descending order
 	reader int32  // the node being planned
 	Work   int    // estimated bootstraps
@@ -40,9 +41,10 @@ type use struct {
 type edge struct{ reader, operand int32 }
 
 // New plans the lowering of all that the roots depend on.
-func New(g *graph.Graph, roots []graph.Value) *Plan {
+func New(g *graph.Graph, roots []graph.Value, scaled bool) *Plan {
 	p := &Plan{
 		Graph:   g,
+		scaled:  scaled,
 		Uses:    make([]use, g.Count),
 		Sums:    map[int32]*Sum{},
 		Chains:  map[int32][]graph.Value{},

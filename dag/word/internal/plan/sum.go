@@ -89,10 +89,41 @@ func (p *Plan) gather(s *Sum, pending []term) {
 				continue
 			}
 		}
-		p.demand(t.V, s.Matters(t.Scale))
-		s.Terms = append(s.Terms, t)
+		p.addTerm(s, t, 0)
 	}
 	p.Sums[p.reader] = s
+}
+
+// addTerm adds a word that is computed apart. On a scaled set any weight is free, so a word
+// that is only another one times or plus a constant is never worth computing, whoever reads it.
+func (p *Plan) addTerm(s *Sum, t term, depth int) {
+	const maxDepth = 6
+	if t.Scale = t.Scale.Extend(s.Width); t.Scale == u128.Zero {
+		return
+	}
+	if p.scaled && depth < maxDepth && p.isAffine(t.V) {
+		if inner, opened := p.expand(s, t, nil); opened {
+			for _, t := range inner {
+				p.addTerm(s, t, depth+1)
+			}
+			return
+		}
+	}
+	p.demand(t.V, s.Matters(t.Scale))
+	s.Terms = append(s.Terms, t)
+}
+
+// isAffine reports whether expand would turn a word into one other word and constants.
+func (p *Plan) isAffine(v graph.Value) bool {
+	switch n := p.Node(v); n.Op {
+	case graph.OpNot, graph.OpSignExtend, graph.OpExtract:
+		return true
+	case graph.OpAdd, graph.OpSub, graph.OpConcat:
+		return n.A.IsConstant() || n.B.IsConstant()
+	case graph.OpMul:
+		return n.B.IsConstant()
+	}
+	return false
 }
 
 // interval bounds a number as a signed integer, with room to add two of them.

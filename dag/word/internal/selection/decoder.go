@@ -15,7 +15,7 @@ const maxTrieBits = 6
 // minterm returns x == k. The minterms of one word share all but their last AND.
 func (c Builder) minterm(x []dag.Bit, k u128.Int) dag.Bit {
 	half := len(x) / 2
-	if !c.Shallow && len(x) <= maxTrieBits {
+	if !c.Shallow && !c.Gates.Scaled() && len(x) <= maxTrieBits {
 		half = 1
 	}
 	switch len(x) {
@@ -101,6 +101,10 @@ const maxRowBits = 6
 // row, constants cost nothing. If decoded is set, the index has a whole decoder anyway.
 func (c Builder) LookUp(index []dag.Bit, words [][]dag.Bit, decoded bool) []dag.Bit {
 	keyBits := min(len(index), bits.Len(uint(len(words)-1)))
+	if c.Gates.Scaled() {
+		// A tree of muxes takes a selector for each bit of the index, and equal subtrees are one.
+		return c.ReadByShifting(index, words[:min(len(words), 1<<keyBits)], keyBits)
+	}
 	index = c.foldHighBits(index, keyBits)
 	low := rowBits(len(index), words, decoded)
 	decode := func(x []dag.Bit, n int) []dag.Bit {

@@ -15,7 +15,7 @@ import (
 //	m XOR z = (s AND (x XOR y)) XOR y XOR z
 //
 // which is the first mux's AND with z XORed in for free. Such a chain takes one bootstrap
-// a bit for each further mux.
+// a bit for each further mux. A scaled set needs none of this, since its muxes are selects.
 
 // An Extremum is a Select that takes the least or the greatest of its arms.
 type Extremum struct{ Signed, Greatest bool }
@@ -105,7 +105,7 @@ func (c *Muxer) difference(x, y dag.Bit) difference {
 func (c *Muxer) Mux(s dag.Bit, x, y []dag.Bit, wired bool) []dag.Bit {
 	out := make([]dag.Bit, len(x))
 	for i := range out {
-		if c.Shallow || bitvec.IsFixed(x[i]) || bitvec.IsFixed(y[i]) || bitvec.SameWire(x[i], y[i]) {
+		if c.Shallow || c.Gates.Scaled() || bitvec.IsFixed(x[i]) || bitvec.IsFixed(y[i]) || bitvec.SameWire(x[i], y[i]) {
 			out[i] = c.Gates.Mux(s, x[i], y[i])
 			continue
 		}
@@ -157,7 +157,7 @@ func (c *Muxer) Tournament(kind Extremum, words [][]dag.Bit, wired bool) []dag.B
 		matches--
 		return c.Mux(bitvec.Flipped(c.Less(x, y, kind.Signed), kind.Greatest), x, y, wired && matches == 0)
 	}
-	if !c.Shallow && len(words) > ParallelChains {
+	if !c.Shallow && !c.Gates.Scaled() && len(words) > ParallelChains {
 		for i, word := range words[ParallelChains:] {
 			words[i%ParallelChains] = better(words[i%ParallelChains], word)
 		}

@@ -58,8 +58,8 @@ func (c Builder) stages(width int, amount []dag.Bit) []stage {
 // step chooses one bit of a stage. Unlike a mux, this form shows that the AND
 // which keeps a bit also gives the one which moves it: one bootstrap a bit.
 func (c Builder) step(s stage, kept, moved dag.Bit) dag.Bit {
-	if kept == moved && s.keep == s.move.Not() {
-		return kept
+	if (kept == moved || c.Gates.Scaled()) && s.keep == s.move.Not() {
+		return c.Gates.Mux(s.move, moved, kept)
 	}
 	return c.Gates.Exclusive(c.Gates.And(s.keep, kept), c.Gates.And(s.move, moved))
 }
@@ -122,6 +122,10 @@ func (c Builder) Normalise(x, limit []dag.Bit) (moved, shift []dag.Bit) {
 		slack = c.Gates.Or(slack, c.Gates.And(limit[k], topZero.Not()))
 		next := slices.Clone(x)
 		for i := range x {
+			if c.Gates.Scaled() && i >= distance {
+				next[i] = c.Gates.Mux(shift[k], x[i-distance], x[i])
+				continue
+			}
 			if i < top {
 				next[i] = c.Gates.And(shift[k].Not(), x[i])
 			}

@@ -86,6 +86,9 @@ func (t *BitSum) Heap() *Heap {
 // bootstrap. For size every column is reduced to one bit, which includes the
 // ripple of the carries; for depth two rows are left to a fast adder.
 func (c Builder) Compress(h *Heap) []dag.Bit {
+	if c.Gates.Scaled() {
+		return c.readOut(h, nil)
+	}
 	width, keep := len(h.Columns), 1
 	if c.Shallow {
 		keep = 2

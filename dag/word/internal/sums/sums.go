@@ -5,6 +5,7 @@
 //	Heap    bits in columns, which Compress adds up (heap.go)
 //
 // AddUp takes several sums through them together, so that they can share adders (share.go).
+// For a scaled set it makes no adders, and hands each sum whole to the mapper (scaled.go).
 package sums
 
 import (
@@ -66,6 +67,9 @@ func (p bitProduct) isSquare() bool {
 
 // AddUp builds sums of which none reads another, and returns the bits of each.
 func (c Builder) AddUp(stage []*Sum) [][]dag.Bit {
+	if c.Gates.Scaled() {
+		return c.readOutEach(stage)
+	}
 	c.makePartialProducts(stage)
 	// Sharing whole words takes an adder first, and so adds depth.
 	if !c.Shallow {
