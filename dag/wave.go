@@ -7,21 +7,38 @@ import (
 )
 
 // Waves returns the wave of each gate: the number of bootstraps on the longest
-// path that ends with it. The bootstraps of one wave are independent.
+// path that ends with it. The bootstraps of one wave are independent. The gates of
+// a task start together, so they share a wave.
 func (c *Circuit) Waves() []uint32 {
 	inputs := uint32(c.InputWires())
 	waves := make([]uint32, len(c.Gates))
-	for i, g := range c.Gates {
-		for _, t := range g.Terms {
-			if t.Wire >= inputs {
-				waves[i] = max(waves[i], waves[t.Wire-inputs])
+	for first := 0; first < len(c.Gates); {
+		task, wave := taskAt(c.Gates, uint32(first)), uint32(0)
+		for i := range task {
+			for _, t := range task[i].Terms {
+				if t.Wire >= inputs {
+					wave = max(wave, waves[t.Wire-inputs])
+				}
 			}
 		}
-		if g.Op.Bootstrapped() {
-			waves[i]++
+		if task[0].Op.Bootstrapped() {
+			wave++
+		}
+		for range task {
+			waves[first] = wave
+			first++
 		}
 	}
 	return waves
+}
+
+// taskAt returns a gate and those that follow it.
+func taskAt(list []gates.Gate, first uint32) []gates.Gate {
+	end := int(first) + 1
+	for end < len(list) && list[end].Op.Follows() {
+		end++
+	}
+	return list[first:end]
 }
 
 // A Plan is an order in which to start a circuit's gates.
