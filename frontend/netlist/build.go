@@ -39,7 +39,7 @@ func (d *design) build(ctx context.Context, o Options) (*dag.Builder, error) {
 	case o.Cycles > maxUnrolled/size:
 		return nil, fmt.Errorf("%d cycles of %d nets and gates are more than the limit of %d in all", o.Cycles, size, maxUnrolled)
 	}
-	b := dag.NewBuilder()
+	b := dag.NewBuilderFor(o.Params)
 	if len(m.cells) > 0 {
 		return b, unroll(ctx, m, order, b, wordLogic{word.New(b, o.Goal), m.cells}, o)
 	}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/frontend/netlist/internal/verilog"
+	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -43,6 +44,8 @@ type Options struct {
 	Parameters []string
 	// Goal chooses between forms of Verilog's arithmetic.
 	Goal dag.Goal
+	// Params is the set that the logic will be mapped for.
+	Params gates.Params
 	// Fixed, if not nil, gives the inputs that are known at compile time.
 	Fixed dag.Fixed
 	// OnNote, if not nil, is told of each guess that could change the result, such as
