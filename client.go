@@ -24,6 +24,14 @@ type (
 	EncryptOptions = client.EncryptOptions
 	// A Ciphertext holds encrypted inputs or results.
 	Ciphertext = client.Ciphertext
+	// A CiphertextReader reads a ciphertext file in slices of input sets.
+	CiphertextReader = client.CiphertextReader
+	// A CiphertextWriter joins the results of slices into one file.
+	CiphertextWriter = client.CiphertextWriter
+	// EncryptRowsOptions adjust EncryptRows.
+	EncryptRowsOptions = client.EncryptRowsOptions
+	// DecryptRowsOptions adjust DecryptRows.
+	DecryptRowsOptions = client.DecryptRowsOptions
 	// A Result holds a program's outputs in the clear.
 	Result = client.Result
 	// A Format chooses how values are written.
@@ -43,6 +51,10 @@ type (
 // PaperParams returns the set of the ArctyrEX paper, for comparisons. It is weaker than the default.
 func PaperParams() Params { return client.PaperParams() }
 
+// PreciseParams returns the set on which sums, products, branches and secret indices need far
+// fewer bootstraps. It is as secure and as reliable as the default, and has a larger key.
+func PreciseParams() Params { return client.PreciseParams() }
+
 // ParseParams reads a user's own set from JSON. Its security is not checked.
 func ParseParams(data []byte) (Params, error) { return client.ParseParams(data) }
 
@@ -51,6 +63,12 @@ func GenerateKeys(p Params) (*SecretKey, *EvalKey) { return client.GenerateKeys(
 
 // ParseValues reads arguments from JSON, CSV or TSV. The name appears in errors.
 func ParseValues(name string, data []byte) (*Values, error) { return client.ParseValues(name, data) }
+
+// ReadValues is ParseValues for a file of any size, which must stay open while the values are in use.
+func ReadValues(name string, r io.Reader) (*Values, error) { return client.ReadValues(name, r) }
+
+// ValuesOf takes arguments from a Go struct or map, or from a slice of them; see [client.ValuesOf].
+func ValuesOf(v any) (*Values, error) { return client.ValuesOf(v) }
 
 // ReadCircuit reads a circuit, and re-checks its structure and its noise.
 func ReadCircuit(r io.Reader) (*Circuit, error) { return client.ReadCircuit(r) }
@@ -66,6 +84,16 @@ func ReadPublicKey(r io.Reader) (*PublicKey, error) { return client.ReadPublicKe
 
 // ReadCiphertext reads encrypted inputs or results.
 func ReadCiphertext(r io.Reader) (*Ciphertext, error) { return client.ReadCiphertext(r) }
+
+// NewCiphertextReader reads the head of a ciphertext file.
+func NewCiphertextReader(r io.Reader) (*CiphertextReader, error) {
+	return client.NewCiphertextReader(r)
+}
+
+// NewCiphertextWriter returns a writer of results with so many input sets in all.
+func NewCiphertextWriter(w io.Writer, sets int) *CiphertextWriter {
+	return client.NewCiphertextWriter(w, sets)
+}
 
 // Inspect reads a whole file of any kind, checks it, and describes it. It needs no key.
 func Inspect(r io.Reader) (*Info, error) { return client.Inspect(r) }

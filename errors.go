@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/arctyrex/arctyrex/actors"
 	"github.com/arctyrex/arctyrex/client"
 )
 
@@ -15,7 +16,16 @@ var (
 	ErrDamaged = client.ErrDamaged
 	// ErrWrongFile means that a file is of another kind than was asked for, or was written by a later release.
 	ErrWrongFile = client.ErrWrongFile
+	// ErrBadValue means that values cannot be read, or do not fit the circuit. The error is a [*ValueError].
+	ErrBadValue = client.ErrBadValue
+	// ErrOutOfMemory means that a job does not fit in its MaxMemory, or in the machine.
+	ErrOutOfMemory = actors.ErrOutOfMemory
+	// ErrClosed means that the engine was closed, before the job or during it.
+	ErrClosed = actors.ErrClosed
 )
+
+// A ValueError says which value is wrong, and where it is.
+type ValueError = client.ValueError
 
 // A CheckError reports that the outputs mean nothing, because the program went
 // past a stated bound or failed an assertion.

@@ -19,10 +19,19 @@ func TestErrorsCanBeToldApart(t *testing.T) {
 	otherSecret, otherKey := GenerateKeys(p.key.Params())
 	file := must(inputs.MarshalBinary())
 	read := func(data []byte) error { return failure(ReadCiphertext(bytes.NewReader(data))) }
-	kinds := []error{ErrWrongKey, ErrDamaged, ErrWrongFile}
+	kinds := []error{ErrWrongKey, ErrDamaged, ErrWrongFile, ErrBadValue, ErrOutOfMemory, ErrClosed}
+	job := Job{Circuit: add, Key: p.key, Inputs: []Input{{Ciphertext: inputs}}}
+	tight, closed := job, must(NewEngine(Config{}))
+	tight.MaxMemory = 1 << 20
+	closed.Close()
 	for _, test := range []struct{ got, want error }{
 		{failure(otherSecret.Decrypt(inputs)), ErrWrongKey},
 		{failure(p.engine.Eval(t.Context(), Job{Circuit: add, Key: otherKey, Inputs: []Input{{Ciphertext: inputs}}})), ErrWrongKey},
+		{failure(ParseValues("values", []byte("{"))), ErrBadValue},
+		{failure(add.Simulate(values(`{"a": -1, "b": 0}`))), ErrBadValue},
+		{failure(p.secret.Encrypt(add, must(ValuesOf(map[string]int{"a": 1})), EncryptOptions{})), ErrBadValue},
+		{failure(p.engine.Eval(t.Context(), tight)), ErrOutOfMemory},
+		{failure(closed.Eval(t.Context(), job)), ErrClosed},
 		{read(nil), ErrDamaged},
 		{read(file[:100]), ErrDamaged},
 		{read(slices.Concat(file[:100], []byte{^file[100]}, file[101:])), ErrDamaged},

@@ -2,20 +2,23 @@ package arctyrex_test
 
 import (
 	"context"
+	"fmt"
 	"log"
-	"os"
 
 	"github.com/arctyrex/arctyrex"
 )
 
 func Example() {
 	ctx := context.Background()
-	source := []byte("unsigned char larger(unsigned char a, unsigned char b) { return a > b ? a : b; }")
-	circuit := must(arctyrex.Compile(ctx, "larger.c", source, arctyrex.CompileOptions{}))
+	source := []byte(`unsigned short sum(const unsigned char data[4]) {
+		return data[0] + data[1] + data[2] + data[3];
+	}`)
+	circuit := must(arctyrex.Compile(ctx, "sum.c", source, arctyrex.CompileOptions{}))
 
-	// The client encrypts.
+	// The client encrypts. ValuesOf takes Go values as they are, whereas json.Marshal
+	// would turn these bytes into base64 text.
 	secret, evalKey := arctyrex.GenerateKeys(circuit.Params())
-	values := must(arctyrex.ParseValues("values", []byte(`{"a": 42, "b": 117}`)))
+	values := must(arctyrex.ValuesOf(map[string]any{"data": []byte{1, 2, 3, 4}}))
 	inputs := must(secret.Encrypt(circuit, values, arctyrex.EncryptOptions{}))
 
 	// The server evaluates, and sees no secret.
@@ -26,11 +29,12 @@ func Example() {
 	}))
 
 	// The client decrypts.
-	os.Stdout.Write(must(must(secret.Decrypt(outputs)).MarshalJSON()))
-	// Output:
-	// {
-	//   "return": 117
-	// }
+	var result struct{ Return int }
+	if err := must(secret.Decrypt(outputs)).Decode(&result); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Return)
+	// Output: 10
 }
 
 func must[T any](v T, err error) T {

@@ -23,7 +23,8 @@ func (c *Circuit) Params() Params {
 	return newParams(c.mapped().Params)
 }
 
-// Simulate runs the circuit in the clear, gate by gate, on each input set.
+// Simulate runs the circuit in the clear, gate by gate, on each input set. The
+// result includes the columns that v keeps.
 func (c *Circuit) Simulate(v *Values) (*Result, error) {
 	if err := cmp.Or(c.check(), v.check()); err != nil {
 		return nil, err
@@ -41,7 +42,10 @@ func (c *Circuit) Simulate(v *Values) (*Result, error) {
 		}
 		results = append(results, bits...)
 	}
-	return newResult(c.mapped().Outputs, c.mapped().Checks, results, sets, v.parsed().Table())
+	if results, err = checkedOutputs(c.mapped().Outputs, c.mapped().Checks, results, 0, sets); err != nil {
+		return nil, err
+	}
+	return &Result{ports: c.mapped().Outputs, bits: results, sets: sets, table: v.parsed().Table(), kept: v}, nil
 }
 
 // WriteTemplate writes values of the right shape for the circuit, all zero.

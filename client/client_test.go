@@ -72,7 +72,7 @@ func TestEverythingFromOneKeyHasItsID(t *testing.T) {
 }
 
 func TestCheckMessagesStayText(t *testing.T) {
-	_, err := newResult(nil, []string{"a\x1b[2Jb"}, []bool{true}, 1, false)
+	_, err := checkedOutputs(nil, []string{"a\x1b[2Jb"}, []bool{true}, 0, 1)
 	if err == nil || err.Error() != "a [2Jb" {
 		t.Errorf("got %q", err)
 	}

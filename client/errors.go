@@ -3,6 +3,7 @@ package client
 import (
 	"fmt"
 
+	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/internal/errkind"
 )
 
@@ -15,7 +16,12 @@ var (
 	// ErrWrongFile means that a file is of another kind than was asked for, or was
 	// written by a later release. A file without our first line matches ErrDamaged too.
 	ErrWrongFile = errkind.ErrWrongFile
+	// ErrBadValue means that values cannot be read, or do not fit the circuit. The error is a [*ValueError].
+	ErrBadValue = codec.ErrBadValue
 )
+
+// A ValueError says which value is wrong, and where it is.
+type ValueError = codec.ValueError
 
 // A CheckError reports that the outputs mean nothing, because the program went
 // past a stated bound or failed an assertion.

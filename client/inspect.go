@@ -11,6 +11,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/internal/binding"
 	"github.com/arctyrex/arctyrex/internal/errkind"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // Info describes a file without revealing any secret.
@@ -52,6 +53,8 @@ type CiphertextInfo struct {
 // CheckpointInfo says how far a job had come.
 type CheckpointInfo struct {
 	GatesDone int `json:"gates_done"`
+	// SetsDone counts the finished input sets of a job that works in slices. GatesDone then counts only theirs.
+	SetsDone int `json:"sets_done,omitempty"`
 }
 
 // PortInfo describes an input or an output.
@@ -119,7 +122,11 @@ func Inspect(r io.Reader) (*Info, error) {
 	case "ciphertext":
 		err = describeCiphertext(info, buffered)
 	case "checkpoint":
-		err = describeCheckpoint(info, buffered)
+		if codec.IsSliceLog(head) {
+			err = describeSliceLog(info, buffered)
+		} else {
+			err = describeCheckpoint(info, buffered)
+		}
 	case "circuit":
 		var c *Circuit
 		if c, err = ReadCircuit(buffered); err == nil {
@@ -141,11 +148,35 @@ func describeKey[K binding.Key](info *Info, read func(io.Reader) (K, error), r i
 }
 
 func describeCiphertext(info *Info, r io.Reader) error {
-	c, err := ReadCiphertext(r)
-	if err == nil {
-		info.Key, info.Params, info.Ciphertext = c.file().Key.String(), c.file().Params.Literal().Name, c.Info()
+	reader, err := codec.NewCiphertextReader(r)
+	if err != nil {
+		return err
 	}
+	head := reader.Head()
+	for err == nil && reader.Left() > 0 {
+		_, err = reader.Next(sliceSets(head))
+	}
+	info.Key, info.Params, info.Ciphertext = head.Key.String(), head.Params.Literal().Name, opaque.New[Ciphertext](head).Info()
 	return err
+}
+
+// describeSliceLog passes over a last record that a crash cut short, as a job that resumes does.
+func describeSliceLog(info *Info, r *bufio.Reader) error {
+	for {
+		record, err := codec.ReadSliceRecord(r)
+		if info.Checkpoint != nil && (errors.Is(err, io.EOF) || errors.Is(err, ErrDamaged)) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if info.Checkpoint == nil {
+			info.Key, info.Checkpoint = record.Key.String(), &CheckpointInfo{}
+		}
+		if record.Result != nil {
+			info.Checkpoint.SetsDone += record.Sets
+			info.Checkpoint.GatesDone += record.Gates
+		}
+	}
 }
 
 func describeCheckpoint(info *Info, r io.Reader) error {

@@ -28,6 +28,15 @@ func GenerateKeys(p Params) (*SecretKey, *EvalKey) {
 	return opaque.New[SecretKey](secret), opaque.New[EvalKey](eval)
 }
 
+// NewEvalKey makes another evaluation key for k, in place of one that was lost. It
+// serves all the ciphertexts that the first one did.
+func (k *SecretKey) NewEvalKey() *EvalKey {
+	if k.check() != nil {
+		return &EvalKey{}
+	}
+	return opaque.New[EvalKey](k.key().NewEvalKey())
+}
+
 // PublicKey makes a public key for k.
 func (k *SecretKey) PublicKey() *PublicKey {
 	if k.check() != nil {

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"crypto/sha256"
+	"errors"
 	"io"
 	"math"
 
@@ -38,6 +39,9 @@ func WriteCheckpoint(w io.Writer, c *Checkpoint, ciphertext func(index int) gate
 // before damage further on comes to light.
 func ReadCheckpoint(r io.Reader, each func(index int, ct gates.Ciphertext)) (*Checkpoint, error) {
 	return readValue(r, kindCheckpoint, func(s *fields.Stream, c *Checkpoint) {
+		if s.Version == sliceLogVersion {
+			s.Fail(errors.New("it belongs to a job that works in slices of rows, and this job does not"))
+		}
 		c.pass(s)
 		var words []uint32
 		for i := 0; i < c.Count && s.Reading(); i++ {

@@ -65,6 +65,8 @@ func Sniff(head []byte) (kind Kind, version int, err error) {
 		err = errors.New("the file is cut short: it ends in its first line")
 	case firstLine.Match(bytes.TrimLeft(bytes.Map(dropTextMarks, head), "\ufeff\ufffd")):
 		err = errors.New("the file is damaged: it was converted as if it were text; copy it again as binary")
+	case bytes.HasPrefix(head, []byte("age-encryption.org/")) || bytes.Contains(head, []byte("-----BEGIN AGE ENCRYPTED")):
+		return "", 0, errkind.Mark(errors.New("this file is encrypted with age, as a secret key under a passphrase is"), errkind.ErrWrongFile, errkind.ErrAge)
 	default:
 		return "", 0, ErrForeign
 	}
@@ -95,38 +97,89 @@ func dropTextMarks(r rune) rune {
 	return r
 }
 
-func writeFile(w io.Writer, kind Kind, version int, content func(*fields.Stream)) error {
+// A fileWriter writes the content of a file.
+type fileWriter struct {
+	*fields.Stream
+	blocks *blocks.Writer
+	kind   Kind
+}
+
+func createFile(w io.Writer, kind Kind, version int) fileWriter {
 	out := blocks.NewWriter(w, kind.line(version))
-	s := fields.Writer(out)
-	s.Version = version
-	if content(s); s.Err() != nil {
-		return fmt.Errorf("writing the %s: %w", kind, s.Err())
+	f := fileWriter{fields.Writer(out), out, kind}
+	f.Version = version
+	return f
+}
+
+func (f fileWriter) failure() error {
+	if f.Err() != nil {
+		return fmt.Errorf("writing the %s: %w", f.kind, f.Err())
 	}
-	return out.Close()
+	return nil
+}
+
+func (f fileWriter) close() error {
+	if err := f.failure(); err != nil {
+		return err
+	}
+	return f.blocks.Close()
+}
+
+func writeFile(w io.Writer, kind Kind, version int, content func(*fields.Stream)) error {
+	f := createFile(w, kind, version)
+	content(f.Stream)
+	return f.close()
+}
+
+// A fileReader reads the content of a file.
+type fileReader struct {
+	*fields.Stream
+	blocks *blocks.Reader
+	kind   Kind
+}
+
+// openFile reads the first line. If r is a *bufio.Reader, nothing is taken from it
+// beyond the last block that is used.
+func openFile(r io.Reader, kind Kind) (*fileReader, error) {
+	buffered := bufio.NewReaderSize(r, maxLine)
+	head, err := buffered.Peek(maxLine)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	version, err := kind.checkLine(head)
+	if err != nil {
+		return nil, err
+	}
+	_, _ = buffered.Discard(len(kind.line(version))) // they are in the buffer
+	in := blocks.NewReader(buffered, kind.line(version))
+	f := &fileReader{fields.Reader(in), in, kind}
+	f.Version = version
+	return f, nil
+}
+
+func (f *fileReader) failure() error {
+	if f.blocks.Err() != nil || f.Err() == nil {
+		return f.blocks.Err()
+	}
+	return errkind.Mark(fmt.Errorf("the %s is not valid: %w", f.kind, f.Err()), errkind.ErrDamaged)
+}
+
+// close checks that the file ends where its content does.
+func (f *fileReader) close() error {
+	if err := f.failure(); err != nil {
+		return err
+	}
+	return f.blocks.End()
 }
 
 // readFile reads r to its end.
 func readFile(r io.Reader, kind Kind, content func(*fields.Stream)) error {
-	buffered := bufio.NewReaderSize(r, maxLine)
-	head, err := buffered.Peek(maxLine)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return err
-	}
-	version, err := kind.checkLine(head)
+	f, err := openFile(r, kind)
 	if err != nil {
 		return err
 	}
-	_, _ = buffered.Discard(len(kind.line(version))) // they are in the buffer
-	in := blocks.NewReader(buffered, kind.line(version))
-	s := fields.Reader(in)
-	s.Version = version
-	switch content(s); {
-	case in.Err() != nil:
-		return in.Err()
-	case s.Err() != nil:
-		return errkind.Mark(fmt.Errorf("the %s is not valid: %w", kind, s.Err()), errkind.ErrDamaged)
-	}
-	return in.End()
+	content(f.Stream)
+	return f.close()
 }
 
 // readValue reads a file whose content is one value.

@@ -1,54 +1,66 @@
 package main
 
 import (
+	"context"
+	"io"
+
 	"github.com/spf13/cobra"
 
 	"github.com/arctyrex/arctyrex"
-	"github.com/arctyrex/arctyrex/internal/cli"
 )
 
 type encrypter interface {
 	Params() arctyrex.Params
-	Encrypt(*arctyrex.Circuit, *arctyrex.Values, arctyrex.EncryptOptions) (*arctyrex.Ciphertext, error)
+	EncryptRows(context.Context, io.Writer, *arctyrex.Circuit, *arctyrex.Values, arctyrex.EncryptRowsOptions) error
 }
 
 func encryptCommand() *cobra.Command {
 	var (
-		secretPath, publicPath, output, cipher string
-		options                                arctyrex.EncryptOptions
+		secret                     secretKeyFlags
+		publicPath, output, cipher string
+		keep                       []string
+		options                    arctyrex.EncryptRowsOptions
 	)
 	cmd := &cobra.Command{
 		Use:   "encrypt CIRCUIT VALUES --secret-key FILE -o FILE",
 		Short: "Encrypt a circuit's inputs",
 		Long: `Encrypt a circuit's inputs. VALUES is JSON keyed by parameter name, or CSV with a row
-for each input set; "-" reads standard input. "arctyrex template" prints its shape.`,
+for each input set; "-" reads standard input. "arctyrex template" prints its shape.
+A file that is named like source, such as f.c, is compiled first.`,
 		Example: "  arctyrex encrypt dot.circuit examples/dot_product.json --secret-key secret.key -o in.ct",
 		Args:    operands("CIRCUIT", "VALUES"),
 	}
-	cmd.Flags().StringVar(&secretPath, "secret-key", "", "encrypt with the secret key in `FILE`")
+	cmd.Flags().StringVar(&secret.path, "secret-key", "", "encrypt with the secret key in `FILE`")
 	cmd.Flags().StringVar(&publicPath, "public-key", "", "encrypt with the public key in `FILE` instead")
 	cmd.MarkFlagsOneRequired("secret-key", "public-key")
 	cmd.MarkFlagsMutuallyExclusive("secret-key", "public-key")
+	secret.addPassphraseFile(cmd)
 	cmd.Flags().BoolVar(&options.Partial, "partial", false, "encrypt only the inputs that VALUES names; other files supply the rest")
+	cmd.Flags().StringSliceVar(&keep, "keep", nil, "these `COLUMNS`, such as ids, are no inputs, and stay out of the ciphertext")
 	choice(cmd, &cipher, "cipher", "send one bit per bit under a block cipher, which eval transciphers", "none", "simon", "speck")
 	binaryOutput(cmd, &output, "ciphertext")
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := checkOutputs(append(args, secretPath, publicPath), output); err != nil {
+	compile := addCompileFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := compile.checkOutputs(append(args, secret.path, secret.passphraseFile, publicPath), output); err != nil {
 			return err
 		}
-		circuit, err := readFile(args[0], arctyrex.ReadCircuit)
+		circuit, err := loadByName(compile, args[0])
 		if err != nil {
 			return err
 		}
 		values, err := readValues(args[1])
+		if err == nil {
+			values, err = values.Withhold(keep...)
+		}
 		if err != nil {
 			return err
 		}
+		defer printNotes(values)
 		var key encrypter
 		if publicPath != "" {
 			key, err = readFile(publicPath, arctyrex.ReadPublicKey)
 		} else {
-			key, err = readFile(secretPath, arctyrex.ReadSecretKey)
+			key, err = secret.read(cmd.Context())
 		}
 		if err != nil {
 			return err
@@ -57,11 +69,23 @@ for each input set; "-" reads standard input. "arctyrex template" prints its sha
 		if cipher != "none" {
 			options.Cipher = cipher
 		}
-		ciphertext, err := key.Encrypt(circuit, values, options)
-		if err != nil {
-			return err
-		}
-		return writeFile(output, cli.Contents(ciphertext))
+		update, removeBar := showProgress("rows")
+		defer removeBar()
+		options.Progress = update
+		return writeFile(output, func(w io.Writer) error { return key.EncryptRows(cmd.Context(), w, circuit, values, options) })
 	}
 	return cmd
+}
+
+// loadByName compiles only a file that is named like source. A client is often sent
+// its circuit, and what calls itself a circuit must not start a compiler.
+func loadByName(flags *compileFlags, path string) (*arctyrex.Circuit, error) {
+	if namedLikeSource(path) {
+		return flags.load(path)
+	}
+	circuit, err := readFile(path, arctyrex.ReadCircuit)
+	if err != nil {
+		return nil, err
+	}
+	return circuit, flags.unused(path)
 }

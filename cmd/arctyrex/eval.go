@@ -1,27 +1,27 @@
 package main
 
 import (
-	"os"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/arctyrex/arctyrex"
-	"github.com/arctyrex/arctyrex/internal/cli"
 )
 
 func evalCommand() *cobra.Command {
 	var (
 		keyPath, output string
 		bindings        []string
-		shrink          bool
+		job             arctyrex.Job
 	)
 	cmd := &cobra.Command{
 		Use:   "eval CIRCUIT CIPHERTEXT... --eval-key FILE -o FILE",
 		Short: "Evaluate a circuit on ciphertexts, without any secret",
 		Long: `Evaluate a circuit on ciphertexts, without any secret. Each input comes from the
 ciphertext that has a value of its name, unless --bind says otherwise. The circuit runs
-once for each input set; a ciphertext with a single set serves them all.`,
+once for each input set; a ciphertext with a single set serves them all. Many sets
+are worked through in slices, so they need no more memory than a few.`,
 		Example: `  arctyrex eval dot.circuit in.ct --eval-key eval.key -o out.ct
   arctyrex eval add.circuit out.ct --bind a=return --bind b=return --eval-key eval.key -o twice.ct`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -31,10 +31,9 @@ once for each input set; a ciphertext with a single set serves them all.`,
 	required(cmd, &keyPath, "eval-key", "", "evaluate with the key in `FILE`")
 	binaryOutput(cmd, &output, "encrypted result")
 	cmd.Flags().StringArrayVar(&bindings, "bind", nil, "feed an input from another value, as `INPUT=[FILE:]NAME`; both may be parts, such as m[2]")
-	cmd.Flags().BoolVar(&shrink, "shrink", false, "shrink the result for download; it can then only be decrypted")
+	cmd.Flags().BoolVar(&job.Shrink, "shrink", false, "shrink the result for download; it can then only be decrypted")
 	flags := addJobFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		job := arctyrex.Job{KeepCheckpoint: true}
 		if job.Bindings, err = parseBindings(bindings, args[1:]); err != nil {
 			return err
 		}
@@ -45,25 +44,21 @@ once for each input set; a ciphertext with a single set serves them all.`,
 			return err
 		}
 		for _, path := range args[1:] {
-			ciphertext, err := readFile(path, arctyrex.ReadCiphertext)
+			reader, err := openCiphertext(path)
 			if err != nil {
 				return err
 			}
-			job.Inputs = append(job.Inputs, arctyrex.Input{Name: displayName(path), Ciphertext: ciphertext})
+			job.Inputs = append(job.Inputs, arctyrex.Input{Name: displayName(path), Reader: reader})
 		}
 		if job.Key, err = readFile(keyPath, arctyrex.ReadEvalKey); err != nil {
 			return err
 		}
 		warnOf(job.Key.Params())
-		result, err := flags.evaluate(cmd.Context(), job)
-		if err == nil && shrink {
-			result, err = job.Key.Shrink(result)
-		}
+		unfinished.RLock()
+		defer unfinished.RUnlock()
+		err = writeLocked(output, func(w io.Writer) error { return flags.evaluate(cmd.Context(), w, job) })
 		if err == nil {
-			err = writeFile(output, cli.Contents(result))
-		}
-		if err == nil && flags.checkpoint != "" {
-			os.Remove(flags.checkpoint)
+			flags.removeCheckpoint(job)
 		}
 		return err
 	}

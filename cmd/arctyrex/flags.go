@@ -24,9 +24,11 @@ func operands(names ...string) cobra.PositionalArgs {
 
 // required adds a flag that must be given, and not be empty.
 func required(cmd *cobra.Command, value *string, name, short, usage string) {
-	cmd.Flags().VarP(&anyBut{value, "", "it must not be empty"}, name, short, usage)
+	cmd.Flags().VarP(nonEmpty(value), name, short, usage)
 	cobra.CheckErr(cmd.MarkFlagRequired(name))
 }
+
+func nonEmpty(value *string) *anyBut { return &anyBut{value, "", "it must not be empty"} }
 
 // fileName is the value of a flag for which "-" cannot mean standard output.
 func fileName(value *string) *anyBut { return &anyBut{value, "-", "it must name a file"} }

@@ -23,26 +23,73 @@ func displayName(path string) string {
 	return path
 }
 
-// readFile passes a file, or standard input, to read. Errors name the file once.
-func readFile[T any](path string, read func(io.Reader) (T, error)) (v T, err error) {
-	file := os.Stdin
+var stdinTaken bool
+
+// openInput opens a file, or takes standard input.
+func openInput(path string) (*os.File, error) {
 	if path != "-" {
-		file, err = os.Open(path)
+		file, err := os.Open(path)
+		return file, inputError(path, err)
 	}
-	if err == nil {
-		defer file.Close()
-		v, err = read(bufio.NewReaderSize(file, 1<<16))
+	if stdinTaken {
+		return nil, usagef(`only one file can be "-", standard input`)
 	}
-	if path == "-" && errors.Is(err, os.ErrClosed) {
-		return v, usagef(`only one file can be "-", standard input`)
-	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+	stdinTaken = true
+	return os.Stdin, nil
+}
+
+// inputError names the file once. Nil stays nil.
+func inputError(path string, err error) error {
+	if pathErr, ok := err.(*fs.PathError); ok { //nolint:errorlint // one that is wrapped is about another file
 		err = pathErr.Err
 	}
 	if err != nil {
 		err = fmt.Errorf("%s: %w", displayName(path), err)
 	}
-	return v, err
+	return err
+}
+
+// readFile passes a file, or standard input, to read.
+func readFile[T any](path string, read func(io.Reader) (T, error)) (v T, err error) {
+	file, err := openInput(path)
+	if err != nil {
+		return v, err
+	}
+	defer file.Close()
+	v, err = read(bufio.NewReaderSize(file, 1<<16))
+	return v, inputError(path, err)
+}
+
+// openCiphertext reads the head of a file, which stays open until the command ends.
+func openCiphertext(path string) (*arctyrex.CiphertextReader, error) {
+	file, err := openInput(path)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := arctyrex.NewCiphertextReader(bufio.NewReaderSize(file, 1<<16))
+	return reader, inputError(path, err)
+}
+
+// readValues opens a file of values, which stays open until the command ends.
+func readValues(path string) (*arctyrex.Values, error) {
+	file, err := openInput(path)
+	if err != nil {
+		return nil, err
+	}
+	values, err := arctyrex.ReadValues(displayName(path), file)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inputError(path, pathErr)
+	}
+	return values, err
+}
+
+// readKeeping is readValues with some columns kept for the results.
+func readKeeping(path string, columns []string) (*arctyrex.Values, error) {
+	values, err := readValues(path)
+	if err != nil {
+		return nil, err
+	}
+	return values.Keep(columns...)
 }
 
 func readText(path string) ([]byte, error) {
@@ -85,12 +132,4 @@ func readBounded(r io.Reader, expected int64) ([]byte, error) {
 		}
 	}
 	return nil, fmt.Errorf("larger than the limit of %d MiB", maxTextBytes>>20)
-}
-
-func readValues(path string) (*arctyrex.Values, error) {
-	data, err := readText(path)
-	if err != nil {
-		return nil, err
-	}
-	return arctyrex.ParseValues(displayName(path), data)
 }

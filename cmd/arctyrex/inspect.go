@@ -140,6 +140,9 @@ func printInfo(info *arctyrex.Info) error {
 	}
 	if c := info.Checkpoint; c != nil {
 		row("gates done", "%d", c.GatesDone)
+		if c.SetsDone > 0 {
+			row("input sets done", "%d", c.SetsDone)
+		}
 	}
 	return table.Flush()
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"runtime/debug"
 	"slices"
@@ -32,24 +33,24 @@ func addJobFlags(cmd *cobra.Command) *jobFlags {
 	return f
 }
 
-// evaluate completes the job from the flags, and runs it on an engine of its own.
-func (f *jobFlags) evaluate(ctx context.Context, job arctyrex.Job) (*arctyrex.Ciphertext, error) {
+// evaluate completes the job from the flags, runs it on an engine of its own, and
+// writes the result to w. The caller holds the lock for unfinished work, and removes
+// the checkpoint once the result is safe.
+func (f *jobFlags) evaluate(ctx context.Context, w io.Writer, job arctyrex.Job) error {
 	if f.every <= 0 {
-		return nil, usagef("--checkpoint-every must be positive")
+		return usagef("--checkpoint-every must be positive")
 	}
 	config, err := f.engine.Config()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	job.MaxMemory, job.Checkpoint, job.CheckpointEvery = f.engine.MaxMemory, f.checkpoint, f.every
+	job.MaxMemory, job.Checkpoint, job.CheckpointEvery, job.KeepCheckpoint = f.engine.MaxMemory, f.checkpoint, f.every, true
 	if job.MaxMemory > 0 {
 		debug.FreeOSMemory() // what reading and compiling left behind counts against the cap
 	}
-	unfinished.RLock()
-	defer unfinished.RUnlock()
 	engine, err := arctyrex.NewEngine(config)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer engine.Close()
 	if stream := standardStream(f.trace); stream != nil {
@@ -59,27 +60,23 @@ func (f *jobFlags) evaluate(ctx context.Context, job arctyrex.Job) (*arctyrex.Ci
 		defer trace.close()
 		job.Trace = trace
 	}
-	if cli.IsTerminal(os.Stderr) {
-		bar := &cli.ProgressBar{}
-		defer bar.Close()
-		job.Progress = bar.Update
+	update, removeBar := showProgress("bootstraps")
+	defer removeBar()
+	job.Progress = update
+	if err = engine.EvalRows(ctx, w, job); !errors.Is(err, context.Canceled) {
+		return err
 	}
-	result, err := engine.Eval(ctx, job)
-	if errors.Is(err, context.Canceled) {
-		candidates := evaluation.CheckpointFiles(f.checkpoint, len(job.Inputs))
-		if i := slices.IndexFunc(candidates, isSaved); i >= 0 {
-			return nil, fmt.Errorf("interrupted; the same command resumes from %s", candidates[i])
-		}
-		return nil, errors.New("interrupted")
+	candidates := evaluation.CheckpointFiles(f.checkpoint, len(job.Inputs))
+	if i := slices.IndexFunc(candidates, evaluation.IsSaved); i >= 0 {
+		return fmt.Errorf("interrupted; the same command resumes from %s", candidates[i])
 	}
-	return result, err
+	return errors.New("interrupted")
 }
 
-// isSaved reports whether a job can resume from the checkpoint. An empty file, as
-// mktemp makes, only reserves the name.
-func isSaved(checkpoint string) bool {
-	info, err := os.Stat(checkpoint)
-	return err == nil && info.Size() > 0
+func (f *jobFlags) removeCheckpoint(job arctyrex.Job) {
+	for _, path := range evaluation.CheckpointFiles(f.checkpoint, len(job.Inputs)) {
+		os.Remove(path)
+	}
 }
 
 // A logFile is created by its first line, so a job that never starts leaves none.

@@ -61,6 +61,9 @@ func execute(ctx context.Context) int {
 	if err == nil {
 		return 0
 	}
+	if err == context.Canceled { //nolint:errorlint // one that is wrapped says more
+		err = errors.New("interrupted")
+	}
 	// A message may repeat names from a stranger's file.
 	for line := range strings.SplitSeq("arctyrex: "+optionsAsFlags.Replace(err.Error()), "\n") {
 		fmt.Fprintln(os.Stderr, text.Printable(line))
@@ -89,7 +92,7 @@ The exit status is 0 on success, 1 on failure and 2 on wrong usage.`,
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
 		runCommand(), compileCommand(), inspectCommand(), templateCommand(), simulateCommand(), exportCommand(),
-		keygenCommand(), encryptCommand(), evalCommand(), decryptCommand(),
+		keygenCommand(), deriveCommand(), encryptCommand(), evalCommand(), decryptCommand(),
 		devicesCommand(), workerCommand(), certsCommand(), traceCommand(),
 	)
 	// Left alone, a misspelt shell would get a page of help where its script should be.

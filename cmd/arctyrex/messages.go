@@ -5,6 +5,8 @@ import (
 	"os"
 	"strings"
 
+	"github.com/arctyrex/arctyrex"
+	"github.com/arctyrex/arctyrex/internal/cli"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -18,6 +20,7 @@ var optionsAsFlags = strings.NewReplacer(
 	"CompileOptions.Params", "--params",
 	"EncryptOptions.Partial", "--partial",
 	"Job.Bindings, as", "--bind",
+	"Job.Shrink", "--shrink",
 	"Job.MaxMemory", "--max-memory",
 	"Hardware.Devices", "--devices",
 	"Hardware.GPUMemory", "--gpu-memory",
@@ -25,4 +28,28 @@ var optionsAsFlags = strings.NewReplacer(
 	"Config.TLS", "--certs",
 )
 
-func warn(message string) { fmt.Fprintln(os.Stderr, "arctyrex: warning:", text.Printable(message)) }
+var warned = map[string]bool{}
+
+// warn gives each warning once.
+func warn(message string) {
+	if !warned[message] {
+		warned[message] = true
+		fmt.Fprintln(os.Stderr, "arctyrex: warning:", text.Printable(message))
+	}
+}
+
+// printNotes tells of what reading the values passed over.
+func printNotes(values *arctyrex.Values) {
+	for _, note := range values.Notes() {
+		fmt.Fprintln(os.Stderr, "arctyrex: note:", text.Printable(note))
+	}
+}
+
+// showProgress returns a function that draws a bar, if standard error is a terminal, and one that removes it.
+func showProgress(unit string) (update func(done, total int), remove func()) {
+	bar := &cli.ProgressBar{Unit: unit}
+	if cli.IsTerminal(os.Stderr) {
+		update = bar.Update
+	}
+	return update, bar.Close
+}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
@@ -14,10 +15,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
 	"github.com/arctyrex/arctyrex/internal/cli"
+	"github.com/arctyrex/arctyrex/internal/errkind"
 )
 
 // codeExtensions also stand in for what Verilog includes, which only Yosys knows.
@@ -79,11 +80,11 @@ func headOf(path string) []byte {
 	return head
 }
 
-// holdsKey knows our own keys, and the private ones of TLS.
+// holdsKey knows our own keys, also under a passphrase, and the private ones of TLS.
 func holdsKey(path string) bool {
 	head := headOf(path)
-	kind, _, _ := codec.Sniff(head)
-	return strings.HasSuffix(string(kind), " key") || bytes.Contains(head, []byte("PRIVATE KEY-----"))
+	kind, _, err := codec.Sniff(head)
+	return strings.HasSuffix(string(kind), " key") || errors.Is(err, errkind.ErrAge) || bytes.Contains(head, []byte("PRIVATE KEY-----"))
 }
 
 // standardStream returns the open stream that an output names, as "-" and /dev/stdout
@@ -104,12 +105,28 @@ func standardStream(path string) *os.File {
 
 // writeFile replaces a file atomically; "-" is standard output.
 func writeFile(path string, fill func(io.Writer) error) error {
-	if stream := standardStream(path); stream != nil {
-		return fill(stream)
+	if standardStream(path) == nil {
+		unfinished.RLock()
+		defer unfinished.RUnlock()
 	}
-	unfinished.RLock()
-	defer unfinished.RUnlock()
-	return atomicfile.Write(path, 0o666, fill)
+	return writeLocked(path, fill)
+}
+
+// heldBack is how much of a standard stream's output waits for the command to succeed.
+// A longer output flows as it comes, and only the exit status shows that it is whole.
+const heldBack = 1 << 20
+
+// writeLocked is writeFile for a caller that holds the lock for unfinished work.
+func writeLocked(path string, fill func(io.Writer) error) error {
+	stream := standardStream(path)
+	if stream == nil {
+		return atomicfile.Write(path, 0o666, fill)
+	}
+	buffered := bufio.NewWriterSize(stream, heldBack)
+	if err := fill(buffered); err != nil {
+		return err
+	}
+	return buffered.Flush()
 }
 
 // binaryOutput adds -o for a file that is not text.
@@ -138,12 +155,4 @@ func printJSON(v any) error {
 	}
 	_, err := os.Stdout.WriteString(strings.NewReplacer(escapes...).Replace(encoded.String()))
 	return err
-}
-
-// formatFlags adds the flags of a command that prints results.
-func formatFlags(cmd *cobra.Command) *arctyrex.Format {
-	var f arctyrex.Format
-	cmd.Flags().BoolVar(&f.Text, "text", false, "print char arrays as strings")
-	cmd.Flags().BoolVar(&f.CSV, "csv", false, "print CSV, with a row for each input set")
-	return &f
 }

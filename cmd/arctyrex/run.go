@@ -3,18 +3,22 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
 	"github.com/arctyrex/arctyrex/internal/cli"
+	"github.com/arctyrex/arctyrex/internal/evaluation"
+	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 func runCommand() *cobra.Command {
@@ -28,19 +32,23 @@ key too, in the private folder FILE.keys until it has finished.`,
 		Example: "  arctyrex run examples/dot_product.c examples/dot_product.json",
 		Args:    operands("SOURCE", "VALUES"),
 	}
-	compile, flags, format := addCompileFlags(cmd), addJobFlags(cmd), formatFlags(cmd)
+	compile, flags, results := addCompileFlags(cmd), addJobFlags(cmd), addResultFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := compile.checkOutputs(args, flags.checkpoint, flags.trace); err != nil {
+		if err := compile.checkOutputs(args, results.output, flags.checkpoint, flags.trace); err != nil {
 			return err
 		}
 		circuit, err := compile.load(args[0])
 		if err != nil {
 			return err
 		}
-		values, err := readValues(args[1])
+		values, err := readKeeping(args[1], results.keep)
 		if err != nil {
 			return err
 		}
+		if err := checkKept(circuit, results.keep); err != nil {
+			return err
+		}
+		defer printNotes(values)
 		client, err := newClient(circuit, values, flags.checkpoint)
 		if err != nil {
 			return err
@@ -48,20 +56,31 @@ key too, in the private folder FILE.keys until it has finished.`,
 		if cli.IsTerminal(os.Stderr) {
 			fmt.Fprintln(os.Stderr, summary(circuit.Info()))
 		}
-		encrypted, err := flags.evaluate(cmd.Context(), arctyrex.Job{
-			Circuit: circuit, Key: client.eval, Inputs: []arctyrex.Input{{Ciphertext: client.inputs}},
-		})
-		client.forget()
-		if err != nil {
-			return err
+		unfinished.RLock()
+		defer unfinished.RUnlock()
+		defer client.forget()
+		job := arctyrex.Job{Circuit: circuit, Key: client.eval, Inputs: []arctyrex.Input{{Ciphertext: client.inputs}}}
+		options := arctyrex.DecryptRowsOptions{Format: results.format(), Keep: values}
+		err = writeLocked(results.output, func(w io.Writer) error { return client.run(cmd.Context(), w, flags, job, options) })
+		if err == nil || failedCheck(err) {
+			flags.removeCheckpoint(job)
 		}
-		result, err := client.secret.Decrypt(encrypted)
-		if err != nil {
-			return err
-		}
-		return result.Print(os.Stdout, *format)
+		return err
 	}
 	return cmd
+}
+
+// checkKept finds before the long work what printing would refuse after it.
+func checkKept(circuit *arctyrex.Circuit, columns []string) error {
+	if len(columns) == 0 {
+		return nil
+	}
+	for _, output := range circuit.Info().Outputs {
+		if slices.Contains(columns, output.Name) {
+			return fmt.Errorf("%s is an output, so it cannot also be kept", text.Name(output.Name))
+		}
+	}
+	return nil
 }
 
 // A runClient is the side of a run that holds the secret.
@@ -80,7 +99,7 @@ func (c *runClient) kept(i int) string { return filepath.Join(c.folder(), keptFi
 // newClient encrypts the values under new keys, or takes up those of an interrupted run.
 func newClient(circuit *arctyrex.Circuit, values *arctyrex.Values, checkpoint string) (c *runClient, err error) {
 	c = &runClient{checkpoint: checkpoint}
-	if isSaved(checkpoint) {
+	if evaluation.IsSaved(checkpoint) {
 		return c, c.resume(circuit, values)
 	}
 	c.secret, c.eval = arctyrex.GenerateKeys(circuit.Params())
@@ -88,6 +107,28 @@ func newClient(circuit *arctyrex.Circuit, values *arctyrex.Values, checkpoint st
 		return c, err
 	}
 	return c, c.keep()
+}
+
+// run decrypts the job's results as they finish.
+func (c *runClient) run(ctx context.Context, w io.Writer, flags *jobFlags, job arctyrex.Job, options arctyrex.DecryptRowsOptions) error {
+	jobCtx, stop := context.WithCancel(ctx)
+	encrypted, pipe := io.Pipe()
+	evaluated := make(chan error, 1)
+	go func() {
+		err := flags.evaluate(jobCtx, pipe, job)
+		pipe.CloseWithError(err)
+		evaluated <- err
+	}()
+	reader, err := arctyrex.NewCiphertextReader(encrypted)
+	if err == nil {
+		err = c.secret.DecryptRows(ctx, w, reader, options)
+	}
+	stop()
+	encrypted.CloseWithError(context.Canceled)
+	if jobErr := <-evaluated; ctx.Err() != nil {
+		return cmp.Or(jobErr, err) // it says where to resume from
+	}
+	return err
 }
 
 // keep replaces whatever a run that was killed before its first checkpoint left behind.
@@ -136,7 +177,7 @@ func (c *runClient) resume(circuit *arctyrex.Circuit, values *arctyrex.Values) e
 
 // forget removes the kept keys, unless a checkpoint still needs them.
 func (c *runClient) forget() {
-	if c.checkpoint == "" || isSaved(c.checkpoint) {
+	if c.checkpoint == "" || evaluation.IsSaved(c.checkpoint) {
 		return
 	}
 	for i := range keptFiles {

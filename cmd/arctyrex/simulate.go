@@ -1,7 +1,7 @@
 package main
 
 import (
-	"os"
+	"io"
 
 	"github.com/spf13/cobra"
 )
@@ -13,21 +13,25 @@ func simulateCommand() *cobra.Command {
 		Example: "  arctyrex simulate dot.circuit examples/dot_product.json",
 		Args:    operands("CIRCUIT", "VALUES"),
 	}
-	flags, format := addCompileFlags(cmd), formatFlags(cmd)
+	flags, results := addCompileFlags(cmd), addResultFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := flags.checkOutputs(args, results.output); err != nil {
+			return err
+		}
 		circuit, err := flags.load(args[0])
 		if err != nil {
 			return err
 		}
-		values, err := readValues(args[1])
+		values, err := readKeeping(args[1], results.keep)
 		if err != nil {
 			return err
 		}
+		defer printNotes(values)
 		result, err := circuit.Simulate(values)
 		if err != nil {
 			return err
 		}
-		return result.Print(os.Stdout, *format)
+		return writeFile(results.output, func(w io.Writer) error { return result.Print(w, results.format()) })
 	}
 	return cmd
 }

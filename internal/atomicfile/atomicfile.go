@@ -59,9 +59,12 @@ func Create(path string, perm fs.FileMode, fill func(io.Writer) error) error {
 func stage(path string, perm fs.FileMode, fill func(io.Writer) error, publish func(draft, path string) error) error {
 	folder := filepath.Dir(path)
 	draft := filepath.Join(folder, ".arctyrex-"+rand.Text()+".tmp")
-	file, err := createNew(draft, perm)
-	if err != nil {
-		return failure(path, err)
+	file, name := createUnnamed(folder, perm)
+	if file == nil {
+		var err error
+		if file, err = createNew(draft, perm); err != nil {
+			return failure(path, err)
+		}
 	}
 	defer os.Remove(draft)
 	defer file.Close()
@@ -70,6 +73,11 @@ func stage(path string, perm fs.FileMode, fill func(io.Writer) error, publish fu
 	}
 	if err := file.Sync(); err != nil {
 		return failure(path, err)
+	}
+	if name != nil {
+		if err := name(draft); err != nil {
+			return failure(path, err)
+		}
 	}
 	if err := file.Close(); err != nil {
 		return failure(path, err)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"os"
 	"time"
 
@@ -18,22 +19,24 @@ func Logger() zerolog.Logger {
 	return zerolog.New(console).Level(zerolog.InfoLevel).With().Timestamp().Logger()
 }
 
-// A ProgressBar shows bootstraps done and the time remaining on standard error.
+// A ProgressBar shows the work done and the time remaining on standard error.
 type ProgressBar struct {
+	Unit string // what is counted; bootstraps by default
+
 	bar         *progressbar.ProgressBar
 	done, total int
 }
 
 // Update has the form of Job.Progress. A new total starts a new bar.
 func (p *ProgressBar) Update(done, total int) {
-	if total == 0 {
+	if total == 0 || p.bar == nil && done == total {
 		return
 	}
 	if total != p.total || done < p.done {
 		p.Close()
 		p.bar = progressbar.NewOptions(total,
 			progressbar.OptionSetWriter(os.Stderr),
-			progressbar.OptionSetDescription("bootstraps"),
+			progressbar.OptionSetDescription(cmp.Or(p.Unit, "bootstraps")),
 			progressbar.OptionShowCount(),
 			progressbar.OptionSetPredictTime(true),
 			progressbar.OptionSetWidth(25),

@@ -9,6 +9,9 @@ var (
 	ErrWrongKey  = errors.New("wrong key")
 	ErrDamaged   = errors.New("damaged file")
 	ErrWrongFile = errors.New("wrong kind or version of file")
+
+	// ErrAge is for the command alone, which then asks for a passphrase.
+	ErrAge = errors.New("age file")
 )
 
 // Mark returns an error that reads as err does, and also matches the kinds. Nil stays nil.
