@@ -255,3 +255,35 @@ endmodule`
 		t.Errorf("the stages were %q", r.stages)
 	}
 }
+
+func TestBlocksMayShareLoopVariablesAndTemporaries(t *testing.T) {
+	testtool.Need(t, "yosys")
+	const source = `module m(input clk, rst, input [3:0] a, b, output reg [3:0] x, y, p, q, output reg [1:0] parity);
+  integer i, j;
+  reg [3:0] t, unused [0:1];
+  function [3:0] same(input [3:0] t); integer i; for (i = 0; i < 4; i = i + 1) same[i] = t[i]; endfunction
+  initial for (i = 0; i < 2; i = i + 1) unused[i] = 0;
+  always @* begin t = a; for (i = 0; i < 4; i = i + 1) x[i] = t[3 - i]; end
+  always @(*) begin : named t = b; y = 0; if (b[0]) for (i = 0; i < 3; i = i + 1) y[i] = t[i + 1]; end
+  always @(posedge clk) p <= same(a);
+  always @(posedge clk or posedge rst) if (rst) for (i = 0; i < 4; i = i + 1) q[i] <= 1; else q <= b;
+  genvar g;
+  for (g = 0; g < 2; g = g + 1) begin : each
+    always @* begin parity[g] = 0; for (j = 0; j < 3 + g; j = j + 1) parity[g] = parity[g] ^ a[j]; end
+  end
+endmodule`
+	r := readFiles(t, Options{Cycles: 1}, "d.v", source)
+	r.gives(t, values{"a": 0b1000, "b": 0b0111}, 0b10_0111_1000_0011_0001)
+	r.gives(t, values{"a": 0b0010, "rst": 1}, 0b11_1111_0010_0000_0100)
+	// Where a value may pass between blocks, the two drivers are still refused.
+	for old, changed := range map[string]string{
+		"named t = b;": "named if (rst) t = b;",
+		"t = a;":       "t = t + a;",
+		"same(a);":     "same(t);",
+		"genvar g;":    "genvar g; wire [3:0] w = t;",
+	} {
+		readFiles(t, Options{Cycles: 1}, "d.v", strings.Replace(source, old, changed, 1)).fails(t, "d.v:3: multiple conflicting drivers for m.t")
+	}
+	wrapped := source + "\nmodule n #(parameter W = 1) (input a, output y); absent u(a, y); endmodule\nmodule o(input a, output y); n #(2) u(a, y); endmodule"
+	readFiles(t, Options{Top: "o"}, "d.v", wrapped).fails(t, "d.v:15: Module `absent' referenced in module `n' in")
+}

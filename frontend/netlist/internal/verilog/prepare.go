@@ -35,7 +35,7 @@ func (d *design) prepare(top *unit, parameters []string) (*prepared, error) {
 		switch first := d.byName[u.title]; {
 		case reached[u]:
 			p.bodies[u] = u.scanBody()
-			p.edits[u.source] = slices.Concat(p.edits[u.source], p.bodies[u].removals, p.renames(u))
+			p.edits[u.source] = append(append(p.edits[u.source], p.bodies[u].removals...), p.renames(u)...)
 		case reached[first] && !u.sameAs(first):
 			return nil, &duplicateError{first, u}
 		default:
@@ -60,12 +60,21 @@ func (p *prepared) renames(u *unit) (edits []edit) {
 	return edits
 }
 
-// text returns a source as Yosys is to read it, with or without its processes.
+// text returns a source as Yosys is to read it, with or without its initial and always blocks.
 func (p *prepared) text(s *source, processes bool) string {
 	edits := slices.Concat(p.removals[s], p.edits[s])
 	for _, u := range p.units {
-		if u.source == s && !processes {
-			edits = append(edits, p.bodies[u].processes...)
+		if u.source != s {
+			continue
+		}
+		if processes {
+			edits = append(edits, u.localise(p.bodies[u].processes)...)
+			continue
+		}
+		for _, block := range p.bodies[u].processes {
+			if !block.isSubroutine(u) {
+				edits = append(edits, edit{block.first, block.end, ";"})
+			}
 		}
 	}
 	if s != p.top.source {

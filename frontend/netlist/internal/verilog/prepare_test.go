@@ -12,6 +12,7 @@ func FuzzPrepare(f *testing.F) {
 		"(* top *) module m(output y); parameter W = 2; always @(*) case (y) 0: assert (y) else $error(\"\\\"\"); endcase endmodule",
 		"module m(output y); l: cover property (a) do ; while (b); property p; endproperty initial $display(1,\n2); endmodule bind m n u();",
 		"package p; endpackage import p::*; module \\$m (output y); \\$m u(); default clocking c; final if (a) ; else m[0] <= $fopen(); endmodule",
+		"module m(output y); integer i, t; always @* begin t = 1; for (i = 0; i < t; i = i + 1) ; end always for (i = 0; ; ) ; endmodule",
 		"/* synthesis translate_off */ module /* synthesis translate_on */ class c; endclass module",
 	} {
 		f.Add(seed, true)

@@ -16,12 +16,21 @@ var (
 	verificationBlocks = []string{"property", "sequence", "covergroup", "clocking", "checker", "class"}
 )
 
+// A process is an initial or always block, a function or a task, by its tokens.
+type process struct {
+	first, keyword, end int
+	generated           bool // it may stand in a generate loop
+}
+
+func (p process) isSubroutine(u *unit) bool {
+	return u.word(p.keyword) == "function" || u.word(p.keyword) == "task"
+}
+
 // A body is what one pass over a unit's items finds.
 type body struct {
 	// removals take out what only a simulator or a prover uses.
-	removals []edit
-	// processes take out the initial and always blocks.
-	processes []edit
+	removals  []edit
+	processes []process
 	// written holds the arrays that are assigned other than in an initial block.
 	written map[string]bool
 }
@@ -41,10 +50,10 @@ func (u *unit) scanBody() body {
 		case i < procedural:
 		case word == "function" || word == "task":
 			procedural, initial = u.after(i, "end"+word), false
+			b.add(u, process{i, i, procedural, false})
 		case word == "initial" || word == "always" || u.systemVerilog && slices.Contains([]string{"always_ff", "always_comb", "always_latch"}, word):
-			if procedural, initial = u.afterStatement(i+1), word == "initial"; procedural <= u.end {
-				b.processes = append(b.processes, edit{u.withAttributes(i), procedural, ";"})
-			}
+			procedural, initial = u.afterStatement(i+1), word == "initial"
+			b.add(u, process{u.withAttributes(i), i, procedural, len(blocks) > 0 || u.word(i-1) == ")"})
 		}
 		if e, ok := u.simulationOnly(i, i < procedural); ok {
 			// A label goes with its assertion, but in a case it is the item.
@@ -60,6 +69,12 @@ func (u *unit) scanBody() body {
 		i = end
 	}
 	return b
+}
+
+func (b *body) add(u *unit, p process) {
+	if p.end <= u.end {
+		b.processes = append(b.processes, p)
+	}
 }
 
 // simulationOnly returns the edit that removes what starts at token i, if that is no

@@ -183,10 +183,12 @@ type edit struct {
 }
 
 // apply returns the text between two offsets, edited. Every token that stays keeps
-// its line. Of edits that overlap, the one that starts first counts.
+// its line. Of edits that overlap, the one that starts first counts, and then the longer.
 func (s *source) apply(from, to int32, edits []edit) string {
 	edits = slices.Clone(edits)
-	slices.SortStableFunc(edits, func(a, b edit) int { return cmp.Or(a.first-b.first, b.end-a.end) })
+	slices.SortStableFunc(edits, func(a, b edit) int {
+		return cmp.Or(a.first-b.first, min(a.end-a.first, 1)-min(b.end-b.first, 1), b.end-a.end)
+	})
 	var out strings.Builder
 	directives := s.directives
 	for _, e := range edits {

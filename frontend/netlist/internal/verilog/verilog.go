@@ -31,8 +31,8 @@ const synthesis = "flatten; opt_expr; opt_clean; memory_collect; " +
 	"setundef -zero -init; opt -nodffe -nosdff; wreduce; peepopt; opt_clean"
 
 // lint finds nets with two drivers, which Yosys would merge without a word. It
-// works on a copy, in which every assignment has become a buffer.
-const lint = "design -push-copy; insbuf; check; design -pop"
+// works on a copy, in which every assignment to a named net has become a buffer.
+const lint = "design -push-copy; insbuf w:* w:$* %d; check; design -pop"
 
 // A File is a source, in UTF-8.
 type File struct{ Name, Text string }
@@ -140,7 +140,37 @@ func (r *run) elaborate(ctx context.Context, sources []*source, o Options) (Resu
 		return Result{}, err
 	}
 	json, err := r.outputOf(ctx, "-e", "multiple conflicting drivers", "-p", script+"proc -noopt; "+lint+"; "+synthesis+"; write_json")
+	if e, ok := errors.AsType[*Error](err); ok && e.File == "" {
+		r.locate(p, e)
+	}
 	return Result{json, top.title, others}, err
+}
+
+var (
+	missingModule = regexp.MustCompile("^Module `(.+)' referenced in module `(.+)' in cell")
+	drivenTwice   = regexp.MustCompile(`^multiple conflicting drivers for ([^.]+)\.(?:\S*\.)?([\w$]+)`)
+)
+
+// locate places the two common errors to which Yosys gives no line, where the name
+// first stands in its module.
+func (r *run) locate(p *prepared, e *Error) {
+	var module, name string
+	if m := missingModule.FindStringSubmatch(e.Message); m != nil {
+		module, name = m[2], m[1]
+	} else if m := drivenTwice.FindStringSubmatch(e.Message); m != nil {
+		module, name = m[1], m[2]
+	}
+	u := p.byName[module]
+	if u == nil {
+		return
+	}
+	for i := u.nameAt + 1; i < u.end; i++ {
+		if u.name(i) == name {
+			file, line := u.position(i)
+			e.File, e.Line = FileName(r.files, file), line
+			return
+		}
+	}
 }
 
 // explainNoModule has Yosys parse the sources, in case the cause is a slip of the pen.

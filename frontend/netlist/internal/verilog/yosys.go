@@ -15,8 +15,10 @@ import (
 )
 
 var (
-	yosysError  = regexp.MustCompile(`(?m)^(?:(.+):(\d+): )?ERROR: (.*)`)
-	sourcePath  = regexp.MustCompile(`[^\s$"'` + "`" + `]*` + sourcePrefix + `\d+`)
+	yosysError = regexp.MustCompile(`(?m)^(?:(.+):(\d+): )?ERROR: (.*)`)
+	sourcePath = regexp.MustCompile(`[^\s$"'` + "`" + `]*` + sourcePrefix + `\d+`)
+	// Yosys names a module after its parameters.
+	derivedName = regexp.MustCompile(`\$paramod(?:\$[[:xdigit:]]+)?\\([^\\'.]+)(?:\\[^\\=\s]+=s?(?:\d+'[01xz]+|[^\\'.\s]*))*`)
 	outOfMemory = regexp.MustCompile(`bad_alloc|out of (dynamic )?memory|Cannot allocate memory`)
 )
 
@@ -87,6 +89,7 @@ func (r *run) outputOf(ctx context.Context, args ...string) (string, error) {
 	message := sourcePath.ReplaceAllStringFunc(strings.TrimRight(match[3], "\r:"), func(path string) string {
 		return filepath.Base(FileName(r.files, path))
 	})
+	message = derivedName.ReplaceAllString(message, "$1")
 	message = strconv.Quote(strings.ReplaceAll(message, topName, r.top))
 	message = strings.NewReplacer(`\\`, "", `\"`, `"`).Replace(message[1 : len(message)-1])
 	e := &Error{Message: fmt.Sprintf("%.300s (from Yosys)", message)}
