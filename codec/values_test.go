@@ -100,6 +100,7 @@ func TestValuesErrorsNameThePlaceAndCause(t *testing.T) {
 		`{"book": [`:                         "ends too early",
 		"{} 3":                               "more follows",
 		strings.Repeat("[", 1<<20):           "nests more than 256 deep",
+		`[{"id": 1}]`:                        "title; if it is an id or a label, name it in Values.Keep",
 		`{"unit_prize": 1}`:                  "unit_prize: no such input; did you mean unit_price?",
 		`{"\u001b[2J": 1}`:                   `"\x1b[2J": no such input; expected unit_price, book, spare, title`,
 		`{"unit_price": 1, "unit_price": 1}`: "unit_price: given twice",

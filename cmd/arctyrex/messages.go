@@ -20,6 +20,7 @@ var optionsAsFlags = strings.NewReplacer(
 	"CompileOptions.Params", "--params",
 	"EncryptOptions.Partial", "--partial",
 	"Job.Bindings, as", "--bind",
+	"Values.Keep", "--keep",
 	"Job.Shrink", "--shrink",
 	"Job.MaxMemory", "--max-memory",
 	"Hardware.Devices", "--devices",

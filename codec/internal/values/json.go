@@ -65,7 +65,11 @@ func (j *jsonFile) bind(q query) (*binding, error) {
 				b.given[i] = true
 			case kept < 0:
 				explain := func() error {
-					return c.explain(&pathError{r.At, "." + name, unknownName("input", name, q.inputs.names)}, 0)
+					err := c.explain(&pathError{r.At, "." + name, unknownName("input", name, q.inputs.names)}, 0)
+					if j.isTable() {
+						return suggestKeep(err)
+					}
+					return err
 				}
 				if err := b.other(q, explain); err != nil {
 					return err

@@ -46,6 +46,14 @@ func (v *Values) Keep(names []string, withhold bool) (*Values, error) {
 	return view, nil
 }
 
+// suggestKeep adds a hint to the error, if there is one, about a name in a table of records.
+func suggestKeep(err error) error {
+	if e, ok := errors.AsType[*Error](err); ok && !strings.HasSuffix(e.Error(), "?") {
+		e.Err = fmt.Errorf("%w; if it is an id or a label, name it in Values.Keep", e.Err)
+	}
+	return err
+}
+
 func errNoLabel(name string) error {
 	return &Error{Path: name, Err: errors.New("it is to be kept, but no record has it")}
 }

@@ -56,6 +56,9 @@ func (t table) bind(q query) (*binding, error) {
 	if b.sets, err = c.count(q); err == nil && b.sets == 0 {
 		err = &Error{Line: headerLine, Err: errors.New("no row of values follows the header")}
 	}
+	if b.sets > 1 { // so these are no constants
+		b.stray = suggestKeep(b.stray)
+	}
 	return b, err
 }
 
