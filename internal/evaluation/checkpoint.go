@@ -33,6 +33,29 @@ func CheckpointFiles(checkpoint string, ciphertexts int) []string {
 	return files
 }
 
+// RemoveCheckpoints removes those of the files that are checkpoints, or empty. Most
+// of their names are derived from another, so a file there may be the user's own.
+func RemoveCheckpoints(paths ...string) {
+	for _, path := range paths {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			continue
+		}
+		head, err := readHead(path)
+		if kind, _, _ := codec.Sniff(head); err == nil && (len(head) == 0 || kind == "checkpoint") {
+			os.Remove(path)
+		}
+	}
+}
+
+func readHead(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, 64))
+}
+
 // IsSaved reports whether a checkpoint holds anything. An empty file, as mktemp
 // makes, only reserves the name.
 func IsSaved(checkpoint string) bool {
@@ -59,13 +82,8 @@ func openSliceLog(path string) (*sliceLog, error) {
 	if !IsSaved(path) {
 		return &sliceLog{path: path}, nil
 	}
-	head, err := os.Open(path)
-	if err != nil {
+	if head, err := readHead(path); err != nil || !codec.IsSliceLog(head) {
 		return nil, err
-	}
-	defer head.Close()
-	if line, _ := bufio.NewReader(head).Peek(64); !codec.IsSliceLog(line) {
-		return nil, nil
 	}
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {

@@ -6,7 +6,6 @@ package evaluation
 import (
 	"context"
 	"fmt"
-	"os"
 
 	"github.com/arctyrex/arctyrex/actors"
 	"github.com/arctyrex/arctyrex/codec"
@@ -95,9 +94,7 @@ func runWhole(ctx context.Context, runtime runner, job Job, files []binding.Ciph
 	if err != nil {
 		return nil, err
 	}
-	for _, path := range cipherCheckpoints {
-		os.Remove(path)
-	}
+	RemoveCheckpoints(cipherCheckpoints...)
 	return result, job.shrink(result)
 }
 

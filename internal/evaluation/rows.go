@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/actors"
@@ -70,9 +69,7 @@ func runRows(ctx context.Context, runtime runner, job Job, sets, size int, emit 
 	}
 	err = s.run(ctx, s.Inputs, sets)
 	if log.close(); err == nil && !job.KeepCheckpoint {
-		for _, path := range CheckpointFiles(job.Checkpoint, len(job.Inputs)) {
-			os.Remove(path)
-		}
+		RemoveCheckpoints(CheckpointFiles(job.Checkpoint, len(job.Inputs))...)
 	}
 	return err
 }
@@ -199,7 +196,7 @@ func (s *slicer) slice(ctx context.Context, files []binding.Ciphertext, size int
 	job := s.Job.Job
 	job.Checkpoint, job.KeepCheckpoint = s.sliceCheckpoint(), true
 	if stored == nil {
-		os.Remove(job.Checkpoint) // a crash may have left the previous slice's
+		RemoveCheckpoints(job.Checkpoint) // a crash may have left the previous slice's
 		err = s.log.append(record)
 	} else if err = s.log.check(stored, record); err == nil && stored.Result != nil {
 		return stored.Result, nil
@@ -219,6 +216,6 @@ func (s *slicer) slice(ctx context.Context, files []binding.Ciphertext, size int
 	if err := s.log.append(record); err != nil {
 		return nil, err
 	}
-	os.Remove(job.Checkpoint)
+	RemoveCheckpoints(job.Checkpoint)
 	return record.Result, nil
 }

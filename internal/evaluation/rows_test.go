@@ -187,6 +187,17 @@ func TestLogFitsOnlyItsJob(t *testing.T) {
 	}
 }
 
+func TestAnotherFileAtTheSlicesNameIsLeftAlone(t *testing.T) {
+	r := newRig(t)
+	path := sliceCheckpoint(r.job.Checkpoint)
+	if err := os.WriteFile(path, []byte("notes"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if err := r.run(t.Context(), 3); err == nil || !strings.Contains(err.Error(), path) || string(must(os.ReadFile(path))) != "notes" {
+		t.Errorf("the job ends with %v, or the file has changed", err)
+	}
+}
+
 func TestSlicesShrinkToFitInMemory(t *testing.T) {
 	r, most := newRig(t), 3
 	r.beforeEach = func(job actors.Job) error {
