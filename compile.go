@@ -3,7 +3,9 @@ package arctyrex
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"path/filepath"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/frontend/c"
@@ -14,8 +16,8 @@ import (
 
 // CompileOptions adjust Compile. The zero value suits most programs.
 type CompileOptions struct {
-	// Top names the function or module to compile. By default it is a C file's
-	// last function that is not static, and main only if there is no other.
+	// Top names the function or module to compile. In C it is by default the function that
+	// #pragma hls_top marks, or else the last that is not static, and main only if there is no other.
 	Top         string
 	Defines     []string // NAME or NAME=VALUE
 	IncludeDirs []string
@@ -34,6 +36,24 @@ type CompileOptions struct {
 	Const *Values
 	// Cycles is the number of clock cycles for which a netlist with latches runs.
 	Cycles int
+	// Undefines removes macros, predefined ones too, after Defines has been applied.
+	Undefines []string
+	// Bound, if positive, is the most turns of each C loop, and the deepest recursion, that a
+	// secret ends and that has no pragma. An input that needs more fails a check.
+	Bound int
+	// Parameters (NAME=VALUE) set those of Verilog's top module.
+	Parameters []string
+	// OnNote, if not nil, receives warnings about the source, and each guess that could
+	// change the result, such as the choice of a top function.
+	OnNote func(note string)
+	// OnStage, if not nil, is told what is being done, such as "running Yosys".
+	OnStage func(stage string)
+}
+
+// A Source is a file to compile. Its name appears in errors, and quoted includes are found beside it.
+type Source struct {
+	Name string
+	Text []byte
 }
 
 // mapOptions reads the options that are words.
@@ -63,35 +83,81 @@ var (
 // can include any file that the process may read, so compile only what you trust.
 // A fault in the source is a [*CompileError].
 func Compile(ctx context.Context, name string, source []byte, o CompileOptions) (*Circuit, error) {
+	return CompileFiles(ctx, []Source{{name, source}}, o)
+}
+
+// CompileFiles is Compile for a program in several C files, each with its own statics,
+// or for a design in several Verilog files.
+func CompileFiles(ctx context.Context, sources []Source, o CompileOptions) (*Circuit, error) {
 	mapping, err := o.mapOptions()
-	if err != nil {
-		return nil, err
-	}
-	var logic *dag.Builder
-	fixed, leftover := constants(o.Const)
 	switch {
-	case netlist.Detect(name, source):
-		logic, mapping.Name, err = netlist.Read(ctx, name, source, netlist.Options{
-			Top: o.Top, Cycles: o.Cycles, Defines: o.Defines, IncludeDirs: o.IncludeDirs, Goal: mapping.Goal, Fixed: fixed,
-		})
-	case o.Cycles != 0:
-		err = fmt.Errorf("%s: only a netlist runs for a number of cycles, and this is C", name)
-	default:
-		logic, mapping.Name, err = c.Compile(ctx, name, source, c.Options{
-			Top: o.Top, Defines: o.Defines, IncludeDirs: o.IncludeDirs, OnInclude: o.OnInclude, Goal: mapping.Goal, Fixed: fixed,
-		})
+	case err != nil:
+		return nil, err
+	case len(sources) == 0:
+		return nil, errors.New("there is no source to compile")
+	case o.Bound < 0:
+		return nil, errors.New("CompileOptions.Bound cannot be negative")
 	}
+	name := sources[0].Name
+	fixed, leftover := constants(o.Const)
+	var logic *dag.Builder
+	logic, mapping.Name, err = o.read(ctx, sources, mapping, fixed)
 	if err != nil {
 		return nil, compileError(ctx, name, err)
 	}
 	if err := cmp.Or(leftover(), ctx.Err()); err != nil {
 		return nil, err
 	}
+	o.stage("mapping the logic to bootstraps")
 	mapped, err := dag.Map(ctx, logic, mapping)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return opaque.New[Circuit](mapped), nil
+}
+
+func (o CompileOptions) stage(name string) {
+	if o.OnStage != nil {
+		o.OnStage(name)
+	}
+}
+
+// read hands the sources to the frontend for their language.
+func (o CompileOptions) read(ctx context.Context, sources []Source, mapping dag.MapOptions, fixed dag.Fixed) (*dag.Builder, string, error) {
+	var netlists []netlist.File
+	var programs []c.File
+	for _, s := range sources {
+		// A Verilog file of macros or comments alone has nothing to be known by.
+		if netlist.Detect(s.Name, s.Text) || len(netlists) > 0 && filepath.Ext(s.Name) != ".c" {
+			netlists = append(netlists, netlist.File(s))
+		} else {
+			programs = append(programs, c.File(s))
+		}
+	}
+	var params gates.Params
+	if !mapping.Classic {
+		params = mapping.Params
+	}
+	switch name := sources[0].Name; {
+	case netlists != nil && programs != nil:
+		return nil, "", fmt.Errorf("%s is a netlist and %s is C, and the two cannot be compiled together", netlists[0].Name, programs[0].Name)
+	case netlists != nil && o.Bound != 0:
+		return nil, "", fmt.Errorf("%s: CompileOptions.Bound is for the loops of C, and this is a netlist", name)
+	case netlists != nil:
+		return netlist.ReadFiles(ctx, netlists, netlist.Options{
+			Top: o.Top, Cycles: o.Cycles, Defines: o.Defines, Undefines: o.Undefines, IncludeDirs: o.IncludeDirs, Parameters: o.Parameters,
+			Goal: mapping.Goal, Params: params, Fixed: fixed, OnNote: o.OnNote, OnStage: o.OnStage,
+		})
+	case o.Cycles != 0:
+		return nil, "", fmt.Errorf("%s: only a netlist runs for a number of cycles, and this is C", name)
+	case len(o.Parameters) > 0:
+		return nil, "", fmt.Errorf("%s: CompileOptions.Parameters is for Verilog, and this is C; set a macro with CompileOptions.Defines", name)
+	}
+	o.stage("unrolling the C program")
+	return c.CompileFiles(ctx, programs, c.Options{
+		Top: o.Top, Defines: o.Defines, Undefines: o.Undefines, IncludeDirs: o.IncludeDirs, OnInclude: o.OnInclude, Bound: o.Bound,
+		Goal: mapping.Goal, Params: params, Fixed: fixed, OnNote: o.OnNote,
+	})
 }
 
 // constants offers the values to a frontend as known inputs. Afterwards, leftover reports

@@ -37,3 +37,11 @@ func (g *Graph) IntToFloat(a Value, signed bool, width int) Value {
 func (g *Graph) FloatToInt(a Value, signed bool, width int) Value {
 	return Value{g.floats.FloatToInt(a.v, signed, width)}
 }
+
+// FFunction computes the function that C's math.h has under a name, and returns false if it
+// is none of exp, exp2, exp10, log, log2, log10, pow, sin, cos, tanh and ldexp. The error is
+// less than one unit in the last place. The second operand of ldexp is a signed integer.
+func (g *Graph) FFunction(name string, operands ...Value) (Value, bool) {
+	v, ok := g.floats.Function(name, unwrap(operands)...)
+	return Value{v}, ok
+}

@@ -13,6 +13,7 @@
 //	graph, facts  the nodes, and the bits and ranges that are known of each
 //	rewrite       the integer operations, which simplify as they make nodes
 //	float         IEEE 754 operations, made of integer ones
+//	refute        proves that conditions cannot all hold, with linear, bitblast and sat
 //	plan          which bits are read, and which nodes merge into one circuit
 //	lower         walks the plan, and calls the three packages below
 //	sums          partial products, bit heaps, and adders shared between sums
@@ -30,6 +31,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag/word/internal/float"
 	"github.com/arctyrex/arctyrex/dag/word/internal/graph"
 	"github.com/arctyrex/arctyrex/dag/word/internal/lower"
+	"github.com/arctyrex/arctyrex/dag/word/internal/refute"
 	"github.com/arctyrex/arctyrex/dag/word/internal/rewrite"
 )
 
@@ -100,10 +102,19 @@ func (g *Graph) Reused() int { return g.words.Reused() }
 // Cost roughly estimates the bootstraps of all nodes so far, read or not.
 func (g *Graph) Cost() int { return g.words.Cost() }
 
-// A Narrowing follows conditions that all hold, and keeps the interval that they
-// leave to each word which they compare, give or take a constant, with a constant.
-// The zero value has assumed nothing.
-type Narrowing struct{ n rewrite.Narrowing }
+// A Narrowing follows conditions that all hold, to find out when no input is left that
+// meets them. The zero value has assumed nothing.
+type Narrowing struct{ all refute.Conjunction }
 
 // Assume adds a condition to n. It returns false only if no input meets them all.
-func (g *Graph) Assume(n *Narrowing, cond Value) bool { return g.words.Assume(&n.n, cond.v) }
+func (g *Graph) Assume(n *Narrowing, cond Value) bool {
+	refuted, _ := g.Refute(n, 0, cond)
+	return !refuted
+}
+
+// Refute adds conditions to n, and reports whether a solver has proved that
+// no input meets them all. The solver may do about as much work as the effort, on top of a
+// little for each condition. A unit of work takes some twenty nanoseconds.
+func (g *Graph) Refute(n *Narrowing, effort int64, conditions ...Value) (refuted bool, work int64) {
+	return n.all.Refute(g.words.Graph, effort, unwrap(conditions))
+}

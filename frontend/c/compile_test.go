@@ -103,7 +103,7 @@ func TestChoiceOfTop(t *testing.T) {
 		{g + main, "", "main"},
 		{f + main, "main", "main"},
 		{f + g, "g", "g"},
-		{g, "", "f.c: every function is static; choose one with --top: g"},
+		{g, "", "f.c: every function is static; choose one with CompileOptions.Top: g"},
 		{f, "h", "f.c: there is no function h; the file has f"},
 		{"", "", "f.c: the file defines no function"},
 	} {

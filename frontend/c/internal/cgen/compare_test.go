@@ -19,6 +19,7 @@ var (
 	firstSeed = flag.Uint64("first", 0, "the seed of the first program to compare")
 	compared  = flag.Uint64("programs", 400, "how many programs to compare with gcc")
 	reduced   = flag.Int("reduce", 1, "how many mismatches to reduce")
+	params    = flag.String("params", "", "compile every program for this set, default or precise, and not one in four for precise")
 	searched  = flag.Uint64("search", 64, "run the mapper's search, which costs as much as fifteen programs, on one in this many")
 )
 
@@ -26,8 +27,8 @@ const vectors = 12
 
 // A build is one way to compile a program.
 type build struct {
-	goal                          dag.Goal
-	classic, paper, fixed, search bool
+	goal                                   dag.Goal
+	classic, paper, precise, fixed, search bool
 }
 
 // Programs take these in turn. The paper's parameters force many refreshes.
@@ -42,6 +43,9 @@ func TestCircuitsAgreeWithGCC(t *testing.T) {
 	if testing.Short() {
 		count = min(count, uint64(len(builds)))
 	}
+	if !slices.Contains([]string{"", "default", "precise"}, *params) {
+		t.Fatalf("unknown set %q", *params)
+	}
 	var total tally
 	for batch := range batches(*firstSeed, count) {
 		outcomes, err := Run(gcc, dir, batch, vectors)
@@ -51,6 +55,10 @@ func TestCircuitsAgreeWithGCC(t *testing.T) {
 		for i, p := range batch {
 			b := builds[p.Seed%uint64(len(builds))]
 			b.search = p.Seed%*searched == 0
+			if *params != "" {
+				b.classic, b.paper = false, false
+			}
+			b.precise = *params == "precise" || *params == "" && p.Seed%3 == 0 && !b.classic && !b.paper
 			circuit, err := b.compile(p)
 			if err == nil {
 				err = b.compare(p, circuit, outcomes[i], &total)
@@ -110,6 +118,9 @@ func (b build) compile(p Program) (circuit *dag.Circuit, err error) {
 		}
 	}()
 	options := c.Options{Goal: b.goal}
+	if b.precise {
+		options.Params = gates.Precise()
+	}
 	if b.fixed {
 		options.Fixed = func(name string, _ dag.Type) ([]bool, error) {
 			if name != p.Params[0].Name {
@@ -122,7 +133,7 @@ func (b build) compile(p Program) (circuit *dag.Circuit, err error) {
 	if err != nil {
 		return standIn(err)
 	}
-	mapping := dag.MapOptions{Name: top, Goal: b.goal, Classic: b.classic, Effort: dag.Quick}
+	mapping := dag.MapOptions{Name: top, Params: options.Params, Goal: b.goal, Classic: b.classic, Effort: dag.Quick}
 	if b.search {
 		mapping.Effort = dag.Normal
 	}

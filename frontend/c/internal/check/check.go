@@ -8,6 +8,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"modernc.org/cc/v4"
 
@@ -19,6 +20,13 @@ import (
 
 // Fold computes an expression that is Fixed and of a 64-bit integer type.
 type Fold func(*ir.Expr) uint64
+
+// Options adjust Program.
+type Options struct {
+	Top     string // the function that is asked for, if any
+	Fold    Fold
+	Library func(name string) *ir.Function // declares what __builtin_NAME stands for; may be nil
+}
 
 // An entity is what an ordinary identifier stands for. One field is set.
 type entity struct {
@@ -36,11 +44,13 @@ type scope struct {
 
 type checker struct {
 	*unit
-	fold        Fold
-	scope, file *scope
-	linked      map[string]entity // functions and globals, wherever they were declared
-	defined     []*ir.Function
-	all         []*cc.ExternalDeclaration
+	Options
+	ir.File
+	scope, file  *scope
+	linked       map[string]entity       // functions and globals, wherever they were declared
+	provided     map[string]bool         // names that only a built-in header has declared
+	forwardEnums map[*ir.Type][]*ir.Type // that await their definition, with their qualified copies
+	all          []*cc.ExternalDeclaration
 
 	owner   *ir.Symbol // whose body or initialiser this is
 	slots   int
@@ -50,22 +60,62 @@ type checker struct {
 	body
 }
 
-// Program checks a translation unit and returns the functions that it defines,
-// in order. Unless main may be the top function, it is a test harness that may use
-// anything of the host's, so it is passed over.
-func Program(ctx context.Context, tokens []cpp.Token, top string, fold Fold) []*ir.Function {
-	c := &checker{unit: newUnit(ctx, tokens), fold: fold, linked: map[string]entity{}, owner: &ir.Symbol{}}
+// Program checks the translation units of a program. Unless main may be the top function,
+// it is a test harness that may use anything of the host's, so it is passed over.
+func Program(ctx context.Context, sources [][]cpp.Token, o Options) (files []*ir.File) {
+	checkers := make([]*checker, len(sources))
+	harness, marked := o.Top != "" && o.Top != "main", map[string]bool{}
+	for i, tokens := range sources {
+		checkers[i] = newChecker(ctx, tokens, o)
+		for _, d := range checkers[i].all {
+			if f := d.FunctionDefinition; f != nil && o.Top == "" && f.Declarator.Name() != "main" && !isStatic(f) {
+				harness = true
+			}
+		}
+		for _, name := range checkers[i].markedTops() {
+			marked[name], harness = true, harness || o.Top == ""
+		}
+	}
+	for _, c := range checkers {
+		c.checkFile(harness && (!marked["main"] || o.Top != ""))
+		for _, f := range c.Functions {
+			f.Top = marked[f.Name] && (!f.Static || slices.Contains(c.markedTops(), f.Name))
+		}
+		files = append(files, new(c.File)) // a copy, so that the syntax tree can be freed
+	}
+	return files
+}
+
+func newChecker(ctx context.Context, tokens []cpp.Token, o Options) *checker {
+	defer blameCPlusPlus(tokens)
+	c := &checker{unit: newUnit(ctx, tokens), Options: o, owner: &ir.Symbol{}}
+	c.linked, c.provided, c.forwardEnums = map[string]entity{}, map[string]bool{}, map[*ir.Type][]*ir.Type{}
 	c.enter()
 	c.file = c.scope
 	c.all = c.parse()
-	harness := top != "" && top != "main"
-	for _, d := range c.all {
-		if f := d.FunctionDefinition; f != nil && top == "" && f.Declarator.Name() != "main" && !isStatic(f) {
-			harness = true
+	return c
+}
+
+// markedTops returns the name of the first function after each #pragma hls_top.
+func (c *checker) markedTops() (names []string) {
+	for i, tops := 0, c.tops; i < len(c.all) && len(tops) > 0; i++ {
+		var d *cc.Declarator
+		if n := c.all[i]; n.FunctionDefinition != nil {
+			d = n.FunctionDefinition.Declarator
+		} else if n.Declaration != nil && n.Declaration.InitDeclaratorList != nil {
+			d = n.Declaration.InitDeclaratorList.InitDeclarator.Declarator
+		}
+		for d != nil && d.DirectDeclarator.Case == cc.DirectDeclaratorFuncParam && len(tops) > 0 && tops[0] <= c.index(d.NameTok()) {
+			names, tops = append(names, d.Name()), tops[1:]
 		}
 	}
+	return names
+}
+
+func (c *checker) checkFile(harness bool) {
+	defer blameCPlusPlus(c.tokens)
 	for _, d := range c.all {
-		diag.StopIfDone(ctx)
+		diag.StopIfDone(c.ctx)
 		switch f := d.FunctionDefinition; {
 		case d.Declaration != nil && d.Declaration.Case == cc.DeclarationDecl && d.Declaration.DeclarationSpecifiers == nil && d.Declaration.InitDeclaratorList == nil:
 			// A semicolon too many.
@@ -82,7 +132,6 @@ func Program(ctx context.Context, tokens []cpp.Token, top string, fold Fold) []*
 	if len(c.bounds) > 0 {
 		c.bounds[slices.Min(slices.Collect(maps.Keys(c.bounds)))].Pos.Fail("a bound must stand right before a loop or a function")
 	}
-	return c.defined
 }
 
 func isStatic(f *cc.FunctionDefinition) bool {
@@ -99,6 +148,13 @@ func (c *checker) leave() { c.scope = c.scope.parent }
 
 func (c *checker) declare(name string, at diag.Pos, e entity) {
 	old, taken := c.scope.names[name]
+	// The program may use for itself any name of a built-in header, before or after including it.
+	if c.scope == c.file {
+		if taken && at.File.Builtin {
+			return
+		}
+		taken, c.provided[name] = taken && !c.provided[name], at.File.Builtin
+	}
 	if taken && old != e && (old.typedef == nil || e.typedef == nil || !ir.Compatible(old.typedef, e.typedef)) {
 		at.Fail("%s is already declared", name)
 	}
@@ -115,6 +171,9 @@ func (c *checker) lookup(t cc.Token) entity {
 			return e
 		}
 	}
+	if e, ok := c.implicit(name, c.pos(t)); ok {
+		return e
+	}
 	var known []string
 	for s := c.scope; s != nil; s = s.parent {
 		known = slices.AppendSeq(known, maps.Keys(s.names))
@@ -129,6 +188,23 @@ func (c *checker) lookup(t cc.Token) entity {
 	}
 	c.pos(t).Fail("%s is not declared\n%s", name, hint)
 	return entity{}
+}
+
+// implicit knows the names that need no declaration: C23's constants, and gcc's
+// __builtin_ form of each standard function.
+func (c *checker) implicit(name string, at diag.Pos) (e entity, ok bool) {
+	switch standard, builtin := strings.CutPrefix(name, "__builtin_"); {
+	case name == "true":
+		e.constant = constant(ir.BoolType, 1, at)
+	case name == "false":
+		e.constant = constant(ir.BoolType, 0, at)
+	case name == "nullptr":
+		e.constant = constant(ir.PointerTo(ir.VoidType), 0, at)
+	case builtin && c.Library != nil && c.Library(standard) != nil:
+		declared := c.Library(standard)
+		e.function = &ir.Function{Symbol: ir.Symbol{Name: name, Pos: declared.Pos, Type: declared.Type}}
+	}
+	return e, e != entity{}
 }
 
 func suggest(name string, known []string) string {
@@ -148,5 +224,5 @@ func (c *checker) valueOf(e *ir.Expr, what string) int64 {
 	if !e.Fixed || !e.Type.IsInteger() {
 		e.Pos.Fail("%s must be an integer constant\nuse #define or enum for named constants", what)
 	}
-	return int64(c.fold(convert(e, ir.Long)))
+	return int64(c.Fold(convert(e, ir.Long)))
 }

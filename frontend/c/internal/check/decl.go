@@ -1,8 +1,11 @@
 package check
 
 import (
+	"strings"
+
 	"modernc.org/cc/v4"
 
+	"github.com/arctyrex/arctyrex/frontend/c/internal/cpp"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
@@ -46,7 +49,8 @@ func (c *checker) typedef(d declarator, p placement, item *cc.InitDeclarator, n 
 	c.attributes(&p, item.AttributeSpecifierList)
 	c.attributes(&p, n.AttributeSpecifierList)
 	if p.align > 0 && p.align != d.typ.Align() {
-		d.pos.Fail("a typedef cannot change alignment here\nalign the struct or the member instead")
+		d.typ = new(*d.typ)
+		d.typ.Aligned = p.align
 	}
 	if d.typ.Kind == ir.Struct && d.typ.Name[len(d.typ.Name)-1] == '}' {
 		named := *d.typ
@@ -104,7 +108,10 @@ func (c *checker) static(d declarator, storage string, init *cc.Initializer) {
 	}
 	v := &ir.Variable{Symbol: ir.Symbol{Name: d.name, Pos: d.pos, Type: d.typ}, Static: true}
 	if c.scope == c.file || storage == "extern" {
-		v = c.link(d, entity{variable: v}).variable
+		fresh := v
+		if v = c.link(d, entity{variable: v}).variable; v == fresh && storage != "static" {
+			c.Globals = append(c.Globals, v)
+		}
 	}
 	c.declare(d.name, d.pos, entity{variable: v})
 	if init != nil {
@@ -118,7 +125,9 @@ func (c *checker) static(d declarator, storage string, init *cc.Initializer) {
 	}
 	if init != nil || storage != "extern" {
 		requireSize(v)
-		v.Defined = true
+		if v.Defined = true; v.Pos.File.Builtin {
+			v.Pos = d.pos
+		}
 	}
 }
 
@@ -140,6 +149,10 @@ func requireStatic(e *ir.Expr) {
 		return
 	}
 	switch {
+	case e.Op == ir.Call && e.X.Op == ir.FuncAddress && isFolded(e.X.Func):
+		for _, arg := range e.Args {
+			requireStatic(arg)
+		}
 	case e.Op == ir.Load && !e.Type.Const && e.Type.Kind != ir.Struct, e.Op == ir.Address && !e.Var.Static,
 		e.Op == ir.Call, e.Op == ir.Comma, e.Op == ir.Store, e.Op == ir.Update, e.Op == ir.SizeOf:
 		e.Pos.Fail("the initialiser of a global or static variable must be constant")
@@ -147,6 +160,13 @@ func requireStatic(e *ir.Expr) {
 	requireStatic(e.X)
 	requireStatic(e.Y)
 	requireStatic(e.Z)
+}
+
+// isFolded reports whether gcc computes a call of f on constants as it compiles.
+func isFolded(f *ir.Function) bool {
+	name, builtin := strings.CutPrefix(f.Name, "__builtin_")
+	header, _ := cpp.HeaderFor(name)
+	return f.Pos.File.Builtin && (builtin && header == "" || header == "math.h" || name == "strlen" || strings.HasSuffix(name, "abs"))
 }
 
 // link joins a declaration with earlier ones of the same function or global.
@@ -163,11 +183,14 @@ func (c *checker) link(d declarator, fresh entity) entity {
 		s = &old.variable.Symbol
 	}
 	if !ir.Compatible(s.Type, d.typ) || s.Type.Const != d.typ.Const {
-		where := "at " + s.Pos.Brief()
-		if s.Pos.File.Builtin {
-			where = "in " + s.Pos.File.Name
+		if d.pos.File.Builtin {
+			return fresh
 		}
-		d.pos.Fail("%s was declared with another type %s", d.name, where)
+		if s.Pos.File.Builtin {
+			c.linked[d.name] = fresh
+			return fresh
+		}
+		d.pos.Fail("%s was declared with another type at %s", d.name, s.Pos.Brief())
 	}
 	if s.Type.Unprototyped() || s.Type.Kind == ir.Array && !s.Type.IsComplete() {
 		s.Type = d.typ
@@ -176,7 +199,11 @@ func (c *checker) link(d declarator, fresh entity) entity {
 }
 
 func (c *checker) declareFunction(d declarator, s specifiers, first cc.Node) *ir.Function {
-	f := c.link(d, entity{function: &ir.Function{Symbol: ir.Symbol{Name: d.name, Pos: d.pos, Type: d.typ}}}).function
+	fresh := &ir.Function{Symbol: ir.Symbol{Name: d.name, Pos: d.pos, Type: d.typ}}
+	f := c.link(d, entity{function: fresh}).function
+	if f.Inline = f.Inline || s.inline; f == fresh {
+		c.Declared = append(c.Declared, f)
+	}
 	f.Static, f.Bound = f.Static || s.storage == "static", max(f.Bound, c.bound(first))
 	c.declare(d.name, d.pos, entity{function: f})
 	return f
@@ -203,7 +230,7 @@ func (c *checker) definition(n *cc.FunctionDefinition) {
 		requireSize(p.Variable)
 	}
 	f.Defined, f.Pos, f.Type, f.Params = true, d.pos, d.typ, d.params
-	c.defined = append(c.defined, f)
+	c.Functions = append(c.Functions, f)
 
 	f.Functions, f.Statics = c.owner.Functions, c.owner.Statics // named in the lengths of parameters
 	c.owner, c.scope = &f.Symbol, d.scope

@@ -29,43 +29,9 @@ type unit struct {
 	lines   []int             // where each line of text starts
 	bounds  map[int]cpp.Token // pragmas, by the token that follows
 	packs   map[int]int64     // #pragma pack, by closing brace
-}
+	tops    []int             // the tokens that follow #pragma hls_top
 
-func newUnit(ctx context.Context, tokens []cpp.Token) *unit {
-	u := &unit{ctx: ctx, bounds: map[int]cpp.Token{}, packs: map[int]int64{}}
-	u.tokens, u.offsets = make([]cpp.Token, 0, len(tokens)), make([]int, 0, len(tokens))
-	checkNesting(tokens)
-	var pack int64
-	for i := 0; i < len(tokens); i++ {
-		switch t := tokens[i]; {
-		case t.Kind == cpp.Bound:
-			u.bounds[len(u.tokens)] = t
-		case t.Kind == cpp.Pack:
-			pack = int64(t.Value)
-		case t.Kind == cpp.Stray || t.Kind == cpp.Punctuator && t.Text[0] == '#':
-			t.Pos.Fail("stray %s in the program", text.Quote(t.Text))
-		case t.Text == "__attribute__" || t.Text == "__attribute" || t.Text == "[" && tokens[i+1].Text == "[":
-			end := groupEnd(tokens, i)
-			if affectsLayout(tokens[i:end]) {
-				u.add(tokens[i:end]...)
-			}
-			i = end - 1
-		default:
-			if t.Text == "}" && u.tokens[len(u.tokens)-1].Text == ":" { // a label at the end of a block
-				u.add(cpp.Token{Kind: cpp.Punctuator, Text: ";", Pos: t.Pos})
-			}
-			if t.Text == "}" && pack > 0 {
-				u.packs[len(u.tokens)] = pack
-			}
-			if t.Kind == cpp.String || t.Kind == cpp.Char {
-				if t.Text = strings.TrimPrefix(t.Text, "u8"); t.Text[0] != t.Text[len(t.Text)-1] {
-					t.Pos.Fail("wide characters are not supported\nuse char, or an array of numbers")
-				}
-			}
-			u.add(t)
-		}
-	}
-	return u
+	packedEnums map[int]bool // by keyword
 }
 
 func (u *unit) add(tokens ...cpp.Token) {
@@ -105,20 +71,6 @@ func groupEnd(tokens []cpp.Token, start int) int {
 			}
 		}
 	}
-}
-
-// affectsLayout sorts attributes into those that matter, those that are
-// harmless, and those that would change the meaning in ways not implemented.
-func affectsLayout(attribute []cpp.Token) (matters bool) {
-	for _, t := range attribute {
-		switch name := strings.Trim(t.Text, "_"); name {
-		case "packed", "aligned":
-			matters = true
-		case "vector_size", "mode", "cleanup", "constructor", "scalar_storage_order", "transparent_union", "ms_struct":
-			t.Pos.Fail("the attribute %s is not supported", name)
-		}
-	}
-	return matters
 }
 
 // checkNesting matches brackets and bounds how deep the parser can recurse.
@@ -295,7 +247,10 @@ func (u *unit) typeHint(name string) string {
 }
 
 func includeHint(name string) string {
-	if header := cpp.HeaderFor(name); header != "" {
+	switch header, outside := cpp.HeaderFor(name); {
+	case outside:
+		return "<" + header + "> declares it, but only for code that the top function does not reach"
+	case header != "":
 		return "add #include <" + header + ">"
 	}
 	return ""

@@ -2,7 +2,6 @@ package check
 
 import (
 	"cmp"
-	"math"
 	"strings"
 
 	"modernc.org/cc/v4"
@@ -228,50 +227,4 @@ func (c *checker) memberPath(t *ir.Type, name cc.Token) []int {
 		c.pos(name).Fail("%s has no member %s\n%s", t, name.SrcStr(), suggest(name.SrcStr(), known))
 	}
 	return path
-}
-
-// enum declares the constants of an enumeration and returns its integer type.
-func (c *checker) enum(n *cc.EnumSpecifier, packed bool) *ir.Type {
-	tag, defining := n.Token2.SrcStr(), n.Case == cc.EnumSpecifierDef
-	switch t := c.tagged(tag, defining); {
-	case n.EnumTypeSpecifier != nil || defining && packed:
-		c.pos(n).Fail("an enum cannot choose its size here\nstore its values in an integer type of that size")
-	case t != nil && (defining || t.Kind != ir.Int):
-		c.pos(n.Token2).Fail("%s is already defined", tag)
-	case t != nil:
-		return t
-	case !defining:
-		c.pos(n.Token2).Fail("enum %s is not defined", tag)
-	}
-	var next, lowest, highest int64
-	var wide []*ir.Expr
-	for list := n.EnumeratorList; list != nil; list = list.EnumeratorList {
-		e := list.Enumerator
-		if e.ConstantExpression != nil {
-			given := c.value(e.ConstantExpression)
-			if next = c.valueOf(given, "the value of an enumerator"); next < 0 && !promoted(given.Type).Signed {
-				given.Pos.Fail("the value of an enumerator must fit in a long")
-			}
-		}
-		value := constant(ir.IntType, uint64(next), c.pos(e.Token))
-		if next != int64(int32(next)) {
-			value.Type, wide = ir.Long, append(wide, value)
-		}
-		c.declare(e.Token.SrcStr(), value.Pos, entity{constant: value})
-		lowest, highest, next = min(lowest, next), max(highest, next), next+1
-	}
-	t := ir.Long
-	switch {
-	case lowest == 0 && highest <= math.MaxUint32:
-		t = ir.UInt
-	case lowest == 0:
-		t = ir.ULong
-	case len(wide) == 0:
-		t = ir.IntType
-	}
-	for _, value := range wide {
-		value.Type = t
-	}
-	c.setTag(tag, t)
-	return t
 }

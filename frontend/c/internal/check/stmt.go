@@ -3,30 +3,28 @@ package check
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"modernc.org/cc/v4"
 
+	"github.com/arctyrex/arctyrex/frontend/c/internal/cpp"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
 
 // body is the checker's place within a function.
 type body struct {
-	name   string
-	result *ir.Type
-	labels map[string]*label
-	block  *ir.Stmt // gets the locals
+	name     string
+	result   *ir.Type
+	labels   map[string]*label
+	block    *ir.Stmt // gets the locals
+	backward []*label // of the gotos that no Repeat holds yet
 
 	breakTo, continueTo *ir.Label
 	inSwitch            *openSwitch
 	inExpression        bool // which no jump may enter
 
 	marks, caseMarks int // counts so far, to tell what a statement holds
-}
-
-type label struct {
-	ir.Label
-	placed bool
 }
 
 type openSwitch struct {
@@ -61,15 +59,23 @@ func (c *checker) inBlock(at diag.Pos, fill func() []*ir.Stmt) *ir.Stmt {
 
 func (c *checker) items(n *cc.CompoundStatement) *ir.Stmt {
 	return c.inBlock(c.pos(n.Token), func() (all []*ir.Stmt) {
+		var items []item
 		for list := n.BlockItemList; list != nil; list = list.BlockItemList {
-			switch item := list.BlockItem; item.Case {
+			marks, gotos := c.marks, len(c.backward)
+			switch next := list.BlockItem; next.Case {
 			case cc.BlockItemDecl:
-				all = append(all, c.declaration(item.Declaration)...)
+				for _, s := range c.declaration(next.Declaration) {
+					items = append(items, item{s, marks})
+				}
 			case cc.BlockItemStmt:
-				all = append(all, c.statement(item.Statement))
+				items = append(items, item{c.statement(next.Statement), marks})
 			default:
-				c.pos(item).Fail("nested functions and local labels are not supported")
+				c.pos(next).Fail("nested functions and local labels are not supported")
 			}
+			items = c.closeLoops(items, gotos)
+		}
+		for _, it := range items {
+			all = append(all, it.Stmt)
 		}
 		return all
 	})
@@ -112,13 +118,27 @@ func (c *checker) statement(n *cc.Statement) *ir.Stmt {
 		case cc.StatementJump:
 			return c.jump(n.JumpStatement)
 		case cc.StatementAsm:
-			return evaluate(unsupported(ir.VoidType, c.pos(n), "assembly cannot be part of a circuit"))
+			return c.assembly(n.AsmStatement)
 		}
 		if e := n.ExpressionStatement.ExpressionList; e != nil {
 			return evaluate(c.value(e))
 		}
 		return &ir.Stmt{Verb: ir.Block, Pos: c.pos(n.ExpressionStatement.Token)}
 	})
+}
+
+// assembly accepts only an optimisation barrier, which has no instructions and changes no value.
+func (c *checker) assembly(n *cc.AsmStatement) *ir.Stmt {
+	tokens := c.tokens[c.index(n.Asm.Token2):c.index(n.Token)]
+	barrier := strings.Trim(n.Asm.Token3.SrcStr(), `" `) == ""
+	for i, t := range tokens[1:] {
+		assigns := t.Kind == cpp.Punctuator && strings.HasSuffix(t.Text, "=") || t.Text == "++" || t.Text == "--"
+		barrier = barrier && !assigns && !strings.HasPrefix(t.Text, `"=`) && (t.Text != "(" || tokens[i].Kind != cpp.Name)
+	}
+	if barrier {
+		return &ir.Stmt{Verb: ir.Block, Pos: c.pos(n)}
+	}
+	return evaluate(unsupported(ir.VoidType, c.pos(n), "assembly cannot be part of a circuit\nwrite it in C"))
 }
 
 func (c *checker) selection(n *cc.SelectionStatement) *ir.Stmt {
@@ -156,11 +176,11 @@ func (c *checker) labeled(n *cc.LabeledStatement) *ir.Stmt {
 		mark.Pos.Fail("a label is not supported within an expression")
 	case n.Case == cc.LabeledStatementLabel:
 		l := c.label(n.Token)
-		if l.placed {
+		if l.number > 0 {
 			mark.Pos.Fail("there is already a label %s", l.Name)
 		}
-		l.placed, mark.Label = true, &l.Label
 		c.marks++
+		l.number, l.token, l.pos, mark.Label = c.marks, n.Token, mark.Pos, &l.Label
 	case c.inSwitch == nil:
 		mark.Pos.Fail("%s outside a switch", n.Token.SrcStr())
 	case n.Case == cc.LabeledStatementDefault:
@@ -193,13 +213,6 @@ func (c *checker) addCase(n *cc.LabeledStatement, mark *ir.Stmt) {
 	if r.low <= r.high {
 		s.Cases, s.ranges = append(s.Cases, entry), append(s.ranges, r)
 	}
-}
-
-func (c *checker) label(name cc.Token) *label {
-	if c.labels[name.SrcStr()] == nil {
-		c.labels[name.SrcStr()] = &label{Label: ir.Label{Name: name.SrcStr()}}
-	}
-	return c.labels[name.SrcStr()]
 }
 
 func (c *checker) loop(n *cc.IterationStatement) *ir.Stmt {
@@ -247,8 +260,8 @@ func (c *checker) jump(n *cc.JumpStatement) *ir.Stmt {
 		}
 	case cc.JumpStatementGoto:
 		l := c.label(n.Token2)
-		if s.Label = &l.Label; l.placed {
-			return evaluate(unsupported(ir.VoidType, s.Pos, "a goto cannot jump backward\nwrite it as a loop"))
+		if s.Label = &l.Label; l.number > 0 {
+			c.backward = append(c.backward, l)
 		}
 	case cc.JumpStatementReturn:
 		s.Verb, s.X = ir.Return, c.returned(n.ExpressionList, s.Pos)

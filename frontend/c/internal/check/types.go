@@ -22,6 +22,7 @@ type specifiers struct {
 
 	written  []*cc.TypeSpecifier
 	constant bool
+	inline   bool
 }
 
 // basicTypes is keyed by sorted keywords, without an int that adds nothing.
@@ -42,6 +43,7 @@ func (c *checker) declarationSpecifiers(list *cc.DeclarationSpecifiers, at cc.No
 	for ; list != nil; list = list.DeclarationSpecifiers {
 		c.specifier(&s, list.TypeSpecifier, list.TypeQualifier, list.AlignmentSpecifier)
 		c.attributes(&s.placement, list.AttributeSpecifierList)
+		s.inline = s.inline || list.FunctionSpecifier != nil && list.FunctionSpecifier.Case == cc.FunctionSpecifierInline
 		if class := list.StorageClassSpecifier; class != nil && class.Case != cc.StorageClassSpecifierThreadLocal {
 			if s.storage != "" {
 				c.pos(class).Fail("a declaration takes only one storage class")
@@ -86,7 +88,7 @@ func (c *checker) finish(s specifiers, at cc.Node) specifiers {
 	case t.StructOrUnionSpecifier != nil:
 		s.base = c.record(t.StructOrUnionSpecifier)
 	case t.EnumSpecifier != nil:
-		s.base = c.enum(t.EnumSpecifier, s.packed)
+		s.base = c.enum(t.EnumSpecifier)
 	case t.Case == cc.TypeSpecifierTypeName:
 		if s.base = c.lookup(t.Token).typedef; s.base == nil {
 			c.pos(t).Fail("%s is not a type here", t.Token.SrcStr())
@@ -98,7 +100,10 @@ func (c *checker) finish(s specifiers, at cc.Node) specifiers {
 	default:
 		s.base = c.basicType(s.written)
 	}
-	s.base = s.base.WithConst(s.constant || s.base.Const)
+	plain := s.base
+	if s.base = plain.WithConst(s.constant || plain.Const); c.forwardEnums[plain] != nil {
+		c.forwardEnums[plain] = append(c.forwardEnums[plain], s.base)
+	}
 	return s
 }
 

@@ -2,6 +2,7 @@ package cpp
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
 	"github.com/arctyrex/arctyrex/internal/text"
@@ -13,6 +14,7 @@ type section struct {
 	active  bool
 	settled bool // no later branch can be taken
 	inElse  bool
+	content *sectionContent // once it matters
 }
 
 func (in *input) active() bool {
@@ -38,7 +40,8 @@ func (p *preprocessor) conditional(in *input, verb Token, rest []Token) bool {
 	case s.inElse:
 		verb.Pos.Fail("#%s after #else", verb.Text)
 	default:
-		s.active = !s.settled && p.holds(verb, rest)
+		p.testing = s
+		s.active, p.testing = !s.settled && p.holds(verb, rest), nil
 		s.settled, s.inElse = s.settled || s.active, verb.Text == "else"
 	}
 	return true
@@ -53,13 +56,14 @@ func (p *preprocessor) holds(verb Token, rest []Token) bool {
 	case "ifndef", "elifndef":
 		return !p.defined(macroName(verb, rest).Text)
 	}
-	return evaluate(verb, p.expandAll(rest, true)).bits != 0
+	return p.evaluate(verb, p.expandAll(rest, true)).bits != 0
 }
 
 // A number is an intmax_t or a uintmax_t.
 type number struct {
 	bits     uint64
 	unsigned bool
+	name     string // if it is only the 0 that stands for a name which is not a macro
 }
 
 func truth(holds bool) number {
@@ -79,11 +83,12 @@ const unaryPrecedence = 12
 type evaluator struct {
 	tokens []Token // the last is End
 	depth  int
+	warn   func(at diag.Pos, message string)
 }
 
 // evaluate computes the expression of a directive.
-func evaluate(verb Token, tokens []Token) number {
-	e := evaluator{tokens: append(tokens, Token{Pos: verb.Pos})}
+func (p *preprocessor) evaluate(verb Token, tokens []Token) number {
+	e := evaluator{tokens: append(tokens, Token{Pos: verb.Pos}), warn: p.Warn}
 	n := e.expression(1, true)
 	e.expect("")
 	return n
@@ -128,13 +133,17 @@ func (e *evaluator) expression(lowest int, live bool) number {
 			if x.bits == 0 {
 				yes.bits = no.bits
 			}
-			x = number{yes.bits, yes.unsigned || no.unsigned}
+			x = number{bits: yes.bits, unsigned: yes.unsigned || no.unsigned}
 		case "&&":
 			x = truth(e.expression(tighter, live && x.bits != 0).bits != 0 && x.bits != 0)
 		case "||":
 			x = truth(e.expression(tighter, live && x.bits == 0).bits != 0 || x.bits != 0)
 		default:
-			x = apply(op, x, e.expression(tighter, live), live)
+			y := e.expression(tighter, live)
+			if live && isComparison(op) && x.name != "" && y.name != "" && e.warn != nil {
+				e.warn(op.Pos, fmt.Sprintf("neither %s nor %s is a macro, so this compares 0 with 0", text.Name(x.name), text.Name(y.name)))
+			}
+			x = apply(op, x, y, live)
 		}
 	}
 	e.depth--
@@ -144,9 +153,10 @@ func (e *evaluator) expression(lowest int, live bool) number {
 func (e *evaluator) operand(live bool) (n number) {
 	switch t := e.take(); {
 	case t.Kind == Name:
+		n.name = t.Text
 	case t.Kind == Number:
 		literal := ParseInteger(t.Text, t.Pos)
-		n = number{literal.Value, literal.Unsigned || int64(literal.Value) < 0}
+		n = number{bits: literal.Value, unsigned: literal.Unsigned || int64(literal.Value) < 0}
 	case t.Kind == Char:
 		n.bits = uint64(ParseChar(t.Text, t.Pos))
 	case t.Text == "(":
@@ -158,7 +168,7 @@ func (e *evaluator) operand(live bool) (n number) {
 		n = apply(t, number{}, e.expression(unaryPrecedence, live), live)
 	case t.Text == "~":
 		n = e.expression(unaryPrecedence, live)
-		n.bits = ^n.bits
+		n.bits, n.name = ^n.bits, ""
 	default:
 		unexpected(t)
 	}
@@ -182,8 +192,12 @@ func apply(op Token, x, y number, live bool) number {
 	} else {
 		n = arithmetic(op.Text, int64(x.bits), int64(y.bits))
 	}
-	n.unsigned = unsigned && precedence[op.Text] != precedence["=="] && precedence[op.Text] != precedence["<"]
+	n.unsigned = unsigned && !isComparison(op)
 	return n
+}
+
+func isComparison(op Token) bool {
+	return precedence[op.Text] == precedence["=="] || precedence[op.Text] == precedence["<"]
 }
 
 func arithmetic[T int64 | uint64](op string, x, y T) number {

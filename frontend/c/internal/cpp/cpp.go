@@ -6,13 +6,10 @@
 package cpp
 
 import (
-	"bytes"
 	"context"
-	"embed"
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -34,21 +31,17 @@ const (
 // fileSteps is how many steps take as long as looking for a file.
 const fileSteps = 100
 
-//go:embed include
-var headers embed.FS
-
-// hostHeaders hold nothing for a circuit. They count as empty, for the sake of a main that uses them.
-var hostHeaders = strings.Fields("fcntl.h getopt.h locale.h signal.h sys/stat.h unistd.h")
-
 type preprocessor struct {
 	Options
-	ctx    context.Context
-	macros map[string]*macro
-	saved  map[string][]*macro // by #pragma push_macro
-	inputs []*input            // the include stack
-	once   []os.FileInfo
-	packs  []int32 // the stack of #pragma pack; the last is in force
-	end    Token
+	ctx     context.Context
+	macros  map[string]*macro
+	saved   map[string][]*macro // by #pragma push_macro
+	inputs  []*input            // the include stack
+	once    []os.FileInfo
+	packs   []int32 // the stack of #pragma pack; the last is in force
+	end     Token
+	read    map[string]bool // the built-in headers so far
+	testing *section        // whose condition is being read
 
 	bytes, work, includes, nesting, counter int
 }
@@ -61,15 +54,24 @@ type input struct {
 
 // Options are those of the compiler that concern its preprocessor.
 type Options struct {
-	Defines, IncludeDirs []string
-	OnInclude            func(path string) error
+	Defines, Undefines, IncludeDirs []string
+	OnInclude                       func(path string) error
+	Warn                            func(at diag.Pos, message string)
+	Hide                            Platform
+	History                         *History
 }
 
 // Run preprocesses a file. The last token is End.
 func Run(ctx context.Context, name string, source []byte, o Options) []Token {
-	p := &preprocessor{Options: o, ctx: ctx, macros: map[string]*macro{}, saved: map[string][]*macro{}, packs: []int32{0}}
+	p := &preprocessor{Options: o, ctx: ctx, macros: map[string]*macro{}, saved: map[string][]*macro{}, packs: []int32{0}, read: map[string]bool{}}
+	if p.History == nil {
+		p.History = &History{}
+	}
 	p.pushFile(name, source, diag.Pos{File: diag.NewFile(name, nil)})
 	start := diag.Pos{File: p.inputs[0].file}
+	for _, macro := range o.Undefines {
+		p.inputs = append(p.inputs, &input{lexer: newLexer(diag.NewFile("-U", []byte("#undef "+strings.ReplaceAll(macro, "\n", " "))))})
+	}
 	for i := len(o.Defines) - 1; i >= 0; i-- {
 		macro, value, given := strings.Cut(strings.ReplaceAll(o.Defines[i], "\n", " "), "=")
 		if !given {
@@ -97,7 +99,7 @@ func Run(ctx context.Context, name string, source []byte, o Options) []Token {
 			t.Pos.Fail("the source is larger than %d MB with its macros expanded", maxSourceBytes>>20)
 		}
 		if len(out) > maxTokens {
-			t.Pos.Fail("the program is longer than %d tokens\npass large tables as parameters, and fix them with --const", maxTokens)
+			t.Pos.Fail("the program is longer than %d tokens\npass large tables as parameters, and fix them with CompileOptions.Const", maxTokens)
 		}
 	}
 }
@@ -148,7 +150,7 @@ func (p *preprocessor) directive(in *input) (pragma Token, meant bool) {
 		p.define(macroName(verb, rest), rest[1:])
 	case "undef":
 		delete(p.macros, macroName(verb, rest).Text)
-	case "include":
+	case "include", "include_next":
 		p.include(verb, rest)
 	case "pragma":
 		return p.pragma(verb, rest)
@@ -172,13 +174,10 @@ func (p *preprocessor) include(verb Token, operand []Token) {
 	if len(p.inputs) > maxIncludeDepth {
 		at.Fail("includes nest more than %d deep\ngive headers that include each other a guard, or #pragma once", maxIncludeDepth)
 	}
-	path, info := p.find(name, local, at)
+	path, info := p.find(name, local, verb)
 	if info == nil {
 		if !p.pushHeader(name, at) && !slices.Contains(hostHeaders, name) {
-			if !local && filepath.Ext(name) == "" {
-				at.Fail("cannot find the header %s\nonly C is compiled, and this looks like C++", text.Quote(name))
-			}
-			at.Fail("cannot find the header %s\nname its folder with -I; of the system's headers, only the common standard ones are built in", text.Quote(name))
+			missingHeader(name, local, at)
 		}
 		return
 	}
@@ -223,13 +222,15 @@ func (p *preprocessor) headerName(verb Token, operand []Token) (name string, loc
 
 // find looks for a header among the user's files. Only regular files count,
 // since reading a device or a pipe may never end.
-func (p *preprocessor) find(name string, local bool, from diag.Pos) (string, os.FileInfo) {
-	dirs := p.IncludeDirs
+func (p *preprocessor) find(name string, local bool, verb Token) (string, os.FileInfo) {
+	dirs, from := p.IncludeDirs, verb.Pos
 	switch {
 	case from.File.Builtin:
 		dirs = nil
 	case filepath.IsAbs(name):
 		dirs = []string{""}
+	case strings.HasSuffix(verb.Text, "_next"):
+		dirs = dirs[1+slices.IndexFunc(dirs, func(dir string) bool { return filepath.Join(dir, name) == from.File.Name }):]
 	case local:
 		dirs = append([]string{filepath.Dir(from.File.Name)}, dirs...)
 	}
@@ -253,32 +254,4 @@ func (p *preprocessor) pushFile(name string, source []byte, from diag.Pos) {
 	file := diag.NewFile(name, clean)
 	file.Guessed = text.Guessed(source)
 	p.inputs = append(p.inputs, &input{lexer: newLexer(file)})
-}
-
-// HeaderFor returns the built-in header that declares a name, or "".
-func HeaderFor(name string) string {
-	if len(name) > 64 {
-		return ""
-	}
-	declares := `(?m)(^#define |^typedef .*[ ,]|^extern .*\*)` + regexp.QuoteMeta(name) + `\b|^[a-z].*\b` + regexp.QuoteMeta(name) + `\(`
-	entries, _ := headers.ReadDir("include")
-	for _, entry := range entries {
-		if source, _ := headers.ReadFile("include/" + entry.Name()); bytes.Contains(source, []byte(name)) && regexp.MustCompile(declares).Match(source) {
-			return entry.Name()
-		}
-	}
-	return ""
-}
-
-// pushHeader includes a built-in header, if there is one of that name.
-func (p *preprocessor) pushHeader(name string, at diag.Pos) bool {
-	source, err := headers.ReadFile("include/" + name)
-	if err != nil {
-		return false
-	}
-	// A checkout on Windows may have changed the line ends.
-	file := diag.NewFile("<"+name+">", []byte(strings.ReplaceAll(string(source), "\r", "")))
-	file.Builtin, file.Origin = true, at
-	p.inputs = append(p.inputs, &input{lexer: newLexer(file)})
-	return true
 }

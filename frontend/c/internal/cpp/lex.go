@@ -20,6 +20,7 @@ const (
 	String
 	Punctuator
 	Stray // a character that C has no use for, or an unmatched quote
+	Top   // #pragma hls_top
 	Bound // #pragma arctyrex bound, with its Value
 	Pack  // #pragma pack; Value is the largest alignment from here on, or 0
 )

@@ -13,6 +13,8 @@ type macro struct {
 	variadic  bool
 	body      []Token
 	expanding bool
+	builtin   bool
+	platform  Platform // the group that it belongs to, if any
 }
 
 func macroName(verb Token, rest []Token) Token {
@@ -34,7 +36,10 @@ func (p *preprocessor) define(name Token, rest []Token) {
 	if n := len(m.body); n > 0 && (m.body[0].Text == "##" || m.body[n-1].Text == "##") {
 		name.Pos.Fail("a macro cannot begin or end with ##")
 	}
-	p.macros[name.Text] = m
+	if m.builtin = name.Pos.File.Builtin; m.builtin {
+		m.platform = platformOf[name.Text]
+	}
+	p.macros[name.Text] = p.keepLayout(name, m)
 }
 
 func (m *macro) readParams(list []Token) bool {
@@ -111,8 +116,9 @@ func (e *expander) next() Token {
 		if t.Kind != Name || t.painted {
 			return t
 		}
-		m := e.macros[t.Text]
-		if m == nil {
+		// A program's macros leave the built-in headers alone, so any name that it picks is safe.
+		m := e.macro(t.Text)
+		if m == nil || t.Pos.File.Builtin && !m.builtin {
 			return e.builtinMacro(t)
 		}
 		var args [][]Token
@@ -139,7 +145,7 @@ func (e *expander) builtinMacro(t Token) Token {
 		e.counter++
 	case t.Text == "__FILE__":
 		t.Kind, t.Text = String, quote(t.Pos.File.Name)
-	case e.inCondition && (t.Text == "defined" || t.Text == "__has_include"):
+	case e.inCondition && (t.Text == "defined" || slices.Contains(questions, t.Text)):
 		holds := e.test(t)
 		if t.Kind, t.Text = Number, "0"; holds {
 			t.Text = "1"
@@ -148,7 +154,10 @@ func (e *expander) builtinMacro(t Token) Token {
 	return t
 }
 
-// test reads the operand of defined or __has_include, and answers it.
+// questions are the operators that an #if has besides defined.
+var questions = []string{"__has_include", "__has_include_next", "__has_attribute", "__has_c_attribute", "__has_builtin"}
+
+// test reads the operand of defined or of one of the questions, and answers it.
 func (e *expander) test(verb Token) bool {
 	operand := []Token{e.raw()}
 	if operand[0].Text == "(" {
@@ -157,15 +166,17 @@ func (e *expander) test(verb Token) bool {
 	if verb.Text == "defined" {
 		return e.defined(macroName(verb, operand).Text)
 	}
+	if !strings.HasPrefix(verb.Text, "__has_include") {
+		return len(operand) > 0 && e.supports(verb.Text, operand[len(operand)-1].Text)
+	}
 	name, local := e.headerName(verb, operand)
 	e.spend(verb.Pos, fileSteps)
-	_, info := e.find(name, local, verb.Pos)
-	_, err := headers.ReadFile("include/" + name)
-	return info != nil || err == nil
+	_, info := e.find(name, local, verb)
+	return info != nil || isBuiltIn(name)
 }
 
 func (p *preprocessor) defined(name string) bool {
-	return p.macros[name] != nil || slices.Contains([]string{"__LINE__", "__FILE__", "__COUNTER__", "__has_include"}, name)
+	return p.macro(name) != nil || name == "__LINE__" || name == "__FILE__" || name == "__COUNTER__" || slices.Contains(questions, name)
 }
 
 // arguments reads up to the parenthesis that closes a macro's call.

@@ -21,6 +21,8 @@ func (p *preprocessor) pragma(verb Token, words []Token) (t Token, meant bool) {
 		}
 	case "push_macro", "pop_macro":
 		p.saveMacro(words)
+	case "hls_top":
+		return Token{Kind: Top, Pos: verb.Pos}, true
 	case "pack":
 		p.pack(p.expandAll(words[1:], false))
 		return Token{Kind: Pack, Pos: verb.Pos, Value: p.packs[len(p.packs)-1]}, true
@@ -34,7 +36,7 @@ func (p *preprocessor) pragma(verb Token, words []Token) (t Token, meant bool) {
 				t.Pos.Fail("%s is not a macro\nwrite a bound with numbers and macros", t.Text)
 			}
 		}
-		n := evaluate(verb, count)
+		n := p.evaluate(verb, count)
 		if n.bits < 1 || n.bits > math.MaxInt32 {
 			words[2].Pos.Fail("a bound must be between 1 and %d", math.MaxInt32)
 		}

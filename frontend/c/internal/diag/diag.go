@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/arctyrex/arctyrex/internal/text"
 )
@@ -56,19 +57,32 @@ func (p Pos) Brief() string {
 	return fmt.Sprintf("%s:%d", text.Name(filepath.Base(p.File.Name)), p.Line())
 }
 
+// String returns file:line.
+func (p Pos) String() string { return fmt.Sprintf("%s:%d", text.Printable(p.File.Name), p.Line()) }
+
 // Fail raises an error at p. A second line of the message is a hint.
-func (p Pos) Fail(format string, args ...any) {
+func (p Pos) Fail(format string, args ...any) { panic(p.Errorf(format, args...)) }
+
+// FailAtLimit is Fail for a program that is too large or never ends.
+func (p Pos) FailAtLimit(format string, args ...any) {
+	err := p.Errorf(format, args...)
+	err.AtLimit = true
+	panic(err)
+}
+
+// Errorf returns the error that Fail raises.
+func (p Pos) Errorf(format string, args ...any) *Error {
 	cause, hint, _ := strings.Cut(fmt.Sprintf(format, args...), "\n")
 	if p.File.Origin.File != nil {
 		cause = "in " + p.File.Name + ": " + cause
 	}
 	if p.File.Builtin && p.File.Origin.File != nil {
-		hint = "what comes before this header is unfinished, or defines one of its names"
+		hint = "what comes before this header is unfinished, or declares one of its names"
 	}
 	for p.File.Origin.File != nil {
 		p = p.File.Origin
 	}
-	panic(&Error{Pos: p, Cause: cause, Hint: hint})
+	return &Error{Pos: p, Cause: cause, Hint: hint}
 }
 
 type interruption struct{ cause error }
@@ -98,6 +112,13 @@ func Catch(name string, err *error) {
 type Error struct {
 	Pos         Pos
 	Cause, Hint string
+	AtLimit     bool // so it took long to find
+}
+
+// Position returns the place of the error. Lines and columns count from 1.
+func (e *Error) Position() (file string, line, column int) {
+	f, line := e.Pos.File, e.Pos.Line()
+	return f.Name, line, 1 + utf8.RuneCount(f.Text[f.starts[line-1]:e.Pos.Offset])
 }
 
 // Error gives the place and the cause, the line with a caret, and the hint.

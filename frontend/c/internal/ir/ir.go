@@ -2,7 +2,18 @@
 // a type, and every conversion and memory access is spelled out.
 package ir
 
-import "github.com/arctyrex/arctyrex/frontend/c/internal/diag"
+import (
+	"cmp"
+
+	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
+)
+
+// A File is a translation unit.
+type File struct {
+	Functions []*Function // that it defines, in order
+	Declared  []*Function // those and all others
+	Globals   []*Variable // that other files can name
+}
 
 // A Symbol is what functions and variables have in common.
 type Symbol struct {
@@ -24,7 +35,12 @@ type Variable struct {
 	Slot     int   // in its function's frame, unless Static
 	Init     *Init // when Static
 	Order    int   // of Init, among those of the program
+
+	Definition *Variable // in another file, once linked
 }
+
+// Resolved returns the variable that v stands for.
+func (v *Variable) Resolved() *Variable { return cmp.Or(v.Definition, v) }
 
 // A Function is a function, with a Body if it is Defined.
 type Function struct {
@@ -33,8 +49,15 @@ type Function struct {
 	Params []Param
 	Body   *Stmt
 	Slots  int
-	Bound  int // on nested calls of itself; 0 for none
+	Bound  int  // on nested calls of itself; 0 for none
+	Inline bool // so other files may define it too
+	Top    bool // marked by #pragma hls_top
+
+	Definition *Function // in another file, once linked
 }
+
+// Resolved returns the function that f stands for.
+func (f *Function) Resolved() *Function { return cmp.Or(f.Definition, f) }
 
 // A Param is a parameter of a function definition.
 type Param struct {
@@ -135,13 +158,14 @@ const (
 	Declare              // Var, with Init if there is one
 	If                   // X, Then, Else
 	Loop                 // while X (if any): Then, Step
+	Repeat               // Body, and again from each of Targets that a goto has jumped back to
 	Switch               // on X, to one of Cases in Then
 	Mark                 // where jumps to Label arrive
 	Jump                 // to Label: goto, break and continue
 	Return               // X, if any
 )
 
-// A Label is the target of jumps, all of which go forward.
+// A Label is the target of jumps. They go forward, except to the Targets of a Repeat.
 type Label struct {
 	Name string
 	Used bool // by a continue
@@ -164,6 +188,7 @@ type Stmt struct {
 	Var        *Variable
 	Init       *Init
 	Cases      []Case
+	Targets    []*Label
 
 	Label    *Label // for a Switch, where other values go
 	Break    *Label

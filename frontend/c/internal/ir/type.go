@@ -23,15 +23,17 @@ const (
 // MaxSize caps Type.Size, so that sizes and offsets never overflow.
 const MaxSize = 1 << 40
 
-// A Type is a C type as gcc has it on x86-64. Types are never changed once made.
+// A Type is a C type as gcc has it on x86-64. Types are never changed once made, except
+// that the definition of an enumeration settles its type.
 type Type struct {
-	Kind   Kind
-	Const  bool
-	Name   string // of a basic type
-	Bits   int    // in a number; a bit-field has a type of its own width
-	Signed bool
-	Rank   int // among integers of equal Bits
-	Depth  int // of types within types
+	Kind    Kind
+	Const   bool
+	Name    string // of a basic type
+	Bits    int    // in a number; a bit-field has a type of its own width
+	Signed  bool
+	Rank    int   // among integers of equal Bits
+	Depth   int   // of types within types
+	Aligned int64 // by a typedef; 0 for the type's own alignment
 
 	Elem   *Type     // what a pointer points to, an array holds or a function returns
 	Len    int64     // of an array; negative when not given, or given by Length
@@ -157,6 +159,9 @@ func Times(n, size int64) int64 {
 
 // Align returns _Alignof t.
 func (t *Type) Align() int64 {
+	if t.Aligned > 0 {
+		return t.Aligned
+	}
 	switch t.Kind {
 	case Array:
 		return t.Elem.Align()

@@ -173,8 +173,8 @@ func (m *machine) lengthOf(array *ir.Type) int64 {
 // variable returns a pointer to a variable.
 func (m *machine) variable(v *ir.Variable) *pointer {
 	if v.Static {
-		if !v.Defined {
-			m.reject("%s is declared, but not defined in this file\ndefine it here, or make it a parameter", v.Name)
+		if v = v.Resolved(); !v.Defined {
+			m.reject("%s is declared, but not defined\ndefine it, compile the file that does with this one, or make it a parameter", v.Name)
 			return nil
 		}
 		return m.statics[v].start
@@ -197,7 +197,7 @@ func (m *machine) create(v *ir.Variable) *object {
 
 // initialise gives an object that is all zeros its first value.
 func (m *machine) initialise(o *object, init *ir.Init) {
-	o.unset = false
+	o.unset, o.initialised = false, true
 	for _, part := range init.Parts {
 		address := o.address + part.Offset
 		if part.Value != nil {

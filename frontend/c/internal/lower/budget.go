@@ -9,7 +9,6 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/word"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
-	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
 
 // The limits that docs/c-language.md states.
@@ -28,38 +27,18 @@ const nodeSteps, reuseSteps = 24, 3
 
 // A budget stops a program early that would unroll for too long, or that is no longer wanted.
 type budget struct {
-	ctx     context.Context
-	pollAt  int64 // the step at which ctx is next asked
-	allowed int64 // steps
-	depth   int
-	loops   []*openLoop
-	gap     float64 // between the public numbers that a loop's test compared last, plus one
-}
-
-// An openLoop is a loop being unrolled.
-type openLoop struct {
-	*ir.Stmt
-	site          diag.Pos
-	turns         int
-	secretTurns   int // in which some paths left and others stayed
-	stepsBefore   int64
-	costBefore    int
-	firstGap, gap float64
-	passed        word.Narrowing // the tests so far
-}
-
-// closesIn reports whether the loop counts towards a public limit.
-func (l *openLoop) closesIn() bool { return l.gap > 0 && l.gap < l.firstGap }
-
-func (l *openLoop) looksUnbounded() bool { return l.secretTurns > 0 && l.Bound == 0 && !l.closesIn() }
-
-func (l *openLoop) unbounded() {
-	l.site.Fail("only a secret ends this loop, so it is unbounded\nput #pragma arctyrex bound N on the line before it, with N the most turns that it takes")
+	ctx        context.Context
+	pollAt     int64 // the step at which ctx is next asked
+	allowed    int64 // steps
+	depth      int
+	loops      []*openLoop
+	gap        float64 // between the public numbers that a loop's test compared last, plus one
+	inLoopTest bool
 }
 
 func (m *machine) descend() {
 	if m.depth++; m.depth > maxDepth {
-		m.here().Fail("calls, statements and expressions nest more than %d deep", maxDepth)
+		m.here().FailAtLimit("calls, statements and expressions nest more than %d deep", maxDepth)
 	}
 }
 
@@ -119,11 +98,11 @@ func (m *machine) endIsInSight() bool {
 // refuse blames a limit on the loop that has turned most often.
 func (m *machine) refuse(cause string) {
 	if len(m.loops) == 0 {
-		m.here().Fail("%s\nsplit the work into smaller circuits", cause)
+		m.here().FailAtLimit("%s\nsplit the work into smaller circuits", cause)
 	}
 	l := slices.MaxFunc(m.loops, func(a, b *openLoop) int { return cmp.Compare(a.turns, b.turns) })
-	if l.looksUnbounded() {
-		l.unbounded()
+	if l.looksUnbounded() && !m.takesDefaultBound(l) {
+		m.unbounded(l)
 	}
-	l.site.Fail("%s, after %d turns of this loop\ncheck that it ends, or split the work into smaller circuits", cause, l.turns)
+	l.site.FailAtLimit("%s, after %d turns of this loop\ncheck that it ends, or split the work into smaller circuits", cause, l.turns)
 }

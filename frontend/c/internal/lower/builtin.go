@@ -1,72 +1,41 @@
 package lower
 
 import (
-	"context"
-	_ "embed"
 	"slices"
-	"sync"
+	"strings"
 
 	"github.com/arctyrex/arctyrex/dag/word"
-	"github.com/arctyrex/arctyrex/frontend/c/internal/check"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/cpp"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
 
-// The standard functions are written in C, but for those that C cannot say or says at a cost.
-//
-//go:embed library/library.c
-var librarySource []byte
-
-var library struct {
-	sync.Once
-	functions map[string]*ir.Function
-}
-
-func libraryFunction(name string) *ir.Function {
-	library.Do(func() {
-		ctx := context.Background() // every later compilation needs the whole of it
-		library.functions = map[string]*ir.Function{}
-		for _, f := range check.Program(ctx, cpp.Run(ctx, "library.c", librarySource, cpp.Options{}), "", NewFolder(ctx)) {
-			f.Pos.File.Builtin = true
-			library.functions[f.Name] = f
-		}
-	})
-	return library.functions[name]
-}
-
-func isLibrary(f *ir.Function) bool { return f.Pos.File.Builtin }
-
+// A builtin is a standard function that C cannot say, or says at a cost. Package library has the others.
 type builtin func(m *machine, args []argument) value
 
-// provided returns what stands in for a function that the program does not define.
-func (m *machine) provided(f *ir.Function) (*ir.Function, builtin) {
+// native returns the builtin for a function that nothing defines, or says why there is none.
+func (m *machine) native(f *ir.Function) builtin {
 	name := f.Name
-	if native := builtinNamed(name); native != nil {
-		return f, native
+	if native := builtinNamed(name); native != nil && f.Pos.File.Builtin {
+		return native
 	}
-	if defined := libraryFunction(name); defined != nil && !defined.Static {
-		return defined, nil
-	}
-	switch header := cpp.HeaderFor(name); {
-	case slices.Contains([]string{"malloc", "calloc", "realloc", "free", "strdup", "alloca"}, name):
-		m.reject("%s cannot be part of a circuit, which has no heap\nuse an array of a fixed size", name)
+	switch header, _ := cpp.HeaderFor(name); {
 	case header == "stdio.h" && m.frame.calls == 1 && m.frame.function.Type.Elem.Kind == ir.Void:
-		m.reject("%s cannot be part of a circuit, which has no I/O\n%s is the top function; choose another with --top, or return results in place of printing them",
+		m.reject("%s cannot be part of a circuit, which has no I/O\n%s is the top function; choose another with CompileOptions.Top, or return results in place of printing them",
 			name, m.frame.function.Name)
 	case header == "stdio.h":
 		m.reject("%s cannot be part of a circuit, which has no I/O\ntake inputs as parameters and return results; #ifndef __ARCTYREX__ hides a line from the circuit", name)
-	case header == "time.h" || name == "rand" || name == "srand" || name == "gettimeofday":
+	case header == "time.h" || header == "sys/time.h" || header == "stdlib.h" && strings.Contains(name, "rand"):
 		m.reject("%s cannot be part of a circuit, which has no clock and no randomness\npass the value as a parameter", name)
-	case name == "pow" || name == "powf":
-		m.reject("%s is not built in\nfor a whole exponent multiply, as in x * x; for any other, define it in this file", name)
+	case header == "math.h":
+		m.reject("%s takes a long double, which is not supported\nuse double, and the function's form for it", name)
 	case header != "":
-		m.reject("%s is not built in\ndefine it in this file", name)
+		m.reject("%s is not built in\ndefine it in the program", name)
 	}
-	m.here().Fail("%s is declared, but not defined in this file\ndefine it here, or #include the file that does", name)
-	return nil, nil
+	m.here().Fail("%s is declared, but not defined\ndefine it, or compile the file that does with this one", name)
+	return nil
 }
 
-// builtinNamed returns a function that predefined.h declares, or nil.
+// builtinNamed returns a function that a built-in header declares, or nil.
 func builtinNamed(name string) builtin {
 	count := func(of func(*word.Graph, word.Value) word.Value) builtin {
 		return func(m *machine, args []argument) value { return number(m.Extract(of(m.Graph, args[0].bits), 0, 32)) }
@@ -88,8 +57,14 @@ func builtinNamed(name string) builtin {
 		return (*machine).trap
 	case "__builtin_va_area":
 		return (*machine).extraArguments
+	case "malloc":
+		return (*machine).malloc
+	case "realloc":
+		return (*machine).realloc
+	case "free":
+		return (*machine).free
 	}
-	return nil
+	return mathNamed(name)
 }
 
 func (m *machine) assert(args []argument) value {

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
@@ -9,15 +10,18 @@ import (
 
 // A frame is a call in progress.
 type frame struct {
-	function *ir.Function
-	caller   *frame
-	calls    int      // that are open, with this one
-	site     diag.Pos // within the library, the user's call
-	slots    []*object
-	joins    map[*ir.Label]*join
-	exit     *join
-	result   *object
-	extra    *object // the arguments for ...
+	function    *ir.Function
+	caller      *frame
+	calls       int      // that are open, with this one
+	previous    *frame   // the open call of the same function, if this one is recursive
+	depth       int      // of that recursion
+	secretDepth int      // the part of it that secrets decided on
+	site        diag.Pos // within the library, the user's call
+	slots       []*object
+	joins       map[*ir.Label]*join
+	exit        *join
+	result      *object
+	extra       *object // the arguments for ...
 }
 
 // An argument is a value with the type that the caller gave it.
@@ -30,7 +34,7 @@ type argument struct {
 func (m *machine) call(e *ir.Expr, result *ir.Type) value {
 	callee, args := m.eval(e.X).ptr, make([]argument, len(e.Args))
 	if callee != nil && callee.function != nil && !callee.function.Defined && m.alive() {
-		m.provided(callee.function) // fprintf is the cause, rather than its argument stderr
+		m.native(callee.function) // fprintf is the cause, rather than its argument stderr
 	}
 	// C leaves the order open; this is gcc's.
 	for i, x := range slices.Backward(e.Args) {
@@ -56,9 +60,8 @@ func (m *machine) invoke(f *ir.Function, args []argument, result *ir.Type) value
 	}
 	site, native := diag.Pos{}, builtin(nil)
 	if !f.Defined {
-		f, native = m.provided(f)
-		site = m.here()
-	} else if isLibrary(f) {
+		native = m.native(f)
+	} else if f.Pos.File.Builtin {
 		site = m.here()
 	}
 	if !accepts(f.Type, args, result) {
@@ -68,10 +71,11 @@ func (m *machine) invoke(f *ir.Function, args []argument, result *ir.Type) value
 	if native != nil {
 		return native(m, args)
 	}
-	if m.exceedsBound(f) {
+	callee := &frame{function: f, caller: m.frame, calls: m.frame.calls + 1, site: site, previous: m.running[f]}
+	if m.limitRecursion(callee); !m.alive() {
 		return m.zero(result)
 	}
-	return m.activate(f, site, func() {
+	return m.activate(callee, func() {
 		for i, p := range f.Params {
 			m.bind(p, args[i].value)
 		}
@@ -94,33 +98,35 @@ func accepts(f *ir.Type, args []argument, result *ir.Type) bool {
 	return result.Kind == ir.Void || alike(result, f.Elem)
 }
 
-// exceedsBound faults on a call that recurses deeper than its function may.
-func (m *machine) exceedsBound(f *ir.Function) bool {
-	if m.frame.calls >= maxCalls {
-		m.here().Fail("calls of %s nest more than %d deep, so the recursion looks unbounded\n"+
-			"if a secret ends it, put #pragma arctyrex bound N on the line before the function", f.Name, maxCalls)
+// limitRecursion ends the paths of a call that no input makes, or that recurses deeper than it may.
+func (m *machine) limitRecursion(c *frame) {
+	f := c.function
+	if c.calls > maxCalls {
+		m.here().FailAtLimit("calls of %s nest more than %d deep, so the recursion looks unbounded\n"+
+			"if a secret ends it, put #pragma arctyrex bound N on the line before the function, or use CompileOptions.Bound", f.Name, maxCalls)
 	}
-	if f.Bound == 0 {
-		return false
+	if c.previous == nil {
+		return
 	}
-	m.spend(int64(m.frame.calls) / 8)
-	open := 0
-	for c := m.frame; c != nil; c = c.caller {
-		if c.function == f {
-			open++
+	c.depth, c.secretDepth = c.previous.depth+1, c.previous.secretDepth
+	if m.isSecret(m.guard) || slices.ContainsFunc(m.outer[c.previous.exit.depth:], m.isSecret) {
+		c.secretDepth++
+		if c.depth > m.unaided[f.Body] && m.isUnreachable(f.Bound == 0 && m.Bound == 0) {
+			m.guard, m.unaided[f.Body] = m.no, -1
 		}
+		m.recursed = true
 	}
-	if open > f.Bound {
-		m.fault("%s recurses deeper than its bound of %d\nraise the bound", f.Name, f.Bound)
+	if f.Bound > 0 && c.depth > f.Bound || f.Bound == 0 && m.Bound > 0 && c.secretDepth > m.Bound {
+		m.fault("%s recurses deeper than its bound of %d\nraise the bound", f.Name, cmp.Or(f.Bound, m.Bound))
 	}
-	return !m.alive()
 }
 
 // activate runs a function, once bind has set its parameters.
-func (m *machine) activate(f *ir.Function, site diag.Pos, bind func(), result *ir.Type) (v value) {
+func (m *machine) activate(callee *frame, bind func(), result *ir.Type) (v value) {
+	f := callee.function
 	m.spend(int64(f.Slots)/4 + 30)
 	kept, at := len(m.stack), m.at
-	m.frame = &frame{function: f, caller: m.frame, calls: m.frame.calls + 1, site: site, slots: make([]*object, f.Slots)}
+	m.frame, m.running[f], callee.slots = callee, callee, make([]*object, f.Slots)
 	m.enclose(false, func() {
 		m.frame.exit, m.frame.result = m.newJoin(), m.allocate("", f.Type.Elem.Size())
 		m.erase(m.frame.result.address, m.frame.result.size)
@@ -134,8 +140,9 @@ func (m *machine) activate(f *ir.Function, site diag.Pos, bind func(), result *i
 	if result.Kind != ir.Void {
 		v = m.get(m.frame.result.address, slotOf(result, nil))
 	}
-	m.frame, m.at = m.frame.caller, at
+	m.frame, m.running[f], m.at = callee.caller, callee.previous, at
 	m.release(kept)
+	m.recordCall(callee)
 	return v
 }
 

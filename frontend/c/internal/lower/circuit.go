@@ -8,17 +8,49 @@ import (
 	"github.com/arctyrex/arctyrex/dag/word"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
-// Circuit returns the logic of a function. Errors in the program are raised as
-// package diag says; the one returned is from fixed.
-func Circuit(ctx context.Context, top *ir.Function, goal dag.Goal, fixed dag.Fixed) (*dag.Builder, error) {
-	b := dag.NewBuilder()
-	m := newMachine(ctx, b, goal)
+// Options adjust Circuit, as those of package c do.
+type Options struct {
+	Goal   dag.Goal
+	Fixed  dag.Fixed
+	Bound  int
+	Params gates.Params
+}
+
+// Circuit returns the logic of a function, which reaches the given globals, static locals
+// and literals. Errors in the program are raised as package diag says; the one returned
+// is from Options.Fixed.
+func Circuit(ctx context.Context, top *ir.Function, statics []*ir.Variable, o Options) (b *dag.Builder, err error) {
+	endless := map[*ir.Stmt]bool{}
+	attempt := func() (done bool) {
+		defer func() {
+			raised := recover()
+			if again, ok := raised.(needsBound); ok {
+				endless[again.loop] = true
+			} else if raised != nil {
+				panic(raised)
+			}
+		}()
+		b = dag.NewBuilderFor(o.Params)
+		m := newMachine(ctx, b, o.Goal)
+		m.Options, m.endless = o, endless
+		if err = m.build(b, top, statics); err != nil {
+			b = nil
+		}
+		return true
+	}
+	for !attempt() {
+	}
+	return b, err
+}
+
+func (m *machine) build(b *dag.Builder, top *ir.Function, statics []*ir.Variable) error {
 	if m.at = top.Pos; top.Type.Variadic {
 		top.Pos.Fail("the top function cannot take ..., since a circuit has fixed inputs")
 	}
-	m.createStatics(top)
+	m.createStatics(statics)
 
 	// The parameters' objects belong to a frame that outlives the call.
 	m.frame = &frame{slots: make([]*object, top.Slots)}
@@ -29,8 +61,8 @@ func Circuit(ctx context.Context, top *ir.Function, goal dag.Goal, fixed dag.Fix
 			m.exec(length)
 		}
 		p := m.parameterPort(param)
-		if err := m.input(p, b, fixed); err != nil {
-			return nil, err
+		if err := m.input(p, b, m.Fixed); err != nil {
+			return err
 		}
 		v := pointing(p.start)
 		if param.Type.Kind == ir.Pointer {
@@ -60,28 +92,15 @@ func Circuit(ctx context.Context, top *ir.Function, goal dag.Goal, fixed dag.Fix
 		top.Pos.Fail("%s has no outputs\n%s", top.Name, hint)
 	}
 	m.finish(b, outputs)
-	diag.StopIfDone(ctx)
-	return b, nil
+	diag.StopIfDone(m.ctx)
+	return nil
 }
 
-// createStatics makes the globals, static locals and literals that a function can reach.
-func (m *machine) createStatics(top *ir.Function) {
-	var statics []*ir.Variable
-	seen := map[*ir.Function]bool{top: true}
-	for queue := []*ir.Symbol{&top.Symbol}; len(queue) > 0; queue = queue[1:] {
-		for _, f := range queue[0].Functions {
-			if !seen[f] {
-				seen[f], queue = true, append(queue, &f.Symbol)
-			}
-		}
-		for _, v := range queue[0].Statics {
-			if m.statics[v] == nil && v.Defined {
-				m.at = v.Pos
-				m.statics[v] = m.allocate(v.Name, v.Type.Size())
-				m.statics[v].readOnly = v.Type.Const
-				statics, queue = append(statics, v), append(queue, &v.Symbol)
-			}
-		}
+func (m *machine) createStatics(statics []*ir.Variable) {
+	for _, v := range statics {
+		m.at = v.Pos
+		m.statics[v] = m.allocate(v.Name, v.Type.Size())
+		m.statics[v].readOnly = v.Type.Const
 	}
 	// An initialiser may read a constant that was defined before it.
 	slices.SortStableFunc(statics, func(a, b *ir.Variable) int { return a.Order - b.Order })
@@ -104,7 +123,7 @@ func (m *machine) finish(b *dag.Builder, outputs []*port) {
 	bits, err := m.Lower(m.ctx, roots...)
 	diag.StopIfDone(m.ctx)
 	if err != nil {
-		m.at.Fail("%v\nsplit the work into smaller circuits, or use narrower types", err)
+		m.at.FailAtLimit("%v\nsplit the work into smaller circuits, or use narrower types", err)
 	}
 	for _, p := range outputs {
 		b.Output(p.Name, p.Type, slices.Concat(bits[:len(p.numbers)]...))

@@ -104,11 +104,12 @@ func (m *machine) locate(e *ir.Expr) *pointer {
 		}
 		return p
 	case ir.FuncAddress:
-		if m.code[e.Func] == nil {
-			m.code[e.Func] = m.newObject(e.Func.Name, 0)
-			m.code[e.Func].function = e.Func
+		f := e.Func.Resolved()
+		if m.code[f] == nil {
+			m.code[f] = m.newObject(f.Name, 0)
+			m.code[f].function = f
 		}
-		return m.code[e.Func].start
+		return m.code[f].start
 	case ir.Member:
 		return m.moved(m.eval(e.X).ptr, int64(e.Value), 1)
 	case ir.Confine:

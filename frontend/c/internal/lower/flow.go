@@ -102,7 +102,11 @@ func (m *machine) branch(condition word.Value, ifTrue, ifFalse func() value) val
 }
 
 func (m *machine) blendPage(choose chooser, address int64, versions ...[]cell) {
-	m.blendCells(choose, m.writable(address)[:min(pageSize, m.top-address)], versions)
+	cells := m.writable(address)
+	if address < heapStart {
+		cells = cells[:min(pageSize, m.top-address)]
+	}
+	m.blendCells(choose, cells, versions)
 }
 
 // jumpIf sends the paths on which a condition holds to a join.

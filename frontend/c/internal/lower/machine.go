@@ -9,8 +9,6 @@ package lower
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"strings"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/dag/word"
@@ -21,13 +19,17 @@ import (
 type machine struct {
 	*word.Graph
 	yes, no word.Value
+	Options
+	endless map[*ir.Stmt]bool // loops that did not end without Options.Bound
 
 	memory
 	flow
-	ceilings
+	reachability
 	budget
 	frame   *frame
+	running map[*ir.Function]*frame // the innermost open call of each
 	stack   []*object
+	heap    []*object
 	top     int64 // the first free address
 	objects int64 // made so far
 	statics map[*ir.Variable]*object
@@ -49,10 +51,10 @@ type runCheck struct {
 
 func newMachine(ctx context.Context, b *dag.Builder, goal dag.Goal) *machine {
 	g := word.New(b, goal)
-	m := &machine{Graph: g, yes: g.Const(1, 1), no: g.Const(1, 0), frame: &frame{}}
+	m := &machine{Graph: g, yes: g.Const(1, 1), no: g.Const(1, 0), frame: &frame{}, running: map[*ir.Function]*frame{}}
 	m.statics, m.code, m.checkNamed = map[*ir.Variable]*object{}, map[*ir.Function]*object{}, map[string]*runCheck{}
 	m.budget = budget{ctx: ctx, allowed: maxSteps}
-	m.guard, m.tested = m.yes, map[reading][]ceiling{}
+	m.guard, m.reachability = m.yes, reachability{effort: maxEffort, unaided: map[*ir.Stmt]int{}}
 	return m
 }
 
@@ -79,18 +81,18 @@ func (m *machine) fault(format string, args ...any) {
 	for _, condition := range m.outer {
 		reached = m.And(reached, condition)
 	}
-	cause, hint, _ := strings.Cut(fmt.Sprintf(format, args...), "\n")
-	err := &diag.Error{Pos: m.here(), Cause: cause, Hint: hint}
+	err := m.here().Errorf(format, args...)
 	if reached = m.And(reached, m.guard); reached == m.yes {
 		panic(err)
 	}
-	message := err.Pos.Brief() + ": " + cause
+	message := err.Pos.Brief() + ": " + err.Cause
 	c := m.checkNamed[message]
 	if c == nil {
 		c = &runCheck{message, err, m.no}
 		m.checkNamed[message], m.checks = c, append(m.checks, c)
 	}
-	c.failed, m.guard, m.assumed = m.Or(c.failed, reached), m.no, keepLast(m.assumed, m.Not(reached))
+	c.failed, m.guard = m.Or(c.failed, reached), m.no
+	m.assume(m.Not(reached))
 }
 
 // reject refuses what no circuit can do, unless no path leads to it.
@@ -104,7 +106,7 @@ func (m *machine) reject(format string, args ...any) {
 func (m *machine) public(v word.Value, what string) int64 {
 	n, most := m.SignedRange(v)
 	if n != most {
-		m.reject("%s depends on a secret\nuse a constant, or fix the parameter with --const", what)
+		m.reject("%s depends on a secret\nuse a constant, or fix the parameter with CompileOptions.Const", what)
 		return 0
 	}
 	return n
@@ -116,3 +118,5 @@ func (m *machine) isPublic(v word.Value) bool {
 	_, public := m.Constant(v)
 	return public
 }
+
+func (m *machine) isSecret(v word.Value) bool { return !m.isPublic(v) }

@@ -119,11 +119,11 @@ func (m *memory) eraseIn(link **page, span, from, to int64) {
 	}
 }
 
-// compare visits the leaves below an address in which two versions may differ.
+// compare visits the leaves of the heap, and those of the stack below an address, in which two versions may differ.
 func (m *memory) compare(a, b *page, below int64, visit func(address int64, a, b []cell)) {
 	var descend func(a, b *page, address, span int64)
 	descend = func(a, b *page, address, span int64) {
-		if a == b || address >= below {
+		if a == b || address >= below && address < heapStart {
 			return
 		}
 		if m.steps += 2; span == pageSize {

@@ -100,7 +100,10 @@ func (m *machine) less(x, y word.Value, t *ir.Type) word.Value {
 		m.spend(floatSteps / 4)
 		return m.FLess(x, y)
 	}
-	return m.integerLess(x, y, t.Signed)
+	if m.noteGap(x, y); t.Signed {
+		return m.SLess(x, y)
+	}
+	return m.ULess(x, y)
 }
 
 func (m *machine) lessEqual(x, y word.Value, t *ir.Type) word.Value {

@@ -16,6 +16,7 @@ type object struct {
 	function      *ir.Function
 
 	readOnly, written, dead bool
+	initialised, onHeap     bool
 	unset                   bool // a scalar that began without a value
 	single                  bool // what a pointer parameter of the top function points to
 }
@@ -54,7 +55,7 @@ func (m *machine) allocate(name string, size int64) *object {
 	o := m.newObject(name, size)
 	o.address = (m.top + align - 1) / align * align
 	if m.top = o.address + size; m.top > maxMemory {
-		m.here().Fail("the variables take more than %d MB", maxMemory>>20)
+		m.here().FailAtLimit("the variables take more than %d MB", maxMemory>>20)
 	}
 	m.stack = append(m.stack, o)
 	return o

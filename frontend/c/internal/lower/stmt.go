@@ -1,8 +1,6 @@
 package lower
 
 import (
-	"cmp"
-
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
 
@@ -22,6 +20,8 @@ func (m *machine) exec(s *ir.Stmt) {
 		m.conditional(s)
 	case ir.Loop:
 		m.enclose(s.Entered, func() { m.loop(s) })
+	case ir.Repeat:
+		m.repeat(s)
 	case ir.Switch:
 		m.enclose(s.Entered, func() { m.dispatch(s) })
 	case ir.Mark:
@@ -58,7 +58,11 @@ func (m *machine) declare(v *ir.Variable, init *ir.Init) {
 		m.create(v)
 	}
 	if init != nil {
-		m.initialise(m.frame.slots[v.Slot], init)
+		o := m.frame.slots[v.Slot]
+		if o.initialised { // a goto has led back here
+			m.erase(o.address, o.size)
+		}
+		m.initialise(o, init)
 	}
 }
 
@@ -114,53 +118,4 @@ func (m *machine) dispatch(s *ir.Stmt) {
 	}
 	m.exec(s.Then)
 	m.arrive(end)
-}
-
-func (m *machine) loop(s *ir.Stmt) {
-	l, end := &openLoop{Stmt: s, site: m.here(), stepsBefore: m.used(), costBefore: m.Cost()}, m.open(s.Break)
-	m.loops = append(m.loops, l)
-	for ; ; l.turns++ {
-		// A test that is public, or may have a public part, may yet end the loop.
-		pending, counted := m.pending, false
-		if s.X != nil && (l.turns > 0 || !s.TestLast) && m.alive() {
-			m.inLoopTest, m.gap = true, 0
-			goesOn := m.eval(s.X).bits
-			m.inLoopTest, l.firstGap, l.gap = false, cmp.Or(l.firstGap, m.gap), m.gap
-			counted = !s.X.Fixed && (goesOn == m.yes || s.X.Op == ir.AndThen)
-			// A path that jumps into the body has not passed the first test.
-			if (l.turns > 0 || !s.Entered) && !m.Assume(&l.passed, goesOn) {
-				goesOn = m.no
-			}
-			m.jumpIf(m.Not(goesOn), end)
-		}
-		if m.at = s.Pos; l.turns == s.Bound && s.Bound > 0 {
-			m.fault("the loop takes more turns than its bound of %d\nraise the bound", s.Bound)
-		}
-		if !m.alive() && (l.turns > 0 || !s.Entered) {
-			break
-		}
-		m.turn(s)
-		if m.pending > pending {
-			if l.secretTurns++; l.secretTurns > maxSecretTurns && s.Bound == 0 && !counted {
-				l.unbounded()
-			}
-		}
-	}
-	m.arrive(end)
-	m.loops = m.loops[:len(m.loops)-1]
-}
-
-func (m *machine) turn(s *ir.Stmt) {
-	if s.Continue.Used {
-		m.enclose(s.Then.Entered, func() {
-			next := m.open(s.Continue)
-			m.exec(s.Then)
-			m.arrive(next)
-		})
-	} else {
-		m.exec(s.Then)
-	}
-	if m.spend(1); s.Step != nil && m.alive() {
-		m.discard(s.Step)
-	}
 }

@@ -1,3 +1,4 @@
+#include <features.h>
 #undef assert
 #ifdef NDEBUG
 #define assert(...) ((void)0)

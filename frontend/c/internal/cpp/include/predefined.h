@@ -19,9 +19,9 @@
 #define __ORDER_LITTLE_ENDIAN__ 1234
 #define __ORDER_BIG_ENDIAN__ 4321
 #define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
+#include <bits/gcc.h>
 #define __extension__
 #define __signed__ signed
-#define __has_builtin(name) 0
 #define __builtin_constant_p(value) 0
 #define __builtin_prefetch(...) ((void)0)
 #define __FUNCTION__ __func__
@@ -40,7 +40,50 @@
 #define __builtin_parityll __builtin_parityl
 #define __builtin_clzll __builtin_clzl
 #define __builtin_ctzll __builtin_ctzl
+#define __builtin_clrsbll __builtin_clrsbl
 #define __builtin_ffsll __builtin_ffsl
+#define __builtin_expect_with_probability(value, expected, probability) ((long)(value))
+#define __builtin_assume_aligned(pointer, ...) ((void *)(pointer))
+#define __builtin_object_size(pointer, kind) ((kind) < 2 ? -1UL : 0UL)
+#define __builtin_choose_expr(test, a, b) _Generic((char (*)[1 + !(test)])0, char (*)[1]: a, default: b)
+#define __builtin_types_compatible_p(a, b) _Generic((const __typeof__(a) *)0, const __typeof__(b) *: 1, default: 0)
+#define __builtin_inf() (1.0 / 0.0)
+#define __builtin_inff() (1.0f / 0.0f)
+#define __builtin_huge_val __builtin_inf
+#define __builtin_huge_valf __builtin_inff
+#define __builtin_isnan(x) ({ __typeof__(x) __x = (x); __x != __x; })
+#define __builtin_isinf_sign(x) ({ __typeof__(x) __x = (x); (__x == 1.0f / 0) - (__x == -1.0f / 0); })
+#define __builtin_isinf(x) (__builtin_isinf_sign(x) != 0)
+#define __builtin_isfinite(x) ({ __typeof__(x) __x = (x); __x < 1.0f / 0 && __x > -1.0f / 0; })
+#define __builtin_signbit(x) ((sizeof(x) == 4 ? __builtin_copysignf(1, x) : __builtin_copysign(1, x)) < 0)
+#define __builtin_isnormal(x) __builtin_fpclassify(0, 0, 1, 0, 0, x)
+#define __builtin_fpclassify(nan, infinite, normal, subnormal, zero, x) ({ \
+  __auto_type __y = _Generic((x), float: __builtin_fabsf, default: __builtin_fabs)(x); \
+  __y != __y ? nan : __y == 1.0f / 0 ? infinite : __y == 0 ? zero : \
+    __y < _Generic(__y, float: __FLT_MIN__, default: __DBL_MIN__) ? subnormal : normal; })
+#define __va_size(type) ((sizeof(type) + 7) / 8 * 8)
+#define __builtin_va_start(list, ...) ((void)((list) = __builtin_va_area()))
+#define __builtin_va_arg(list, type) (*(type *)(((list) += __va_size(type)) - __va_size(type)))
+#define __builtin_va_copy(to, from) ((void)((to) = (from)))
+#define __builtin_va_end(list) ((void)0)
+#define __builtin_sadd_overflow __builtin_add_overflow
+#define __builtin_saddl_overflow __builtin_add_overflow
+#define __builtin_saddll_overflow __builtin_add_overflow
+#define __builtin_uadd_overflow __builtin_add_overflow
+#define __builtin_uaddl_overflow __builtin_add_overflow
+#define __builtin_uaddll_overflow __builtin_add_overflow
+#define __builtin_ssub_overflow __builtin_sub_overflow
+#define __builtin_ssubl_overflow __builtin_sub_overflow
+#define __builtin_ssubll_overflow __builtin_sub_overflow
+#define __builtin_usub_overflow __builtin_sub_overflow
+#define __builtin_usubl_overflow __builtin_sub_overflow
+#define __builtin_usubll_overflow __builtin_sub_overflow
+#define __builtin_smul_overflow __builtin_mul_overflow
+#define __builtin_smull_overflow __builtin_mul_overflow
+#define __builtin_smulll_overflow __builtin_mul_overflow
+#define __builtin_umul_overflow __builtin_mul_overflow
+#define __builtin_umull_overflow __builtin_mul_overflow
+#define __builtin_umulll_overflow __builtin_mul_overflow
 
 /* The parser requires this name. */
 int __predefined_declarator;
@@ -54,7 +97,7 @@ unsigned short __builtin_bswap16(unsigned short);
 unsigned __builtin_bswap32(unsigned);
 unsigned long __builtin_bswap64(unsigned long);
 void *__builtin_memmove(void *, const void *, unsigned long), *__builtin_memset(void *, int, unsigned long);
-int __builtin_abs(int), __builtin_memcmp(const void *, const void *, unsigned long);
-unsigned long __builtin_strlen(const char *);
+int __builtin_clrsb(int), __builtin_clrsbl(long);
 void __builtin_assert(_Bool), __builtin_trap(void);
+typedef char *__builtin_va_list;
 char *__builtin_va_area(void);

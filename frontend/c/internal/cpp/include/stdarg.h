@@ -1,9 +1,8 @@
 #ifndef __STDARG_H
 #define __STDARG_H
-typedef char *va_list;
-#define __va_size(type) ((sizeof(type) + 7) / 8 * 8)
-#define va_start(list, ...) ((void)((list) = __builtin_va_area()))
-#define va_arg(list, type) (*(type *)(((list) += __va_size(type)) - __va_size(type)))
-#define va_copy(to, from) ((void)((to) = (from)))
-#define va_end(list) ((void)0)
+typedef __builtin_va_list va_list;
+#define va_start __builtin_va_start
+#define va_arg __builtin_va_arg
+#define va_copy __builtin_va_copy
+#define va_end __builtin_va_end
 #endif

@@ -1,7 +1,14 @@
 /* The standard functions, written so that their circuits are small. */
-#include <stdint.h>
+#include <arpa/inet.h>
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+
+int errno;
 
 int __builtin_parity(unsigned x) { return __builtin_popcount(x) & 1; }
 int __builtin_parityl(unsigned long x) { return __builtin_popcountl(x) & 1; }
@@ -10,18 +17,48 @@ int __builtin_ffsl(long x) { return x ? __builtin_ctzl(x) + 1 : 0; }
 uint16_t __builtin_bswap16(uint16_t x) { return x << 8 | x >> 8; }
 uint32_t __builtin_bswap32(uint32_t x) { return (uint32_t)__builtin_bswap16(x) << 16 | __builtin_bswap16(x >> 16); }
 uint64_t __builtin_bswap64(uint64_t x) { return (uint64_t)__builtin_bswap32(x) << 32 | __builtin_bswap32(x >> 32); }
-int __builtin_abs(int x) { return abs(x); }
-int __builtin_memcmp(const void *a, const void *b, size_t n) { return memcmp(a, b, n); }
-size_t __builtin_strlen(const char *s) { return strlen(s); }
+int __builtin_clrsb(int x) { return __builtin_clz(x ^ x >> 31) - 1; }
+int __builtin_clrsbl(long x) { return __builtin_clzl(x ^ x >> 63) - 1; }
+int ffs(int x) { return __builtin_ffs(x); }
+int ffsl(long x) { return __builtin_ffsl(x); }
+int ffsll(long long x) { return __builtin_ffsl(x); }
+
+#define ORDERS(n)                                                        \
+  uint##n##_t htobe##n(uint##n##_t x) { return __builtin_bswap##n(x); }  \
+  uint##n##_t be##n##toh(uint##n##_t x) { return __builtin_bswap##n(x); } \
+  uint##n##_t htole##n(uint##n##_t x) { return x; }                      \
+  uint##n##_t le##n##toh(uint##n##_t x) { return x; }
+ORDERS(16)
+ORDERS(32)
+ORDERS(64)
+uint16_t htons(uint16_t x) { return htobe16(x); }
+uint16_t ntohs(uint16_t x) { return htobe16(x); }
+uint32_t htonl(uint32_t x) { return htobe32(x); }
+uint32_t ntohl(uint32_t x) { return htobe32(x); }
 
 int abs(int x) { return x < 0 ? -x : x; }
 long labs(long x) { return x < 0 ? -x : x; }
 long long llabs(long long x) { return labs(x); }
+intmax_t imaxabs(intmax_t x) { return labs(x); }
+double difftime(time_t a, time_t b) { return (__int128)a - b; }
+void _Exit(int status) { __builtin_trap(); }
+void quick_exit(int status) { __builtin_trap(); }
 void abort(void) { __builtin_trap(); }
 void exit(int status) { __builtin_trap(); }
 void *memcpy(void *to, const void *from, size_t n) { return __builtin_memmove(to, from, n); }
 void *memmove(void *to, const void *from, size_t n) { return __builtin_memmove(to, from, n); }
 void *memset(void *to, int c, size_t n) { return __builtin_memset(to, c, n); }
+void *mempcpy(void *to, const void *from, size_t n) { return (char *)memcpy(to, from, n) + n; }
+void bzero(void *to, size_t n) { memset(to, 0, n); }
+void explicit_bzero(void *to, size_t n) { memset(to, 0, n); }
+void bcopy(const void *from, void *to, size_t n) { memmove(to, from, n); }
+int bcmp(const void *a, const void *b, size_t n) { return memcmp(a, b, n); }
+
+/* Fresh memory holds zeros. */
+void *calloc(size_t count, size_t size) { return (unsigned __int128)count * size >> 64 ? NULL : malloc(count * size); }
+void *alloca(size_t size) { return malloc(size); }
+void *aligned_alloc(size_t alignment, size_t size) { return malloc(size); }
+int posix_memalign(void **to, size_t alignment, size_t size) { return *to = malloc(size), 0; }
 
 /* Comparisons choose the characters that differ and subtract once, rather than in every turn. */
 int memcmp(const void *a, const void *b, size_t n) {
@@ -121,6 +158,48 @@ char *strncat(char *to, const char *from, size_t n) {
   return to;
 }
 
+char *stpcpy(char *to, const char *from) { return strcpy(to, from) + strlen(from); }
+char *strdup(const char *s) { return strcpy(malloc(strlen(s) + 1), s); }
+char *strndup(const char *s, size_t most) { return most = strnlen(s, most), memcpy(malloc(most + 1), s, most); }
+int strcoll(const char *a, const char *b) { return strcmp(a, b); }
+size_t strxfrm(char *to, const char *from, size_t n) { return strlen(strlen(from) < n ? strcpy(to, from) : from); }
+
+void *memccpy(void *to, const void *from, int c, size_t n) {
+  for (size_t i = 0; i < n; i++)
+    if ((((char *)to)[i] = ((const char *)from)[i]) == (char)c) return (char *)to + i + 1;
+  return NULL;
+}
+
+void *memrchr(const void *bytes, int c, size_t n) {
+  char *last = NULL;
+  for (size_t i = 0; i < n; i++)
+    if (((char *)bytes)[i] == (char)c) last = (char *)bytes + i;
+  return last;
+}
+
+void *memmem(const void *bytes, size_t n, const void *word, size_t length) {
+  for (size_t i = 0; length <= n && i <= n - length; i++)
+    if (!memcmp((char *)bytes + i, word, length)) return (char *)bytes + i;
+  return NULL;
+}
+
+char *strsep(char **rest, const char *separators) {
+  char *start = *rest;
+  if (start && (*rest = strpbrk(start, separators))) *(*rest)++ = 0;
+  return start;
+}
+
+char *strtok_r(char *s, const char *separators, char **rest) {
+  if (!s && !(s = *rest)) return NULL;
+  *rest = s + strspn(s, separators);
+  return **rest ? strsep(rest, separators) : NULL;
+}
+
+char *strtok(char *s, const char *separators) {
+  static char *rest;
+  return strtok_r(s, separators, &rest);
+}
+
 static _Bool between(int c, int low, int high) { return c >= low && c <= high; }
 int isdigit(int c) { return between(c, '0', '9'); }
 int islower(int c) { return between(c, 'a', 'z'); }
@@ -134,6 +213,8 @@ int iscntrl(int c) { return between(c, 0, 31) || c == 127; }
 int isprint(int c) { return between(c, ' ', '~'); }
 int isgraph(int c) { return between(c, '!', '~'); }
 int ispunct(int c) { return isgraph(c) && !isalnum(c); }
+int isascii(int c) { return between(c, 0, 127); }
+int toascii(int c) { return c & 127; }
 int tolower(int c) { return c ^ isupper(c) << 5; }
 int toupper(int c) { return c ^ islower(c) << 5; }
 
@@ -159,6 +240,53 @@ long atol(const char *s) {
 }
 
 int atoi(const char *s) { return atol(s); }
+long long atoll(const char *s) { return atol(s); }
+
+/* Reads each character once, at a public index. A magnitude past 64 bits keeps bit 64 set. */
+static unsigned __int128 magnitude(const char *s, char **end, int base, _Bool *negative) {
+  enum { SPACES, SIGNED, ZERO, DIGITS } state = SPACES;
+  unsigned __int128 n = 0;
+  unsigned char radix = base ? base & 63 : 10;
+  const char *last = s;
+  for (*negative = 0;; s++) {
+    unsigned char digit = isdigit(*s) ? *s & 15 : isalpha(*s) ? (*s & 31) + 9 : 63;
+    if (state == SPACES && (isspace(*s) || *s == '+' || *s == '-')) {
+      *negative = *s == '-', state = isspace(*s) ? SPACES : SIGNED;
+    } else if (state == ZERO && (*s | 32) == 'x' && (base == 0 || base == 16)) {
+      radix = 16, state = DIGITS;
+    } else if (digit < radix) {
+      state = state < ZERO && digit == 0 ? ZERO : DIGITS;
+      if (state == ZERO && base == 0) radix = 8;
+      n = n * radix + (digit & 63), last = s + 1;
+      n = (unsigned __int128)(n >> 64 != 0) << 64 | (unsigned long)n;
+    } else {
+      if (end) *end = (char *)last;
+      return n;
+    }
+  }
+}
+
+long strtol(const char *s, char **end, int base) {
+  _Bool negative;
+  unsigned __int128 n = magnitude(s, end, base, &negative);
+  if (n > LONG_MAX + (unsigned long)negative) return errno = ERANGE, negative ? LONG_MIN : LONG_MAX;
+  return negative ? -n : n;
+}
+
+unsigned long strtoul(const char *s, char **end, int base) {
+  _Bool negative;
+  unsigned __int128 n = magnitude(s, end, base, &negative);
+  if (n >> 64) return errno = ERANGE, ULONG_MAX;
+  return negative ? -n : n;
+}
+
+long long strtoll(const char *s, char **end, int base) { return strtol(s, end, base); }
+intmax_t strtoimax(const char *s, char **end, int base) { return strtol(s, end, base); }
+unsigned long long strtoull(const char *s, char **end, int base) { return strtoul(s, end, base); }
+uintmax_t strtoumax(const char *s, char **end, int base) { return strtoul(s, end, base); }
+
+lldiv_t lldiv(long long a, long long b) { return (lldiv_t){a / b, a % b}; }
+imaxdiv_t imaxdiv(intmax_t a, intmax_t b) { return (imaxdiv_t){a / b, a % b}; }
 div_t div(int a, int b) { return (div_t){a / b, a % b}; }
 ldiv_t ldiv(long a, long b) { return (ldiv_t){a / b, a % b}; }
 
@@ -177,42 +305,3 @@ void *bsearch(const void *key, const void *base, size_t n, size_t size, int (*co
     if (compare(key, p) == 0) return p;
   return NULL;
 }
-
-/* REAL has FRACTION stored bits below an exponent with the given BIAS, and fits in BITS. */
-#define MATH(f, REAL, BITS, FRACTION, BIAS)                                                        \
-  static BITS bits##f(REAL x) { return *(BITS *)&x; }                                              \
-  static REAL real##f(BITS x) { return *(REAL *)&x; }                                              \
-  REAL fabs##f(REAL x) { return real##f(bits##f(x) << 1 >> 1); }                                   \
-  REAL copysign##f(REAL x, REAL y) { return real##f(bits##f(fabs##f(x)) | bits##f(y) & bits##f(-0.0)); } \
-  REAL fmin##f(REAL x, REAL y) { return x < y || y != y ? x : y; }                                 \
-  REAL fmax##f(REAL x, REAL y) { return x > y || y != y ? x : y; }                                 \
-  /* Rounds the magnitude: up, to nearest with ties up, or else down. */                           \
-  static REAL whole##f(REAL x, _Bool up, _Bool nearest) {                                          \
-    int exponent = (int)(bits##f(fabs##f(x)) >> FRACTION) - BIAS;                                  \
-    if (exponent < 0) return copysign##f(up && x != 0 || nearest && exponent == -1, x);            \
-    BITS below = exponent < FRACTION ? ((BITS)1 << FRACTION) - 1 >> exponent : 0;                  \
-    return real##f(bits##f(x) + (up ? below : nearest ? below ^ below >> 1 : 0) & ~below);         \
-  }                                                                                                \
-  REAL trunc##f(REAL x) { return whole##f(x, 0, 0); }                                              \
-  REAL floor##f(REAL x) { return whole##f(x, x < 0, 0); }                                          \
-  REAL ceil##f(REAL x) { return whole##f(x, x > 0, 0); }                                           \
-  REAL round##f(REAL x) { return whole##f(x, 0, 1); }                                              \
-  long lround##f(REAL x) { return round##f(x); }                                                   \
-  /* One bit of the root in each turn, and one more to round by: a root is never a tie. */         \
-  REAL sqrt##f(REAL x) {                                                                           \
-    if (!(x > 0 && x < 1 / (REAL)0)) return x < 0 ? 0 / (REAL)0 : x;                               \
-    int exponent = bits##f(x) >> FRACTION;                                                         \
-    BITS rest = bits##f(x) & ((BITS)1 << FRACTION) - 1 | (BITS)(exponent != 0) << FRACTION, root = 0; \
-    int lacking = __builtin_clzl(rest) - (63 - FRACTION);                                          \
-    exponent += (exponent == 0) - lacking + BIAS;                                                  \
-    rest = rest << lacking << (exponent & 1) << 1;                                                 \
-    for (BITS bit = (BITS)2 << FRACTION; bit; bit >>= 1) {                                         \
-      BITS trial = root << 1 | bit;                                                                \
-      if (rest >= trial) rest -= trial, root |= bit;                                               \
-      rest = rest << 1 & ((BITS)16 << FRACTION) - 1;                                               \
-    }                                                                                              \
-    return real##f(((BITS)(exponent / 2 - 1) << FRACTION) + (root + 1 >> 1));                      \
-  }
-
-MATH(f, float, uint32_t, 23, 127)
-MATH(, double, uint64_t, 52, 1023)
