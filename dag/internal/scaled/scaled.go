@@ -4,6 +4,7 @@
 //
 // The stages, each in a file:
 //
+//	counters     finds the heaps that a netlist spelt as adders
 //	conjunction  turns wide ANDs into heaps that count
 //	adders       turns the heaps that are not worth a read-out into adders
 //	selectors    chooses the bits that become selectors, and the gates that become selects
@@ -19,6 +20,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/arctyrex/arctyrex/dag/internal/cover"
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/dag/internal/network"
 	"github.com/arctyrex/arctyrex/gates"
@@ -67,6 +69,7 @@ func Map(ctx context.Context, g *logic.Graph, roots []logic.Lit, o Options) (*Ci
 		g, roots = Expand(g, roots)
 		styles = []style{noGates}
 	} else {
+		g, roots = extractCounters(cover.Recognise(g, roots))
 		g, roots = countConjunctions(g, roots)
 		g, roots = chooseAdders(g, roots, o.KeepDepth)
 	}
