@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/bits"
 
 	"github.com/arctyrex/arctyrex/codec"
@@ -30,10 +31,12 @@ type Info struct {
 
 // CircuitInfo gives a circuit's interface and its cost.
 type CircuitInfo struct {
-	Name        string         `json:"name"`
-	Bootstraps  int            `json:"bootstraps"` // blind rotations, refreshes included
-	Depth       int            `json:"depth"`      // bootstraps on the longest path
-	Gates       int            `json:"gates"`      // bootstrapped and linear
+	Name       string `json:"name"`
+	Bootstraps int    `json:"bootstraps"` // blind rotations, refreshes included
+	Depth      int    `json:"depth"`      // bootstraps on the longest path
+	Gates      int    `json:"gates"`      // bootstrapped and linear
+	// Cost is the time of all operations on one thread, in bootstraps of the default set.
+	Cost        float64        `json:"cost"`
 	Opcodes     map[string]int `json:"opcodes"`
 	FailureLog2 float64        `json:"failure_log2"` // of the worst single bootstrap
 	Inputs      []PortInfo     `json:"inputs"`
@@ -73,7 +76,7 @@ func (c *Circuit) Info() *CircuitInfo {
 	stats := c.mapped().Stats()
 	return &CircuitInfo{
 		Name: c.mapped().Name, Bootstraps: stats.Bootstraps, Depth: stats.Depth, Gates: stats.Gates,
-		Opcodes: stats.Opcodes, FailureLog2: stats.FailureLog2,
+		Cost: math.Round(100*stats.Cost) / 100, Opcodes: stats.Opcodes, FailureLog2: stats.FailureLog2,
 		Inputs: describePorts(c.mapped().Inputs), Outputs: describePorts(c.mapped().Outputs),
 		Checks: append([]string{}, c.mapped().Checks...), Widths: append([]int{}, stats.Widths...),
 	}

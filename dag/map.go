@@ -88,11 +88,10 @@ func (c *Circuit) mapGates(ctx context.Context, g *logic.Graph, roots []logic.Li
 
 // mapScaled is mapGates for a scaled set.
 func (c *Circuit) mapScaled(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) (kept []bool, err error) {
-	fit.Feedback = true
 	mapped, err := scaled.Map(ctx, g, roots, scaled.Options{
 		Params: c.Params, Classic: fit.Classic, KeepDepth: fit.KeepDepth, Search: effort > Quick,
-		MapPlain: func(g *logic.Graph, roots []logic.Lit, search bool) *network.Network {
-			if !search {
+		MapPlain: func(g *logic.Graph, roots []logic.Lit, search, feedback bool) *network.Network {
+			if fit.Feedback = feedback; !search {
 				return mapPlain(ctx, g, roots, fit, Quick)
 			}
 			return mapPlain(ctx, g, roots, fit, effort)

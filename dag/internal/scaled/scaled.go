@@ -5,6 +5,7 @@
 // The stages, each in a file:
 //
 //	counters     finds the heaps that a netlist spelt as adders
+//	multiplexers finds those that it spelt as sums of products
 //	conjunction  turns wide ANDs into heaps that count
 //	adders       turns the heaps that are not worth a read-out into adders
 //	selectors    chooses the bits that become selectors, and the gates that become selects
@@ -18,6 +19,7 @@ package scaled
 import (
 	"cmp"
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag/internal/cover"
@@ -44,9 +46,9 @@ type Options struct {
 	KeepDepth bool
 	// Search allows the slow search for plain gates to remove.
 	Search bool
-	// MapPlain maps logic without heaps, with or without the slow search. Some inputs of
-	// that logic depend on its roots.
-	MapPlain func(g *logic.Graph, roots []logic.Lit, search bool) *network.Network
+	// MapPlain maps logic without heaps, with or without the slow search. With feedback,
+	// some inputs of that logic depend on its roots.
+	MapPlain func(g *logic.Graph, roots []logic.Lit, search, feedback bool) *network.Network
 }
 
 // A style says how eagerly gates become selects. The estimates that choose them cannot
@@ -62,43 +64,18 @@ const (
 // searchGain is more than the mapper's search has been seen to save.
 const searchGain = 3
 
+// A candidate is one way to divide the logic, and its circuit.
+type candidate struct {
+	*Circuit
+	partition *partition
+	plain     bool // it has no selects but for products
+}
+
 // Map returns the cheapest circuit that it finds, or the error of ctx.
 func Map(ctx context.Context, g *logic.Graph, roots []logic.Lit, o Options) (*Circuit, error) {
-	styles := []style{nested, direct, noGates}
-	if o.Classic {
-		g, roots = Expand(g, roots)
-		styles = []style{noGates}
-	} else {
-		g, roots = extractCounters(cover.Recognise(g, roots))
-		g, roots = countConjunctions(g, roots)
-		g, roots = chooseAdders(g, roots, o.KeepDepth)
-	}
-	attempt := func(p *partition, search bool) (*Circuit, error) {
-		net := o.MapPlain(p.plain, p.roots, search)
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
-		prog, err := link(ctx, p, net, newEstimator(o.Params))
-		if err != nil {
-			return nil, err
-		}
-		return emit(ctx, prog, prog.order(o.KeepDepth))
-	}
-	compare := func(a, b *Circuit) int {
-		if o.KeepDepth {
-			return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.cost, b.cost))
-		}
-		return cmp.Compare(a.cost, b.cost)
-	}
-
-	type candidate struct {
-		*Circuit
-		partition *partition
-	}
 	var candidates []candidate
 	var last *choices
-	for _, s := range styles {
-		chosen := chooseSelectors(g, roots, s)
+	for s, chosen := range o.choices(g, roots) {
 		if last != nil && last.equal(chosen) {
 			continue
 		}
@@ -107,27 +84,69 @@ func Map(ctx context.Context, g *logic.Graph, roots []logic.Lit, o Options) (*Ci
 		if len(candidates) > 0 && !o.KeepDepth && p.leastCost() > candidates[0].cost {
 			continue
 		}
-		c, err := attempt(p, false)
+		c, err := o.attempt(ctx, p, false)
 		if err != nil {
 			return nil, err
 		}
-		candidates = append(candidates, candidate{c, p})
-		slices.SortStableFunc(candidates, func(a, b candidate) int { return compare(a.Circuit, b.Circuit) })
+		candidates = append(candidates, candidate{c, p, s == noGates})
+		slices.SortStableFunc(candidates, func(a, b candidate) int { return o.compare(a.Circuit, b.Circuit) })
 	}
 	best := candidates[0].Circuit
 	for i, c := range candidates {
-		// The search only removes plain gates. It is slow, so it is run where it could win.
-		plain := min(c.cost, c.partition.plainCost())
-		if !o.Search || plain < c.cost/50 || i > 0 && c.cost-plain+plain/searchGain > best.cost {
+		// The search is slow, and removes only plain gates. It finds most where they are not cut apart by selects.
+		gates := min(c.cost, c.partition.plainCost())
+		if !o.Search || gates < c.cost/50 || i > 0 && (!c.plain || c.cost-gates+gates/searchGain > best.cost) {
 			continue
 		}
-		searched, err := attempt(c.partition, true)
+		searched, err := o.attempt(ctx, c.partition, true)
 		if err != nil {
 			return nil, err
 		}
-		if compare(searched, best) < 0 {
+		if o.compare(searched, best) < 0 {
 			best = searched
 		}
 	}
 	return best, nil
+}
+
+// choices yields the ways that are worth trying. For logic without sums the last is the
+// mapping of the default set, so no circuit is dearer here than there.
+func (o Options) choices(g *logic.Graph, roots []logic.Lit) iter.Seq2[style, *choices] {
+	return func(yield func(style, *choices) bool) {
+		if o.Classic {
+			g, roots = Expand(g, roots)
+			yield(noGates, chooseSelectors(g, roots, noGates))
+			return
+		}
+		h, moved := countConjunctions(extractMultiplexers(extractCounters(cover.Recognise(g, roots))))
+		h, moved = chooseAdders(h, moved, o.KeepDepth)
+		for _, s := range []style{nested, direct} {
+			if !yield(s, chooseSelectors(h, moved, s)) {
+				return
+			}
+		}
+		if len(g.Heaps) == 0 {
+			h, moved = g, roots
+		}
+		yield(noGates, chooseSelectors(h, moved, noGates))
+	}
+}
+
+func (o Options) attempt(ctx context.Context, p *partition, search bool) (*Circuit, error) {
+	net := o.MapPlain(p.plain, p.roots, search, len(p.macros) > 0)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	prog, err := link(ctx, p, net, newEstimator(o.Params))
+	if err != nil {
+		return nil, err
+	}
+	return emit(ctx, prog, prog.order(o.KeepDepth))
+}
+
+func (o Options) compare(a, b *Circuit) int {
+	if o.KeepDepth {
+		return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.cost, b.cost))
+	}
+	return cmp.Compare(a.cost, b.cost)
 }

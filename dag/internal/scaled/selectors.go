@@ -44,7 +44,7 @@ type choices struct {
 }
 
 func (c *choices) equal(other *choices) bool {
-	return slices.EqualFunc(c.of, other.of, func(a, b choice) bool {
+	return c.Graph == other.Graph && slices.EqualFunc(c.of, other.of, func(a, b choice) bool {
 		return a.selected == b.selected && a.absorbed == b.absorbed && (!a.selected || a.data == b.data)
 	})
 }
