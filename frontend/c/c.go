@@ -142,6 +142,7 @@ func (a *attempt) run(ctx context.Context) {
 			Warn: a.warn, Hide: a.hide, History: a.history,
 		}))
 	}
+	pragmas := cutDecimals(sources)
 	a.stage++
 	files := check.Program(ctx, sources, check.Options{Top: a.Top, Fold: lower.NewFolder(ctx), Library: library.Function})
 	link.Files(files)
@@ -151,6 +152,7 @@ func (a *attempt) run(ctx context.Context) {
 		return
 	}
 	a.note(note)
+	top.Decimals = decimalsOf(top, files, sources, pragmas)
 	a.stage++
 	a.logic, a.err = lower.Circuit(ctx, top, link.Reachable(top), lower.Options{Goal: a.Goal, Fixed: a.Fixed, Bound: a.Bound, Params: a.Params})
 	a.top = top.Name

@@ -23,6 +23,8 @@ const (
 	Top   // #pragma hls_top
 	Bound // #pragma arctyrex bound, with its Value
 	Pack  // #pragma pack; Value is the largest alignment from here on, or 0
+
+	Decimals // #pragma arctyrex decimals; Text is the path, and Value the number of places
 )
 
 // A Token is a word of C. One that a macro produced lies where the macro was used.

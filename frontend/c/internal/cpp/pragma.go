@@ -27,22 +27,30 @@ func (p *preprocessor) pragma(verb Token, words []Token) (t Token, meant bool) {
 		p.pack(p.expandAll(words[1:], false))
 		return Token{Kind: Pack, Pos: verb.Pos, Value: p.packs[len(p.packs)-1]}, true
 	case "arctyrex":
+		if len(words) > 1 && words[1].Text == "decimals" {
+			return p.decimals(words[1], words[2:]), true
+		}
 		if len(words) < 3 || words[1].Text != "bound" {
-			words[0].Pos.Fail("unknown pragma\nwrite #pragma arctyrex bound N")
+			words[0].Pos.Fail("unknown pragma\nwrite #pragma arctyrex bound N, or #pragma arctyrex decimals PATH N")
 		}
-		count := p.expandAll(words[2:], false)
-		for _, t := range count {
-			if t.Kind == Name {
-				t.Pos.Fail("%s is not a macro\nwrite a bound with numbers and macros", t.Text)
-			}
-		}
-		n := p.evaluate(verb, count)
-		if n.bits < 1 || n.bits > math.MaxInt32 {
+		n := p.pragmaNumber(verb, words[2:], "a bound")
+		if n < 1 || n > math.MaxInt32 {
 			words[2].Pos.Fail("a bound must be between 1 and %d", math.MaxInt32)
 		}
-		return Token{Kind: Bound, Pos: verb.Pos, Value: int32(n.bits)}, true
+		return Token{Kind: Bound, Pos: verb.Pos, Value: int32(n)}, true
 	}
 	return Token{}, false
+}
+
+// pragmaNumber computes the expression that ends one of our pragmas.
+func (p *preprocessor) pragmaNumber(verb Token, words []Token, what string) uint64 {
+	words = p.expandAll(words, false)
+	for _, t := range words {
+		if t.Kind == Name {
+			t.Pos.Fail("%s is not a macro\nwrite %s with numbers and macros", t.Text, what)
+		}
+	}
+	return p.evaluate(verb, words).bits
 }
 
 // saveMacro obeys push_macro("NAME") and pop_macro("NAME").

@@ -53,7 +53,8 @@ type Function struct {
 	Inline bool // so other files may define it too
 	Top    bool // marked by #pragma hls_top
 
-	Definition *Function // in another file, once linked
+	Definition *Function  // in another file, once linked
+	Decimals   []Decimals // of its ports, if it is the top function
 }
 
 // Resolved returns the function that f stands for.

@@ -50,6 +50,7 @@ func (m *machine) build(b *dag.Builder, top *ir.Function, statics []*ir.Variable
 	if m.at = top.Pos; top.Type.Variadic {
 		top.Pos.Fail("the top function cannot take ..., since a circuit has fixed inputs")
 	}
+	m.checkDecimals(top)
 	m.createStatics(statics)
 
 	// The parameters' objects belong to a frame that outlives the call.
@@ -61,6 +62,7 @@ func (m *machine) build(b *dag.Builder, top *ir.Function, statics []*ir.Variable
 			m.exec(length)
 		}
 		p := m.parameterPort(param)
+		m.markDecimals(top, p)
 		if err := m.input(p, b, m.Fixed); err != nil {
 			return err
 		}
@@ -79,6 +81,7 @@ func (m *machine) build(b *dag.Builder, top *ir.Function, statics []*ir.Variable
 	} else {
 		result := m.newPort("the result", t)
 		result.Name, outputs = "return", slices.Insert(outputs, 0, result)
+		m.markDecimals(top, result)
 		m.store(result.start, slotOf(t, nil), m.invoke(top, args, t))
 	}
 	if !m.alive() && len(m.checks) > 0 {
