@@ -129,7 +129,7 @@ func (u *unit) scanUses(p process, find func(string) *variable) {
 	for i := p.keyword + 1; i < p.end; i++ {
 		word, name := u.word(i), u.name(i)
 		brackets += nesting(word)
-		if _, names, end := u.declaration(i); len(names) > 0 {
+		if _, names, end := u.declaration(i); end > i {
 			for _, at := range names {
 				own[u.name(at)] = true
 			}

@@ -86,9 +86,10 @@ func (s *source) simulationOnly(i int, procedural bool) (edit, bool) {
 	case word[0] == '$' && slices.Contains(simulationFunctions, word):
 		return edit{i, s.afterBrackets(i + 1), "0"}, true
 	case word[0] == '$' && procedural && simulationTask.MatchString(word):
-		if end := s.afterBrackets(i + 1); end == unclosed || s.word(end) == ";" {
+		if end := s.afterBrackets(i + 1); s.word(end) == ";" {
 			return edit{i, end + 1, ";"}, true
 		}
+		return edit{first: i, end: unclosed}, true
 	case !s.systemVerilog:
 	case s.afterAssertionHead(i) > i:
 		return edit{i, s.afterStatement(i), ";"}, true

@@ -6,8 +6,12 @@ import (
 )
 
 // These functions find where a construct ends, without parsing it. Each returns the
-// token after the construct, or unclosed if the source ends first.
+// token after the construct, or unclosed if the module ends first.
 const unclosed = 1 << 30
+
+func (s *source) inModule(i int) bool {
+	return i < len(s.tokens) && s.word(i) != "endmodule" && s.word(i) != "module"
+}
 
 // nesting says by how much a token changes the depth of brackets.
 func nesting(word string) int {
@@ -25,7 +29,7 @@ func (s *source) afterBrackets(i int) int {
 	if nesting(s.word(i)) <= 0 {
 		return i
 	}
-	for depth := 0; i < len(s.tokens); i++ {
+	for depth := 0; s.inModule(i); i++ {
 		if depth += nesting(s.word(i)); depth == 0 {
 			return i + 1
 		}
@@ -33,9 +37,9 @@ func (s *source) afterBrackets(i int) int {
 	return unclosed
 }
 
-// after passes the next such word. It does not look beyond the module.
+// after passes the next such word. No block stands before a statement's semicolon.
 func (s *source) after(i int, word string) int {
-	for ; i < len(s.tokens) && s.word(i) != "endmodule"; i++ {
+	for ; s.inModule(i) && (word != ";" || s.word(i) != "begin"); i++ {
 		if s.word(i) == word {
 			return i + 1
 		}
@@ -63,7 +67,7 @@ func blockNesting(word string) int {
 }
 
 func (s *source) afterBlock(i int) int {
-	for depth := 0; i < len(s.tokens); i++ {
+	for depth := 0; s.inModule(i); i++ {
 		if depth += blockNesting(s.word(i)); depth == 0 {
 			return s.afterLabel(i + 1)
 		}
