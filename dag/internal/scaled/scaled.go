@@ -25,6 +25,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag/internal/cover"
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/dag/internal/network"
+	"github.com/arctyrex/arctyrex/dag/internal/ripple"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -61,8 +62,12 @@ const (
 	noGates              // none; only products
 )
 
-// searchGain is more than the mapper's search has been seen to save.
-const searchGain = 3
+const (
+	// searchGain is more than the mapper's search has been seen to save.
+	searchGain = 3
+	// largeGraph is the number of nodes from which a further copy of the logic is too dear.
+	largeGraph = 500_000
+)
 
 // A candidate is one way to divide the logic, and its circuit.
 type candidate struct {
@@ -118,7 +123,14 @@ func (o Options) choices(g *logic.Graph, roots []logic.Lit) iter.Seq2[style, *ch
 			yield(noGates, chooseSelectors(g, roots, noGates))
 			return
 		}
-		h, moved := countConjunctions(extractMultiplexers(extractCounters(cover.Recognise(g, roots))))
+		h, moved := g, roots
+		if len(g.Heaps) == 0 && len(g.Nodes) < largeGraph {
+			// A counter's last adder is often a carry tree, which no heap would include.
+			if chained, ends := ripple.Rewrite(g, roots); chained.Size(ends) < g.Size(roots) {
+				h, moved = chained, ends
+			}
+		}
+		h, moved = countConjunctions(extractMultiplexers(extractCounters(cover.Recognise(h, moved))))
 		h, moved = chooseAdders(h, moved, o.KeepDepth)
 		for _, s := range []style{nested, direct} {
 			if !yield(s, chooseSelectors(h, moved, s)) {
