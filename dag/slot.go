@@ -3,6 +3,9 @@ package dag
 import (
 	"iter"
 	"math"
+	"slices"
+
+	"github.com/arctyrex/arctyrex/internal/task"
 )
 
 // Stand-ins for a slot.
@@ -11,12 +14,17 @@ const (
 	withdrawn = noSlot - 1 // the gate has a claim, but has lost its slot
 )
 
+// keptInputs is how many inputs may stay loaded for a later reader, on a scaled set.
+// There, loading a wire costs about as much as the select or the sum that reads it.
+const keptInputs = 1024
+
 // Slots lends the slots of an arena to wires, and reuses each after its last reader.
 //
 // Gates may start in any order that respects their operands, yet the slots never
 // run out for good. The head is the first position that has not started. Gates
 // beyond it may together hold only the slots that the plan's peak leaves over;
 // so once the running gates finish, the head has all that the plan promised it.
+// The gates of a task have one position, and get their slots all at once.
 type Slots struct {
 	circuit *Circuit
 	order   []uint32
@@ -31,6 +39,17 @@ type Slots struct {
 
 	head     int
 	leftOver int // what gates beyond the head may still take
+
+	// On a scaled set, cheap tasks alternate with the sums that read them, so a batch can only
+	// be filled from beyond the head. Some slots are therefore reserved for the tasks near it.
+	reserved int
+	before   []uint32 // by position: the slots that all earlier positions write
+
+	// On a scaled set, an input that will be read again is kept until its slot is needed.
+	unclaimed []uint32 // by input: terms of the gates that have not started
+	kept      int
+	oldest    []uint32 // inputs, in the order in which they were first kept; some no longer are
+	listed    []bool   // by input: it is in oldest
 
 	free            []uint32 // the last freed is the first reused, while it is in cache
 	fresh, capacity uint32   // slots from fresh on have never been touched
@@ -51,10 +70,20 @@ func NewSlots(c *Circuit, plan Plan, capacity int) *Slots {
 	for wire := range s.slot {
 		s.slot[wire] = noSlot
 	}
-	for _, g := range plan.Order {
-		for _, t := range c.Gates[g].Terms {
-			if t.Wire >= s.inputs {
-				s.reads[t.Wire]++
+	if c.Params.Scaled() {
+		s.reserved, s.before = s.leftOver/2, make([]uint32, len(plan.Order)+1)
+		s.unclaimed, s.listed = make([]uint32, inputs), make([]bool, inputs)
+	}
+	for position, g := range plan.Order {
+		from, to := task.Outputs(c.Gates, g)
+		if s.before != nil {
+			s.before[position+1] = s.before[position] + to - from
+		}
+		for wire := range task.Operands(c.Gates[g:to]) {
+			if wire >= s.inputs {
+				s.reads[wire]++
+			} else if s.unclaimed != nil {
+				s.unclaimed[wire]++
 			}
 		}
 	}
@@ -65,7 +94,7 @@ func NewSlots(c *Circuit, plan Plan, capacity int) *Slots {
 func (s *Slots) Of(wire uint32) uint32 { return s.slot[wire] }
 
 // Free returns the number of slots that are not in use.
-func (s *Slots) Free() int { return len(s.free) + int(s.capacity-s.fresh) }
+func (s *Slots) Free() int { return len(s.free) + s.kept + int(s.capacity-s.fresh) }
 
 // Touched returns the most slots that have been in use at once.
 func (s *Slots) Touched() int { return int(s.fresh) }
@@ -75,65 +104,90 @@ func (s *Slots) Touched() int { return int(s.fresh) }
 // nothing, if the gate has to wait. A gate that is run again keeps its claim.
 func (s *Slots) Claim(position uint32, load func(wire, slot uint32)) bool {
 	g := s.order[position]
-	out, terms := s.inputs+g, s.circuit.Gates[g].Terms
+	from, to := task.Outputs(s.circuit.Gates, g)
+	members, out := s.circuit.Gates[g:to], s.slot[s.inputs+from:s.inputs+to]
 	if s.claimed[position] {
-		if s.slot[out] == withdrawn && s.Free() > 0 {
-			s.slot[out] = s.take()
+		if out[0] == withdrawn && s.Free() >= len(out) {
+			s.fill(out)
 		}
-		return s.slot[out] != withdrawn
+		return out[0] != withdrawn
 	}
-	need := 1
-	for _, t := range terms {
-		if t.Wire < s.inputs && s.slot[t.Wire] == noSlot {
+	early := int(position) != s.head
+	if early && len(out) > s.allowance(position) {
+		return false
+	}
+	need := len(out)
+	for wire := range task.Operands(members) {
+		if wire < s.inputs && s.reads[wire] == 0 {
 			need++
 		}
 	}
-	early := int(position) != s.head
-	if need > s.Free() || early && s.leftOver == 0 {
+	if need > s.Free() {
 		return false
 	}
 
-	for _, t := range terms {
-		if t.Wire < s.inputs {
-			if s.reads[t.Wire]++; s.slot[t.Wire] == noSlot {
-				s.slot[t.Wire] = s.take()
-				load(t.Wire, s.slot[t.Wire])
-			}
+	// All inputs are held before any is loaded, so that one does not take another's slot.
+	for wire := range task.Operands(members) {
+		if wire < s.inputs {
+			s.hold(wire)
 		}
 	}
-	s.slot[out], s.claimed[position] = s.take(), true
-	if early {
-		s.early[g] = true
+	for wire := range task.Operands(members) {
+		if wire < s.inputs && s.slot[wire] == noSlot {
+			s.slot[wire] = s.take()
+			load(wire, s.slot[wire])
+		}
+	}
+	s.fill(out)
+	s.claimed[position] = true
+	for i := from; early && i < to; i++ {
+		s.early[i] = true
 		s.leftOver--
 	}
 	for ; s.head < len(s.order) && s.claimed[s.head]; s.head++ {
-		s.settle(s.order[s.head])
+		for i, end := task.Outputs(s.circuit.Gates, s.order[s.head]); i < end; i++ {
+			s.settle(i)
+		}
 	}
 	return true
+}
+
+// allowance returns how many slots a task beyond the head may take.
+func (s *Slots) allowance(position uint32) int {
+	if s.reserved > 0 && int(s.before[position+1]-s.before[s.head]) > s.reserved {
+		return s.leftOver - s.reserved
+	}
+	return s.leftOver
 }
 
 // Finish frees what the gate at a position was the last to read, and its own
 // slot if no gate reads that.
 func (s *Slots) Finish(position uint32) {
 	g := s.order[position]
-	for _, t := range s.circuit.Gates[g].Terms {
-		s.reads[t.Wire]--
-		s.release(t.Wire)
+	from, to := task.Outputs(s.circuit.Gates, g)
+	for wire := range task.Operands(s.circuit.Gates[g:to]) {
+		s.reads[wire]--
+		s.release(wire)
 	}
-	s.release(s.inputs + g)
+	for i := from; i < to; i++ {
+		s.release(s.inputs + i)
+	}
 }
 
 // Withdraw takes the slot from a gate that a lost device may yet write to. No
 // wire gets that slot until giveBack is called.
 func (s *Slots) Withdraw(position uint32) (giveBack func()) {
-	wire := s.inputs + s.order[position]
-	slot := s.slot[wire]
-	s.slot[wire] = withdrawn
+	from, to := task.Outputs(s.circuit.Gates, s.order[position])
+	out := s.slot[s.inputs+from : s.inputs+to]
+	taken := slices.Clone(out)
+	for i := range out {
+		out[i] = withdrawn
+	}
 	return func() {
-		if s.slot[wire] == withdrawn {
-			s.slot[wire] = slot
+		if out[0] == withdrawn {
+			copy(out, taken)
 		} else {
-			s.free = append(s.free, slot)
+			s.free = append(s.free, taken...)
 		}
 	}
 }
@@ -155,7 +209,40 @@ func (s *Slots) Restore(wire uint32) uint32 {
 	return s.slot[wire]
 }
 
+func (s *Slots) fill(out []uint32) {
+	for i := range out {
+		out[i] = s.take()
+	}
+}
+
+// hold notes a reader of an input.
+func (s *Slots) hold(input uint32) {
+	if s.isKept(input) {
+		s.kept--
+	}
+	if s.reads[input]++; s.unclaimed != nil {
+		s.unclaimed[input]--
+	}
+}
+
+func (s *Slots) isKept(input uint32) bool { return s.reads[input] == 0 && s.slot[input] != noSlot }
+
+// evict frees the slot of the input that has been kept the longest.
+func (s *Slots) evict() {
+	for len(s.free) == 0 {
+		input := s.oldest[0]
+		s.oldest, s.listed[input] = s.oldest[1:], false
+		if s.isKept(input) {
+			s.free, s.slot[input] = append(s.free, s.slot[input]), noSlot
+			s.kept--
+		}
+	}
+}
+
 func (s *Slots) take() uint32 {
+	if s.kept > keptInputs || s.kept > 0 && s.fresh == s.capacity {
+		s.evict()
+	}
 	if last := len(s.free) - 1; last >= 0 {
 		slot := s.free[last]
 		s.free = s.free[:last]
@@ -167,6 +254,12 @@ func (s *Slots) take() uint32 {
 
 func (s *Slots) release(wire uint32) {
 	if s.reads[wire] > 0 {
+		return
+	}
+	if int(wire) < len(s.unclaimed) && s.unclaimed[wire] > 0 {
+		if s.kept++; !s.listed[wire] {
+			s.oldest, s.listed[wire] = append(s.oldest, wire), true
+		}
 		return
 	}
 	s.free = append(s.free, s.slot[wire])

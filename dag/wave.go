@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/task"
 )
 
 // Waves returns the wave of each gate: the number of bootstraps on the longest
@@ -13,18 +14,18 @@ func (c *Circuit) Waves() []uint32 {
 	inputs := uint32(c.InputWires())
 	waves := make([]uint32, len(c.Gates))
 	for first := 0; first < len(c.Gates); {
-		task, wave := taskAt(c.Gates, uint32(first)), uint32(0)
-		for i := range task {
-			for _, t := range task[i].Terms {
+		members, wave := task.At(c.Gates, uint32(first)), uint32(0)
+		for i := range members {
+			for _, t := range members[i].Terms {
 				if t.Wire >= inputs {
 					wave = max(wave, waves[t.Wire-inputs])
 				}
 			}
 		}
-		if task[0].Op.Bootstrapped() {
+		if members[0].Op.Bootstrapped() {
 			wave++
 		}
-		for range task {
+		for range members {
 			waves[first] = wave
 			first++
 		}
@@ -32,19 +33,11 @@ func (c *Circuit) Waves() []uint32 {
 	return waves
 }
 
-// taskAt returns a gate and those that follow it.
-func taskAt(list []gates.Gate, first uint32) []gates.Gate {
-	end := int(first) + 1
-	for end < len(list) && list[end].Op.Follows() {
-		end++
-	}
-	return list[first:end]
-}
-
 // A Plan is an order in which to start a circuit's gates.
 type Plan struct {
 	// Order lists gates after their operands, the most urgent first. A gate's
-	// place in it is its position.
+	// place in it is its position. Of a task, it lists only the first gate, which
+	// stands for all of them.
 	Order []uint32
 	// Peak is the most slots in use when the gates run one by one in that order.
 	// Inputs are cheap to load again, so they hold a slot only while being read.
@@ -60,22 +53,22 @@ type Plan struct {
 // Peak exceeds limit only when no order fits.
 func (c *Circuit) Plan(done []bool, spare, limit int) Plan {
 	p := wavePlanner{gates: c.Gates, inputs: uint32(c.InputWires()), read: make([]bool, len(c.Gates))}
-	urgent := p.byUrgency()
+	p.asWritten = task.Firsts(c.Gates)
+	if c.Params.Scaled() {
+		p.findSums()
+	}
+	urgent := p.hoistSums(p.byUrgency())
 	best := p.measure(urgent, done)
 	if best.Peak <= min(spare, limit-limit/4) {
 		return best
 	}
 
 	// The candidates do not depend on done, so a resumed job finds the order it had.
-	sequence := p.depthFirst(c.Results)
-	asWritten := make([]uint32, len(c.Gates))
-	for i := range asWritten {
-		asWritten[i] = uint32(i)
-	}
+	sequence, asWritten := p.hoistSums(p.depthFirst(c.Results)), p.hoistSums(p.asWritten)
 	if p.measure(asWritten, nil).Peak < p.measure(sequence, nil).Peak {
 		sequence = asWritten
 	}
-	place := make([]uint32, len(sequence))
+	place := make([]uint32, len(c.Gates))
 	for i, g := range sequence {
 		place[g] = uint32(i)
 	}
@@ -96,30 +89,33 @@ func (c *Circuit) Plan(done []bool, spare, limit int) Plan {
 }
 
 type wavePlanner struct {
-	gates  []gates.Gate
-	inputs uint32
-	read   []bool // by gate; all false between calls of measure
+	gates     []gates.Gate
+	inputs    uint32
+	asWritten []uint32 // the first gate of each task
+	read      []bool   // by gate; all false between calls of measure
+	// sums marks the linear gates that are the only reader of some operand. It is kept
+	// only on a scaled set, where one gate may add up hundreds of selects.
+	sums []bool
 }
 
-// byUrgency orders the gates by the bootstraps that remain on their longest
-// path. A linear gate goes just before the first wave that reads it.
+// byUrgency orders the tasks by the bootstraps that remain on their longest path.
+// One without a bootstrap goes just before the first wave that reads it.
 func (p *wavePlanner) byUrgency() []uint32 {
 	height := make([]uint32, len(p.gates))
-	all := make([]uint32, len(p.gates))
 	var top uint32
-	for i, g := range slices.Backward(p.gates) {
-		all[i] = uint32(i)
-		if g.Op.Bootstrapped() {
-			height[i]++
+	for _, g := range slices.Backward(p.asWritten) {
+		members := task.At(p.gates, g)
+		if height[g] = slices.Max(height[g:][:len(members)]); members[0].Op.Bootstrapped() {
+			height[g]++
 		}
-		top = max(top, height[i])
-		for _, t := range g.Terms {
-			if t.Wire >= p.inputs {
-				height[t.Wire-p.inputs] = max(height[t.Wire-p.inputs], height[i])
+		top = max(top, height[g])
+		for wire := range task.Operands(members) {
+			if wire >= p.inputs {
+				height[wire-p.inputs] = max(height[wire-p.inputs], height[g])
 			}
 		}
 	}
-	return sortByKey(all, func(g uint32) uint32 {
+	return sortByKey(p.asWritten, func(g uint32) uint32 {
 		if p.gates[g].Op.Bootstrapped() {
 			return 2*(top-height[g]) + 1
 		}
@@ -127,28 +123,78 @@ func (p *wavePlanner) byUrgency() []uint32 {
 	})
 }
 
+func (p *wavePlanner) findSums() {
+	readers := make([]uint8, len(p.gates)) // counted up to two
+	for wire := range task.Operands(p.gates) {
+		if wire >= p.inputs && readers[wire-p.inputs] < 2 {
+			readers[wire-p.inputs]++
+		}
+	}
+	p.sums = make([]bool, len(p.gates))
+	for i, g := range p.gates {
+		p.sums[i] = g.Op == gates.Linear && slices.ContainsFunc(g.Terms, func(t gates.Term) bool {
+			return t.Wire >= p.inputs && readers[t.Wire-p.inputs] == 1
+		})
+	}
+}
+
+// hoistSums moves each sum up to just after its last operand. It frees at least the slot
+// that it takes, and reads its operands while they are still in the processor's cache.
+func (p *wavePlanner) hoistSums(order []uint32) []uint32 {
+	if p.sums == nil {
+		return order
+	}
+	place := make([]uint32, len(p.gates))
+	for i, g := range order {
+		place[g] = uint32(i)
+	}
+	for i, g := range p.gates {
+		if g.Op.Follows() {
+			place[i] = place[i-1]
+		} else if p.sums[i] {
+			place[i] = 0
+			for _, t := range g.Terms {
+				if t.Wire >= p.inputs {
+					place[i] = max(place[i], place[t.Wire-p.inputs])
+				}
+			}
+		}
+	}
+	return sortByKey(p.asWritten, func(g uint32) uint32 { return place[g] })
+}
+
 // depthFirst computes each value just before its first use.
 func (p *wavePlanner) depthFirst(results []uint32) []uint32 {
-	type visit struct{ gate, term uint32 }
+	type visit struct{ first, gate, term uint32 }
 	var stack []visit
-	order := make([]uint32, 0, len(p.gates))
+	order := make([]uint32, 0, len(p.asWritten))
 	seen := make([]bool, len(p.gates))
 	push := func(wire uint32) {
-		if wire >= p.inputs && !seen[wire-p.inputs] {
-			seen[wire-p.inputs] = true
-			stack = append(stack, visit{gate: wire - p.inputs})
+		if wire < p.inputs || seen[wire-p.inputs] {
+			return
 		}
+		first := wire - p.inputs
+		for p.gates[first].Op.Follows() {
+			first--
+		}
+		for i := range task.At(p.gates, first) {
+			seen[int(first)+i] = true
+		}
+		stack = append(stack, visit{first: first, gate: first})
 	}
 	walk := func(root uint32) {
 		for push(root); len(stack) > 0; {
 			v := &stack[len(stack)-1]
-			if terms := p.gates[v.gate].Terms; int(v.term) < len(terms) {
+			switch terms := p.gates[v.gate].Terms; {
+			case int(v.term) < len(terms):
 				v.term++
 				push(terms[v.term-1].Wire)
-				continue
+			case int(v.gate)+1 < len(p.gates) && p.gates[v.gate+1].Op.Follows():
+				v.gate, v.term = v.gate+1, 0
+			default:
+				order = append(order, v.first)
+				stack = stack[:len(stack)-1]
 			}
-			order = append(order, v.gate)
-			stack = stack[:len(stack)-1]
 		}
 	}
 	for _, wire := range results {
@@ -160,28 +206,31 @@ func (p *wavePlanner) depthFirst(results []uint32) []uint32 {
 	return order
 }
 
-// measure drops the gates that are done from order, and finds its peak.
+// measure drops the tasks that are done from order, and finds its peak.
 func (p *wavePlanner) measure(order []uint32, done []bool) Plan {
 	if done != nil {
 		order = slices.DeleteFunc(slices.Clone(order), func(g uint32) bool { return done[g] })
 	}
-	// Walking backwards, a value is live from its last reader to its own gate.
+	// Walking backwards, a value is live from its last reader to its own task.
 	live, peak := 0, 0
 	for _, g := range slices.Backward(order) {
-		if !p.read[g] {
-			live++
+		from, to := task.Outputs(p.gates, g)
+		for _, read := range p.read[from:to] {
+			if !read {
+				live++
+			}
 		}
 		loaded := 0
-		for _, t := range p.gates[g].Terms {
-			if t.Wire < p.inputs {
+		for wire := range task.Operands(p.gates[g:to]) {
+			if wire < p.inputs {
 				loaded++
-			} else if !p.read[t.Wire-p.inputs] {
-				p.read[t.Wire-p.inputs] = true
+			} else if !p.read[wire-p.inputs] {
+				p.read[wire-p.inputs] = true
 				live++
 			}
 		}
 		peak = max(peak, live+loaded)
-		live--
+		live -= int(to - from)
 	}
 	clear(p.read)
 	return Plan{Order: order, Peak: peak}
@@ -211,7 +260,7 @@ func sortByKey(items []uint32, key func(uint32) uint32) []uint32 {
 }
 
 // SplitByOpcode deals independent positions of the plan into n shares, each laid
-// out in opcode groups. Shares differ by at most one gate, in all and per opcode.
+// out in opcode groups. Shares differ by at most one task, in all and per opcode.
 func (c *Circuit) SplitByOpcode(plan Plan, positions []uint32, n int) [][]uint32 {
 	shares := make([][]uint32, n)
 	for i, position := range sortByKey(positions, func(p uint32) uint32 { return uint32(c.Gates[plan.Order[p]].Op) }) {

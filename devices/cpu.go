@@ -22,7 +22,7 @@ import (
 // streaming the key is spread so thin that a larger batch only adds latency.
 const cpuBatch = 32
 
-// idleEvaluators is how many expanded keys, about 100 MB each, outlive their jobs.
+// idleEvaluators is how many expanded keys, of 100 to 300 MB each, outlive their jobs.
 const idleEvaluators = 2
 
 const instructionSetVariable = "ARCTYREX_ISA"
@@ -147,28 +147,30 @@ func (s *cpuSession) Submit(b Batch, done func(Result)) (Fence, error) {
 	return nil, nil
 }
 
-// evaluate bootstraps all opcode groups together: past its linear step, one gate is like another.
+// evaluate runs all opcode groups together, so that those which use one key read it once.
 func (s *cpuSession) evaluate(b Batch, threads int) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			err = fmt.Errorf("internal error: %v", r)
 		}
 	}()
-	pending := make([]gates.Ciphertext, 0, cpuBatch)
+	count := 0
+	for _, group := range b.Groups {
+		count += len(group.Gates)
+	}
+	list, out := make([]gates.Gate, 0, count), make([]gates.Ciphertext, 0, count)
 	for _, group := range b.Groups {
 		for i, g := range group.Gates {
-			out := s.arena.Slot(group.Out[i])
-			g.Combine(out, s.arena.Slot)
-			if group.Op.Bootstrapped() {
-				pending = append(pending, out)
+			if !g.Op.Follows() {
+				g.Op = group.Op
+			}
+			list, out = append(list, g), append(out, nil)
+			if g.Op != gates.Selector {
+				out[len(out)-1] = s.arena.Slot(group.Out[i])
 			}
 		}
 	}
-	if threads > 1 {
-		s.evaluator.BootstrapShared(pending, threads)
-	} else {
-		s.evaluator.Bootstrap(pending)
-	}
+	s.evaluator.Evaluate(list, out, s.arena.Slot, threads)
 	return nil
 }
 

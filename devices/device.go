@@ -29,7 +29,7 @@ type Info struct {
 	Model string // for people; devices of one model are taken to be equally fast
 	// Lanes is how many bootstraps run side by side: threads, or multiprocessors.
 	Lanes int
-	// Batch is the most bootstraps that one batch should hold; 0 takes a whole share of a wave.
+	// Batch is the most bootstraps, or selectors, that one batch should hold; 0 takes a whole share of a wave.
 	Batch int
 	// Window is the most batches that may be in flight.
 	Window int
@@ -75,6 +75,9 @@ type Batch struct {
 
 // A Group is an opcode group: the gates of a batch that share an opcode. Their
 // terms name slots, and gate i writes slot Out[i], which no gate of the batch reads.
+//
+// A group of Lift or Selector lists whole tasks, so each is followed by its Taps or
+// Selects. A Selector has no value: its place in Out is not written.
 type Group struct {
 	Op    gates.Opcode
 	Gates []gates.Gate

@@ -16,6 +16,7 @@ func (in *Inputs) CipherKey(file int, cipher *dag.Circuit) *Inputs {
 	for bit := range dag.CountBits(cipher.Inputs) {
 		key.origins = append(key.origins, Bit{Index: bit})
 	}
+	key.findRepeats()
 	return key
 }
 

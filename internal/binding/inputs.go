@@ -48,10 +48,10 @@ type Inputs struct {
 	circuit *dag.Circuit
 	key     *gates.EvalKey
 	files   []*codec.Ciphertexts // each once, however often it was passed
-	origins []Bit                // of the wires of one set
+	origins []Bit                // of the input bits of one set
 	sets    int
 	table   bool
-	repeats bool              // some wires are earlier results, or share an origin
+	repeats []bool            // of those bits: it may share its noise with another
 	digest  [sha256.Size]byte // of the files and the origins, for checkpoints
 }
 
@@ -92,11 +92,8 @@ func Bind(c *dag.Circuit, key *gates.EvalKey, ciphertexts []Ciphertext, bindings
 	if in.origins, err = Resolve(c.Inputs, offered, rules); err != nil {
 		return nil, err
 	}
-	used := make(map[Bit]bool, len(in.origins))
+	in.findRepeats()
 	for _, origin := range in.origins {
-		file := in.files[origin.File]
-		in.repeats = in.repeats || used[origin] || file.Bits.Form == gates.Full || file.Cipher != nil
-		used[origin] = true
 		digests = binary.AppendUvarint(binary.AppendUvarint(digests, uint64(origin.File)), uint64(origin.Index))
 	}
 	in.digest = sha256.Sum256(digests)
@@ -123,7 +120,7 @@ func (in *Inputs) accept(file *codec.Ciphertexts) ([]byte, error) {
 // checkSize refuses more input sets than one job can hold, before any is laid out.
 func (in *Inputs) checkSize(c *dag.Circuit) error {
 	const maxWires = 1 << 25
-	perSet := len(in.origins) + len(c.Gates) + len(c.Results)
+	perSet := c.InputWires() + len(c.Gates) + len(c.Results)
 	if in.sets > 1 && perSet > maxWires/in.sets {
 		return fmt.Errorf("%d input sets are too many for one run of this circuit; the limit is %d", in.sets, max(1, maxWires/perSet))
 	}

@@ -29,7 +29,7 @@ type Shape struct {
 // BatchLanes is the number of lanes that one batch runs on.
 func (s Shape) BatchLanes() int { return max(1, s.Info.Lanes/s.Parallel) }
 
-// MaxInFlight is about the most gates that the device keeps in flight.
+// MaxInFlight is about the most tasks that the device keeps in flight.
 func (s Shape) MaxInFlight() int { return s.Info.Window * max(s.Info.Batch, s.Info.Lanes) }
 
 // A Session is a job's open session on a device.
@@ -46,7 +46,7 @@ type Device struct {
 	*Actor
 	Name  string
 	Shape func(gates.Params) Shape // of a local device
-	// Backlog is the number of gates in flight, over all jobs.
+	// Backlog is the number of tasks in flight, over all jobs.
 	Backlog atomic.Int64
 
 	host  *Host
@@ -153,7 +153,11 @@ func (a *Device) receive(message any) {
 func (a *Device) submit(m submitBatch) {
 	var count int64
 	for _, group := range m.batch.Groups {
-		count += int64(len(group.Gates))
+		for i := range group.Gates {
+			if !group.Gates[i].Op.Follows() {
+				count++
+			}
+		}
 	}
 	a.Backlog.Add(count)
 	var once sync.Once

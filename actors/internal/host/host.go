@@ -46,7 +46,7 @@ type Host struct {
 	Devices  []*Device
 
 	Fenced      bool // some device is
-	MaxInFlight int  // about the most gates that the devices keep in flight
+	MaxInFlight int  // about the most tasks that the devices keep in flight
 
 	// Healthy ends, with the fault as its cause, once a device needs the process restarted.
 	Healthy context.Context

@@ -8,15 +8,17 @@ import (
 	"github.com/arctyrex/arctyrex/gates"
 )
 
-// A batch is the dispatcher's record of gates that a device was sent.
+// A batch is the dispatcher's record of tasks that a device was sent.
 type batch struct {
-	number     int
-	executor   *executor
-	positions  []uint32 // in opcode groups
-	bootstraps int
-	lanes      int
-	sent       time.Time
-	began      time.Time // when the executor's queue let it start, as far as we know
+	number    int
+	executor  *executor
+	positions []uint32 // in opcode groups
+	class     class
+	cost      int
+	followers int // taps or selects
+	lanes     int
+	sent      time.Time
+	began     time.Time // when the executor's queue let it start, as far as we know
 
 	// running is false once the device has answered, or has been given up.
 	running bool
@@ -34,13 +36,15 @@ type batch struct {
 
 func (b *batch) fenced() bool { return b.executor.Info.Fenced }
 
-// submit sends an executor independent gates that have started and lie in opcode groups.
+// submit sends an executor independent tasks of one class that have started and lie in opcode groups.
 func (d *dispatcher) submit(e *executor, positions []uint32, lanes int) {
 	d.batches++
 	now := time.Now()
 	b := &batch{number: d.batches, executor: e, positions: positions, lanes: lanes, sent: now, began: now, running: true}
-	if d.frontier.bootstrapped[positions[0]] {
-		b.bootstraps = len(positions)
+	b.class = d.frontier.class[positions[0]]
+	for _, p := range positions {
+		b.cost += int(d.frontier.cost[p])
+		b.followers += len(d.task(p)) - 1
 	}
 	work := devices.Batch{Groups: d.groups(positions), Lanes: lanes}
 	if b.acknowledged = !b.fenced(); b.fenced() {
@@ -51,27 +55,33 @@ func (d *dispatcher) submit(e *executor, positions []uint32, lanes int) {
 	e.device.actor.Submit(d.self, b, e.Session, work)
 }
 
-// groups restates gates in terms of slots.
+// groups restates tasks in terms of slots.
 func (d *dispatcher) groups(positions []uint32) []devices.Group {
-	termCount := 0
+	gateCount, termCount := 0, 0
 	for _, p := range positions {
-		termCount += len(d.gate(p).Terms)
+		for _, g := range d.task(p) {
+			gateCount, termCount = gateCount+1, termCount+len(g.Terms)
+		}
 	}
 	terms := make([]gates.Term, 0, termCount)
-	list, out := make([]gates.Gate, len(positions)), make([]uint32, len(positions))
+	list, out := make([]gates.Gate, 0, gateCount), make([]uint32, 0, gateCount)
 	var groups []devices.Group
-	first := 0
-	for i, p := range positions {
-		list[i], out[i] = *d.gate(p), d.output(p)
-		start := len(terms)
-		for _, t := range list[i].Terms {
-			terms = append(terms, gates.Term{Wire: d.slots.Of(t.Wire), Weight: t.Weight})
+	for _, p := range positions {
+		members, wire := d.task(p), d.inputs+d.plan.Order[p]
+		if len(groups) == 0 || groups[len(groups)-1].Op != members[0].Op {
+			list, out = list[len(list):], out[len(out):]
+			groups = append(groups, devices.Group{Op: members[0].Op})
 		}
-		list[i].Terms = terms[start:]
-		if i+1 == len(positions) || d.gate(positions[i+1]).Op != list[i].Op {
-			groups = append(groups, devices.Group{Op: list[i].Op, Gates: list[first : i+1], Out: out[first : i+1]})
-			first = i + 1
+		from, _ := d.outputs(p)
+		for i, g := range members {
+			start := len(terms)
+			for _, t := range g.Terms {
+				terms = append(terms, gates.Term{Wire: d.slots.Of(t.Wire), Weight: t.Weight})
+			}
+			g.Terms = terms[start:]
+			list, out = append(list, g), append(out, d.slots.Of(max(wire+uint32(i), from)))
 		}
+		groups[len(groups)-1].Gates, groups[len(groups)-1].Out = list, out
 	}
 	return groups
 }
@@ -156,7 +166,9 @@ func (d *dispatcher) accept(b *batch) {
 func (d *dispatcher) unchain(b *batch) {
 	if b.fenced() {
 		for _, p := range b.positions {
-			d.writer[d.output(p)] = nil
+			for wire, end := d.outputs(p); wire < end; wire++ {
+				d.writer[d.slots.Of(wire)] = nil
+			}
 		}
 	}
 }

@@ -59,6 +59,9 @@ func openCheckpoint(s *state) (*checkpoint, error) {
 	}
 	for i, g := range s.job.Circuit.Gates {
 		s.done[i] = stored.Done[i/8]>>(i%8)&1 != 0
+		if g.Op.Follows() && s.done[i] != s.done[i-1] {
+			return nil, errkind.Mark(fmt.Errorf("%s: the checkpoint is damaged: the task of gate %d is partly done"+hint, c.path, i), errkind.ErrDamaged)
+		}
 		if s.done[i] && slices.ContainsFunc(g.Terms, func(t gates.Term) bool { return t.Wire >= s.inputs && !s.done[t.Wire-s.inputs] }) {
 			return nil, errkind.Mark(fmt.Errorf("%s: the checkpoint is damaged: gate %d is done before its operands"+hint, c.path, i), errkind.ErrDamaged)
 		}

@@ -99,7 +99,7 @@ func (d *dispatcher) onOpened(dev *deviceState, sessions []host.Session, err err
 	}
 	dev.phase, dev.served, dev.waited, dev.executors = up, true, 0, nil
 	for _, s := range sessions {
-		dev.executors = append(dev.executors, &executor{Session: s, device: dev, speed: d.speedOf(s.Info)})
+		dev.executors = append(dev.executors, &executor{Session: s, device: dev, speeds: d.speedsOf(s.Info)})
 		d.record.joined(s.Info)
 	}
 	d.executors = append(d.executors, dev.executors...)

@@ -23,7 +23,7 @@ type dispatcher struct {
 
 	devices   []*deviceState
 	executors []*executor // of the devices that are up
-	speeds    map[string]*speed
+	speeds    map[string]*speeds
 
 	// writer is, by slot, the fenced batch that has yet to deliver it.
 	writer []*batch
@@ -50,7 +50,7 @@ type (
 )
 
 func newDispatcher(ctx context.Context, h *host.Host, s *state, began time.Time) *dispatcher {
-	d := &dispatcher{state: s, ctx: ctx, timeouts: h.Timeouts, log: s.job.Log, speeds: map[string]*speed{}, reported: -1}
+	d := &dispatcher{state: s, ctx: ctx, timeouts: h.Timeouts, log: s.job.Log, speeds: map[string]*speeds{}, reported: -1}
 	d.record = newRecorder(s, began)
 	if s.frontier.fenced() {
 		d.writer = make([]*batch, s.capacity)
@@ -89,8 +89,8 @@ func (d *dispatcher) receive(message any) {
 	defer d.record.busy(time.Now())
 	switch m := message.(type) {
 	case begin:
-		if d.progress > 0 {
-			d.log.Info().Int("done", d.progress).Int("bootstraps", d.bootstraps).Msg("resuming from the checkpoint")
+		if done, total := d.counts(); d.progress > 0 {
+			d.log.Info().Int("done", done).Int("bootstraps", total).Msg("resuming from the checkpoint")
 		}
 		for _, dev := range d.devices {
 			d.open(dev)
@@ -125,9 +125,9 @@ func (d *dispatcher) receive(message any) {
 // advance starts what can start, and ends the job if nothing ever will.
 func (d *dispatcher) advance() {
 	d.assign()
-	if d.job.Progress != nil && d.reported != d.progress {
-		d.reported = d.progress
-		d.job.Progress(d.progress, d.bootstraps)
+	if done, total := d.counts(); d.job.Progress != nil && d.reported != done {
+		d.reported = done
+		d.job.Progress(done, total)
 	}
 	switch {
 	case d.remaining == 0:

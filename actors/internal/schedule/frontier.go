@@ -1,46 +1,71 @@
 package schedule
 
-import "github.com/arctyrex/arctyrex/dag"
+import (
+	"cmp"
+	"slices"
 
-// A stage holds the gates for which a dependency count has reached zero.
+	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/internal/task"
+)
+
+// A stage holds the tasks for which a dependency count has reached zero.
 type stage struct {
-	missing            []uint32 // by position: terms whose wire has not reached the stage
-	bootstraps, linear *queue
+	missing []uint32 // by position: terms whose wire has not reached the stage
+	queues
 }
 
-// A frontier tracks which gates can start. It names gates by their positions in
+type queues [classes]*queue
+
+func newQueues(costs []uint32) (all queues) {
+	for k := range all {
+		all[k] = newQueue(costs)
+	}
+	return all
+}
+
+// byUrgency lists the keyed classes, the one with the most urgent task first.
+func (all *queues) byUrgency() [len(keyedClasses)]class {
+	order := keyedClasses
+	slices.SortFunc(order[:], func(a, b class) int { return cmp.Compare(all[a].first(), all[b].first()) })
+	return order
+}
+
+// A frontier tracks which tasks can start. It names tasks by their positions in
 // the plan, so a lower number is more urgent.
 type frontier struct {
-	bootstrapped []bool
-	started      []bool
+	class   []class
+	cost    []uint32
+	started []bool
 	// The readers of position p are readers[firstReader[p]:firstReader[p+1]].
 	firstReader []uint32
 	readers     []uint32
 
-	// ready gates have all their operands.
+	// ready tasks have all their operands.
 	ready stage
-	// issuable gates can go to a fenced device: each operand is there, or has been
+	// issuable tasks can go to a fenced device: each operand is there, or has been
 	// issued to such a device. This stage is kept only if there is one.
 	issuable stage
-	// leftOver bootstraps are issuable, but were left for the other devices.
-	leftOver *queue
+	// leftOver tasks are issuable, but were left for the other devices.
+	leftOver queues
 }
 
 func newFrontier(c *dag.Circuit, plan dag.Plan, done []bool, fenced bool) *frontier {
-	n, inputs := len(plan.Order), uint32(dag.CountBits(c.Inputs))
-	f := &frontier{
-		bootstrapped: make([]bool, n), started: make([]bool, n), firstReader: make([]uint32, n+2),
-		ready: stage{make([]uint32, n), newQueue(n), newQueue(n)},
-	}
+	n, inputs := len(plan.Order), uint32(c.InputWires())
+	f := &frontier{class: make([]class, n), cost: make([]uint32, n), started: make([]bool, n), firstReader: make([]uint32, n+2)}
+	f.ready = stage{make([]uint32, n), newQueues(f.cost)}
 	position := make([]uint32, len(c.Gates))
 	for p, g := range plan.Order {
-		position[g], f.bootstrapped[p] = uint32(p), c.Gates[g].Op.Bootstrapped()
+		members := task.At(c.Gates, g)
+		f.class[p], f.cost[p] = classOf(members[0].Op), uint32(costOf(members))
+		for i := range members {
+			position[int(g)+i] = uint32(p)
+		}
 	}
 	eachEdge := func(visit func(operand, reader uint32)) {
 		for p, g := range plan.Order {
-			for _, t := range c.Gates[g].Terms {
-				if t.Wire >= inputs && !done[t.Wire-inputs] {
-					visit(position[t.Wire-inputs], uint32(p))
+			for wire := range task.Operands(task.At(c.Gates, g)) {
+				if wire >= inputs && !done[wire-inputs] {
+					visit(position[wire-inputs], uint32(p))
 				}
 			}
 		}
@@ -59,8 +84,8 @@ func newFrontier(c *dag.Circuit, plan dag.Plan, done []bool, fenced bool) *front
 		f.firstReader[operand+1]++
 	})
 	if fenced {
-		f.issuable = stage{append(make([]uint32, 0, n), f.ready.missing...), newQueue(n), newQueue(n)}
-		f.leftOver = newQueue(n)
+		f.issuable = stage{append(make([]uint32, 0, n), f.ready.missing...), newQueues(f.cost)}
+		f.leftOver = newQueues(f.cost)
 	}
 	for p := range uint32(n) {
 		f.requeue(p)
@@ -68,31 +93,24 @@ func newFrontier(c *dag.Circuit, plan dag.Plan, done []bool, fenced bool) *front
 	return f
 }
 
-func (f *frontier) fenced() bool { return f.leftOver != nil }
+func (f *frontier) fenced() bool { return f.leftOver[linear] != nil }
 
 func (f *frontier) readersOf(p uint32) []uint32 {
 	return f.readers[f.firstReader[p]:f.firstReader[p+1]]
 }
 
-func (f *frontier) queueOf(s *stage, p uint32) *queue {
-	if f.bootstrapped[p] {
-		return s.bootstraps
-	}
-	return s.linear
-}
-
-// start takes a gate out of every queue.
+// start takes a task out of every queue.
 func (f *frontier) start(p uint32) {
 	f.started[p] = true
-	f.queueOf(&f.ready, p).remove(p)
+	f.ready.queues[f.class[p]].remove(p)
 	if f.fenced() {
 		f.unlist(p)
 	}
 }
 
 func (f *frontier) unlist(p uint32) {
-	f.queueOf(&f.issuable, p).remove(p)
-	f.leftOver.remove(p)
+	f.issuable.queues[f.class[p]].remove(p)
+	f.leftOver[f.class[p]].remove(p)
 }
 
 // requeue undoes start.
@@ -106,7 +124,7 @@ func (f *frontier) requeue(p uint32) {
 
 func (f *frontier) offer(s *stage, p uint32) {
 	if s.missing[p] == 0 && !f.started[p] {
-		f.queueOf(s, p).add(p)
+		s.queues[f.class[p]].add(p)
 	}
 }
 
@@ -117,7 +135,7 @@ func (f *frontier) advance(s *stage, p uint32) {
 	}
 }
 
-// issue notes that a fenced device has the gate, so its readers may follow it.
+// issue notes that a fenced device has the task, so its readers may follow it.
 func (f *frontier) issue(p uint32) { f.advance(&f.issuable, p) }
 
 // recall undoes issue.
@@ -128,7 +146,7 @@ func (f *frontier) recall(p uint32) {
 	}
 }
 
-// finish releases the readers of a gate whose result is in its slot.
+// finish releases the readers of a task whose results are in their slots.
 func (f *frontier) finish(p uint32, issued bool) {
 	f.advance(&f.ready, p)
 	if f.fenced() && !issued {

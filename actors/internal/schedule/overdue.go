@@ -19,7 +19,7 @@ func (d *dispatcher) overdue(dev *deviceState) bool {
 	var expected float64
 	for _, e := range dev.executors {
 		for _, b := range e.inFlight {
-			expected = max(expected, e.speed.delay+e.speed.step()*float64(divideUp(b.bootstraps, e.BatchLanes())))
+			expected = max(expected, e.speeds.delay+e.laneCost(b)*secondsPerCost(&e.speeds.own, b.class))
 		}
 	}
 	allowance := float64(d.timeouts.Overdue) + margin*expected/d.timeouts.Tick.Seconds()

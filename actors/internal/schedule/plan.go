@@ -9,13 +9,14 @@ import (
 	"github.com/arctyrex/arctyrex/actors/internal/host"
 	"github.com/arctyrex/arctyrex/actors/internal/memory"
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
 // What a job takes beside its ciphertexts, in bytes.
 const (
-	bytesPerGate   = 64 // the plan, the dependency counts and what it takes to make them
+	bytesPerGate   = 72 // the plan, the dependency counts and what it takes to make them
 	bytesPerTerm   = 4
-	bytesPerInput  = 8
+	bytesPerInput  = 20
 	bytesPerResult = 32
 	bytesPerSlot   = 128                  // the description of a gate in flight
 	bytesPerWorker = 24 * memory.Megabyte // messages on their way
@@ -71,17 +72,23 @@ func (s *state) planWithin(room int, h *host.Host) int {
 func widestWave(c *dag.Circuit) int {
 	waves := c.Waves()
 	widths := make([]uint32, len(waves)+1)
+	scaled := c.Params.Scaled()
 	for i, wave := range waves {
-		if !c.Gates[i].Op.Bootstrapped() {
-			wave = min(wave+1, uint32(len(waves))) // it is issued just ahead of the next one
+		switch op := c.Gates[i].Op; {
+		case op.Bootstrapped() || op == gates.Tap:
+			widths[wave]++
+		case !scaled:
+			widths[min(int(wave)+1, len(waves))]++ // it is issued just ahead of the next one
 		}
-		widths[wave]++
+	}
+	if scaled { // selects and their sums are too many to hold at once, and need not be
+		widths[0] = ampleSlots
 	}
 	return int(slices.Max(widths))
 }
 
 func bookkeeping(c *dag.Circuit) int64 {
-	bytes := bytesPerGate*len(c.Gates) + bytesPerInput*dag.CountBits(c.Inputs) + bytesPerResult*len(c.Results)
+	bytes := bytesPerGate*len(c.Gates) + bytesPerInput*c.InputWires() + bytesPerResult*len(c.Results)
 	for i := range c.Gates {
 		bytes += bytesPerTerm * len(c.Gates[i].Terms)
 	}

@@ -1,17 +1,22 @@
 package schedule
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // A queue is a set of positions that gives up the lowest first. It is a bitmap
 // under bitmaps of its non-empty words, so each operation takes a few steps.
 type queue struct {
 	levels [][]uint64 // the last has one word
 	size   int
+	cost   int      // of the members
+	costs  []uint32 // by position
 }
 
-func newQueue(positions int) *queue {
-	q := &queue{}
-	for n := max(positions, 2); n > 1; {
+func newQueue(costs []uint32) *queue {
+	q := &queue{costs: costs}
+	for n := max(len(costs), 2); n > 1; {
 		n = (n + 63) / 64
 		q.levels = append(q.levels, make([]uint64, n))
 	}
@@ -25,6 +30,7 @@ func (q *queue) add(p uint32) {
 		return
 	}
 	q.size++
+	q.cost += int(q.costs[p])
 	for _, level := range q.levels {
 		level[p/64] |= 1 << (p % 64)
 		p /= 64
@@ -36,6 +42,7 @@ func (q *queue) remove(p uint32) {
 		return
 	}
 	q.size--
+	q.cost -= int(q.costs[p])
 	for _, level := range q.levels {
 		if level[p/64] &^= 1 << (p % 64); level[p/64] != 0 {
 			return
@@ -60,6 +67,14 @@ func (q *queue) next(p uint32) (uint32, bool) {
 		p = p/64 + 1
 	}
 	return 0, false
+}
+
+// first returns the lowest member, or a number above all positions if there is none.
+func (q *queue) first() uint32 {
+	if p, ok := q.next(0); ok {
+		return p
+	}
+	return math.MaxUint32
 }
 
 // moveTo empties q into other.

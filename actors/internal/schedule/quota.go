@@ -13,66 +13,99 @@ import (
 type executor struct {
 	host.Session
 	device   *deviceState
-	speed    *speed
+	speeds   *speeds
 	inFlight []*batch // oldest first
 
-	// Set by setQuotas: the bootstraps that it has yet to do, and should have in all.
+	// Set by setQuotas, in tasks of one class: what it has yet to do, and should have in all.
 	load, quota int
-	delay       float64 // seconds before it could begin, beside its load
+	delay, step float64 // seconds before it could begin, beside its load; and for a task on a lane
 }
 
-// A speed is a device's time for a bootstrap, as an exponential moving average.
-type speed struct {
-	// Decaying sums of the time taken, and of the bootstraps that a lane did in it.
-	seconds, steps float64
-	// delay is the least time that a batch has spent on the network.
+// speeds are what a job has measured of a device.
+type speeds struct {
+	of [classes]speed
+	// own leaves out the time that a worker's ciphertexts spend on the network.
+	own [classes]speed
+	// delay is the least time that a batch has spent on the network, or 0.
 	delay float64
 }
 
-// step returns the seconds that a lane takes for a bootstrap.
-func (p *speed) step() float64 {
-	const guess, least = 5e-3, 1e-7
-	if p.steps == 0 {
-		return guess
-	}
-	return max(p.seconds/p.steps, least)
+// A speed is an exponential moving average: decaying sums of the time taken, and of
+// the cost that a lane got through in it.
+type speed struct{ seconds, cost float64 }
+
+func (s *speed) add(seconds, cost float64) {
+	const decay = 0.9
+	s.seconds, s.cost = decay*s.seconds+seconds, decay*s.cost+cost
 }
 
-// speedOf gives fenced devices of one model the same speed, and so even shares.
-func (d *dispatcher) speedOf(info devices.Info) *speed {
+func (s *speeds) known(k class) bool { return s.of[k].cost > 0 }
+
+// seconds returns how long a lane takes for tasks of some cost.
+func (s *speeds) seconds(k class, cost float64) float64 { return cost * secondsPerCost(&s.of, k) }
+
+// secondsPerCost takes a class that has not been measured to be like one that has.
+func secondsPerCost(all *[classes]speed, k class) float64 {
+	const guess, least = 5e-3 / unitCost, 1e-7 / unitCost
+	for _, measured := range [...]class{k, bootstraps, fineBootstraps, selectors} {
+		if s := all[measured]; s.cost > 0 {
+			return max(s.seconds/s.cost, least)
+		}
+	}
+	return guess
+}
+
+// speedsOf gives fenced devices of one model the same speeds, and so even shares.
+func (d *dispatcher) speedsOf(info devices.Info) *speeds {
 	name := "device " + info.Name
 	if info.Fenced {
 		name = "model " + info.Model
 	}
 	if d.speeds[name] == nil {
-		d.speeds[name] = &speed{}
+		d.speeds[name] = &speeds{}
 	}
 	return d.speeds[name]
 }
 
-func (e *executor) measure(b *batch) {
-	const decay = 0.9
-	if b.bootstraps == 0 {
-		return
-	}
-	p, took := e.speed, max(0, b.result.End.Sub(b.result.Start).Seconds())
-	if transit := max(0, time.Since(b.sent).Seconds()-took); e.device.remote && (p.steps == 0 || transit < p.delay) {
-		p.delay = transit
-	}
-	p.seconds = decay*p.seconds + took
-	p.steps = decay*p.steps + float64(divideUp(b.bootstraps, e.BatchLanes()))
+func (b *batch) meanCost() float64 { return float64(b.cost) / float64(len(b.positions)) }
+
+// laneCost is the part of a batch's cost that falls to its busiest lane.
+func (e *executor) laneCost(b *batch) float64 {
+	return b.meanCost() * float64(divideUp(len(b.positions), e.BatchLanes()))
 }
 
-// backlog estimates the bootstraps that the executor has yet to do.
-func (e *executor) backlog(now time.Time) int {
-	total := 0
-	for i, b := range e.inFlight {
-		total += b.bootstraps
-		if !e.Info.Fenced && i < e.Parallel {
-			total -= min(b.bootstraps, int(now.Sub(b.began).Seconds()/e.speed.step())*e.BatchLanes())
+// expected returns the seconds that a batch should take.
+func (e *executor) expected(b *batch) float64 { return e.speeds.seconds(b.class, e.laneCost(b)) }
+
+func (e *executor) measure(b *batch) {
+	if b.class == linear {
+		return
+	}
+	s, took := e.speeds, max(0, b.result.End.Sub(b.result.Start).Seconds())
+	s.own[b.class].add(took, e.laneCost(b))
+	if e.device.remote {
+		if transit := max(0, time.Since(b.sent).Seconds()-took); s.of == [classes]speed{} || transit < s.delay {
+			s.delay = transit
+		}
+		// Behind a narrow link, a worker is only as fast as its ciphertexts travel.
+		if !e.device.suspended {
+			took = max(took, time.Since(b.began).Seconds()-s.delay)
 		}
 	}
-	return total
+	s.of[b.class].add(took, e.laneCost(b))
+}
+
+// backlog estimates what the executor has yet to do, in tasks that take e.step.
+func (e *executor) backlog(now time.Time) int {
+	var total float64
+	for i, b := range e.inFlight {
+		left, step := len(b.positions), e.speeds.seconds(b.class, b.meanCost())
+		if !e.Info.Fenced && i < e.Parallel && b.class != linear {
+			left -= min(left, int(now.Sub(b.began).Seconds()/step)*e.BatchLanes())
+		}
+		total += float64(left) * step / e.step
+	}
+	return int(math.Round(total))
 }
 
 // overdue returns the seconds by which an executor with no idle lane has outlasted its
@@ -83,44 +116,45 @@ func (e *executor) overdue(now time.Time) float64 {
 	}
 	least := math.Inf(1)
 	for _, b := range e.inFlight[:e.Parallel] {
-		least = min(least, now.Sub(b.began).Seconds()-e.speed.delay-e.speed.step()*float64(divideUp(b.bootstraps, e.BatchLanes())))
+		least = min(least, now.Sub(b.began).Seconds()-e.speeds.delay-e.expected(b))
 	}
 	return max(0, least)
 }
 
-// setQuotas divides the executors' backlogs, and some more bootstraps, so that all
-// are done soonest.
+// setQuotas divides the executors' backlogs, and a queue of tasks of one class, so that
+// all are done soonest. It takes each task to be of the queue's mean cost.
 //
 // This is minimum-makespan scheduling of unit jobs on uniform machines, solved by
 // bisection on the deadline. By a deadline, an executor finishes
 //
 //	lanes * floor((deadline - delay) / step)
 //
-// bootstraps, and the answer is the earliest deadline at which these add up to the
-// total. The bootstraps that end exactly at that deadline go to the first executors.
+// tasks, and the answer is the earliest deadline at which these add up to the
+// total. The tasks that end exactly at that deadline go to the first executors.
 //
 // For example, take a CPU with 2 lanes and a step of 4 ms, and a worker with 8 lanes,
 // a step of 4 ms and a delay of 5 ms. Four bootstraps all stay on the CPU, which ends
 // at 8 ms, before the worker's first step at 9 ms. Of 40, the CPU gets 10 and ends at
 // 20 ms, and the worker gets 30 and ends at 21 ms. So a narrow wave goes where one
 // bootstrap is quickest, and a wide one is split by rate.
-func setQuotas(executors []*executor, more int) {
-	now, total := time.Now(), more
+func setQuotas(executors []*executor, k class, more *queue) {
+	now, total := time.Now(), more.size
 	// Among fenced devices alone, a wave waits for the last on all of them, so none gets ahead.
 	inStep := !slices.ContainsFunc(executors, isUnfenced)
 	for _, e := range executors {
+		e.step = e.speeds.seconds(k, float64(more.cost)/float64(more.size))
 		if e.load = 0; !inStep {
 			e.load = e.backlog(now)
 		}
 		total += e.load
-		e.delay = e.speed.delay + e.overdue(now)
+		e.delay = e.speeds.delay + e.overdue(now)
 	}
 	by := func(e *executor, deadline float64) int {
-		return e.Info.Lanes * int(min(max(0, deadline-e.delay)/e.speed.step(), float64(total)))
+		return e.Info.Lanes * int(min(max(0, deadline-e.delay)/e.step, float64(total)))
 	}
 	early, late := 0.0, math.Inf(1)
 	for _, e := range executors {
-		late = min(late, e.delay+e.speed.step()*float64(total/e.Info.Lanes+2))
+		late = min(late, e.delay+e.step*float64(total/e.Info.Lanes+2))
 	}
 	for range 32 {
 		middle, sum := (early+late)/2, 0

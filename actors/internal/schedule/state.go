@@ -3,12 +3,14 @@ package schedule
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/actors/internal/host"
 	"github.com/arctyrex/arctyrex/actors/internal/memory"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/task"
 )
 
 // A state is all that a job has computed and has yet to compute.
@@ -24,10 +26,10 @@ type state struct {
 	arena    *host.Arena
 
 	done      []bool          // by gate
-	remaining int             // gates
+	remaining int             // tasks
 	retried   map[uint32]bool // positions that hold a claim and wait to run again
-	// bootstraps counts those of the circuit, and progress those that are done.
-	bootstraps, progress int
+	// cost is that of the whole circuit, and progress that of the gates that are done.
+	cost, progress int
 
 	results     gates.Packed
 	firstResult map[uint32]int // of a wire, in the circuit's Results
@@ -41,18 +43,16 @@ func prepare(ctx context.Context, job Job, h *host.Host) (_ *state, err error) {
 		return nil, cancellation(ctx)
 	}
 	c, params := job.Circuit, job.Key.Params()
-	s := &state{job: job, inputs: uint32(dag.CountBits(c.Inputs)), done: make([]bool, len(c.Gates)), retried: map[uint32]bool{}}
+	s := &state{job: job, inputs: uint32(c.InputWires()), done: make([]bool, len(c.Gates)), retried: map[uint32]bool{}}
 	if job.Checkpoint != "" {
 		if s.checkpoint, err = openCheckpoint(s); err != nil {
 			return nil, err
 		}
 	}
-	for i, g := range c.Gates {
-		if g.Op.Bootstrapped() {
-			s.bootstraps++
-			if s.done[i] {
-				s.progress++
-			}
+	s.cost = costOf(c.Gates)
+	for i, done := range s.done {
+		if done {
+			s.progress += costOf(c.Gates[i : i+1])
 		}
 	}
 	if err := s.fit(ctx, h); err != nil {
@@ -88,12 +88,21 @@ func prepare(ctx context.Context, job Job, h *host.Host) (_ *state, err error) {
 	return s, nil
 }
 
-func (s *state) gate(position uint32) *gates.Gate {
-	return &s.job.Circuit.Gates[s.plan.Order[position]]
+// counts gives the progress and the cost in bootstraps of the default set. They are equal only at the end.
+func (s *state) counts() (done, total int) {
+	total = divideUp(s.cost, unitCost)
+	return total - divideUp(s.cost-s.progress, unitCost), total
 }
 
-// output returns the slot that a started gate writes.
-func (s *state) output(position uint32) uint32 { return s.slots.Of(s.inputs + s.plan.Order[position]) }
+func (s *state) task(position uint32) []gates.Gate {
+	return task.At(s.job.Circuit.Gates, s.plan.Order[position])
+}
+
+// outputs returns the range of wires that a task writes.
+func (s *state) outputs(position uint32) (from, to uint32) {
+	from, to = task.Outputs(s.job.Circuit.Gates, s.plan.Order[position])
+	return s.inputs + from, s.inputs + to
+}
 
 func (s *state) wire(wire uint32) gates.Ciphertext { return s.arena.Slot(s.slots.Of(wire)) }
 
@@ -104,12 +113,15 @@ func (s *state) result(i int) gates.Ciphertext {
 
 func (s *state) load(wire, slot uint32) { s.job.Input(int(wire), s.arena.Slot(slot)) }
 
-// take starts up to n gates of a queue, the most urgent first, as memory allows.
-func (s *state) take(q *queue, n int) []uint32 {
+// take starts up to n tasks of a queue, the most urgent first, as memory allows.
+func (s *state) take(q *queue, n int) []uint32 { return s.takeWithin(q, n, math.MaxInt) }
+
+// takeWithin is take, but also stops once the tasks have reached a cost.
+func (s *state) takeWithin(q *queue, n, cost int) []uint32 {
 	var taken []uint32
-	for p, ok := q.next(0); ok && len(taken) < n; p, ok = q.next(p + 1) {
+	for p, ok := q.next(0); ok && len(taken) < n && cost > 0; p, ok = q.next(p + 1) {
 		if s.start(p) {
-			taken = append(taken, p)
+			taken, cost = append(taken, p), cost-int(s.frontier.cost[p])
 		} else if len(s.retried) == 0 { // else one that has its slots may be further on
 			break
 		}
@@ -126,7 +138,7 @@ func (s *state) start(position uint32) bool {
 	return true
 }
 
-// retry puts a started gate back.
+// retry puts a started task back.
 func (s *state) retry(position uint32, issued bool) {
 	if issued {
 		s.frontier.recall(position)
@@ -135,17 +147,17 @@ func (s *state) retry(position uint32, issued bool) {
 	s.retried[position] = true
 }
 
-// commit accepts the ciphertext in a gate's slot as its result.
+// commit accepts the ciphertexts in a task's slots as its results.
 func (s *state) commit(position uint32, issued bool) {
-	g := s.plan.Order[position]
-	if i, ok := s.firstResult[s.inputs+g]; ok {
-		copy(s.result(i), s.wire(s.inputs+g))
+	s.done[s.plan.Order[position]] = true
+	for wire, end := s.outputs(position); wire < end; wire++ {
+		if i, ok := s.firstResult[wire]; ok {
+			copy(s.result(i), s.wire(wire))
+		}
+		s.done[wire-s.inputs] = true
 	}
-	s.done[g] = true
 	s.remaining--
-	if s.frontier.bootstrapped[position] {
-		s.progress++
-	}
+	s.progress += int(s.frontier.cost[position])
 	s.slots.Finish(position)
 	s.frontier.finish(position, issued)
 }

@@ -45,18 +45,20 @@ func newRecorder(s *state, began time.Time) *recorder {
 	}
 	c := s.job.Circuit
 	r := &recorder{state: s, out: trace.NewWriter(s.job.Trace, began), waveOf: c.Waves(), waves: make([]waveRecord, 1)}
+	var planned int64
 	for g, wave := range r.waveOf {
 		if int(wave) == len(r.waves) {
 			r.waves = append(r.waves, waveRecord{})
 		}
 		if c.Gates[g].Op.Bootstrapped() && !s.done[g] {
+			planned++
 			r.waves[wave].count++
 			r.waves[wave].waiting++
 		}
 	}
 	r.scheduling = time.Since(began)
 	r.out.Write(trace.Event{
-		Kind: trace.KindJob, Name: c.Name, Count: int64(s.bootstraps - s.progress), Waves: int64(len(r.waves) - 1),
+		Kind: trace.KindJob, Name: c.Name, Count: planned, Waves: int64(len(r.waves) - 1),
 		Slots: int64(s.capacity), End: r.out.At(time.Now()),
 	})
 	return r
@@ -114,10 +116,13 @@ func (r *recorder) batch(b *batch) {
 	var counts opcodeCounts
 	var ended []uint32
 	for _, p := range b.positions {
-		counts.add(r.state.gate(p).Op)
+		members := r.state.task(p)
+		for i := range members {
+			counts.add(members[i].Op)
+		}
 		wave := r.waveOf[r.state.plan.Order[p]]
 		e.Wave = min(e.Wave, int64(wave))
-		if b.bootstraps == 0 {
+		if !members[0].Op.Bootstrapped() {
 			continue
 		}
 		w := &r.waves[wave]

@@ -85,6 +85,9 @@ func (d Dialer) Workers(addresses []string, key *gates.EvalKey) []host.Worker {
 	var list []host.Worker
 	for _, address := range addresses {
 		open := func(ctx context.Context, _ *gates.EvalKey, arena *devices.Arena) ([]host.Session, error) {
+			if key.Params().Scaled() {
+				return nil, errors.New("workers do not run this parameter set")
+			}
 			c := &connection{address: address, arena: arena, words: key.Params().Words(), pending: map[int]request{}}
 			return c.open(ctx, d, sent())
 		}
