@@ -27,7 +27,7 @@ tasks:
   test:race:
     desc: Run the short tests of the concurrent packages under the race detector
     cmds:
-      - go test -race -short . ./actors/... ./devices/... ./gates/... ./examples/...
+      - go test -race -short . ./actors/... ./pool/... ./devices/... ./gates/... ./examples/...
 
   test:purego:
     desc: Test the build without assembly; plain go test covers each instruction set that the processor has

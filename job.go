@@ -1,18 +1,10 @@
 package arctyrex
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"io"
-	"slices"
 	"time"
 
-	"github.com/arctyrex/arctyrex/actors"
-	"github.com/arctyrex/arctyrex/codec"
-	"github.com/arctyrex/arctyrex/internal/binding"
 	"github.com/arctyrex/arctyrex/internal/evaluation"
-	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // A Job is one evaluation.
@@ -65,40 +57,8 @@ type Binding struct {
 
 // unwrap checks the job's handles, and returns the job in terms of what they hold.
 func (j Job) unwrap() (evaluation.Job, error) {
-	job := evaluation.Job{Shrink: j.Shrink, Job: actors.Job{
-		Circuit: opaque.Get(j.Circuit), Key: opaque.Get(j.Key), MaxMemory: j.MaxMemory,
-		Checkpoint: j.Checkpoint, CheckpointEvery: j.CheckpointEvery, KeepCheckpoint: j.KeepCheckpoint,
-		Trace: j.Trace, Progress: j.Progress,
-	}}
-	if err := cmp.Or(opaque.Check(j.Circuit, "circuit"), opaque.Check(j.Key, "evaluation key")); err != nil {
-		return job, err
-	}
-	for i, in := range j.Inputs {
-		name := cmp.Or(in.Name, fmt.Sprint("ciphertext ", i+1))
-		reader, err := in.reader()
-		if reader != nil && slices.ContainsFunc(job.Inputs, func(other evaluation.Input) bool { return other.CiphertextReader == reader }) {
-			err = errors.New("its reader is also another input's")
-		}
-		if err != nil {
-			return job, fmt.Errorf("%s: %w", name, err)
-		}
-		job.Inputs = append(job.Inputs, evaluation.Input{Name: name, CiphertextReader: reader})
-	}
-	for _, b := range j.Bindings {
-		job.Bindings = append(job.Bindings, binding.Binding(b))
-	}
-	return job, nil
-}
-
-func (in Input) reader() (*codec.CiphertextReader, error) {
-	if in.Reader != nil && in.Ciphertext != nil {
-		return nil, errors.New("it has both a ciphertext and a reader")
-	}
-	if in.Reader != nil {
-		return opaque.Get(in.Reader), opaque.Check(in.Reader, "reader")
-	}
-	if err := opaque.Check(in.Ciphertext, "ciphertext"); err != nil {
-		return nil, err
-	}
-	return opaque.Get(in.Ciphertext).Reader(), nil
+	job, err := evaluation.NewJob(j.Circuit, j.Key, j.Inputs, j.Bindings)
+	job.Shrink, job.MaxMemory, job.Trace, job.Progress = j.Shrink, j.MaxMemory, j.Trace, j.Progress
+	job.Checkpoint, job.CheckpointEvery, job.KeepCheckpoint = j.Checkpoint, j.CheckpointEvery, j.KeepCheckpoint
+	return job, err
 }

@@ -30,6 +30,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/monitor"
 )
 
 var (
@@ -138,8 +139,11 @@ func (r *Runtime) Run(ctx context.Context, job Job) (gates.Packed, error) {
 	defer context.AfterFunc(r.closing, func() { cancel(fmt.Errorf("%w: %w", ErrClosed, context.Canceled)) })()
 
 	// The ID ties this host's log to those of its workers.
-	id, log := strings.ToLower(rand.Text()[:10]), r.config.Logger
-	if len(r.config.Workers) > 0 {
+	id, log := monitor.Job(ctx), r.config.Logger
+	if id == "" && len(r.config.Workers) > 0 {
+		id = strings.ToLower(rand.Text()[:10])
+	}
+	if id != "" {
 		log = log.With().Str("job", id).Logger()
 	}
 	dialer := transport.Dialer{JobID: id, TLS: r.config.TLS, Logger: log, Timeouts: r.host.Timeouts}

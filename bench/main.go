@@ -32,7 +32,7 @@ var suites = []suite{
 	{"mnist", "the FHE-DiNN network, with weights in the clear and encrypted", mnistSuite},
 	{"pir", "private retrieval from encrypted keys and values", pirSuite},
 	{"transcipher", "Simon-128/128 and Speck-128/128 decryption", transcipherSuite},
-	{"scaling", "threads and workers, measured; 1 to 8 GPUs, projected", scalingSuite},
+	{"scaling", "threads, workers and a pool, measured; 64 pool workers, simulated; 1 to 8 GPUs, projected", scalingSuite},
 	{"peers", "side by side with TFHE-rs (needs cargo) and with the classic mapping", peersSuite},
 }
 
@@ -42,8 +42,8 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	context.AfterFunc(ctx, stop)
 	var err error
-	if len(os.Args) == 2 && os.Args[1] == workerArgument {
-		err = serveAsWorker(ctx)
+	if len(os.Args) == 3 && os.Args[1] == workerArgument {
+		err = serveAsWorker(ctx, os.Args[2])
 	} else {
 		err = run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/internal/cli"
+	"github.com/arctyrex/arctyrex/pool"
 )
 
 func scalingSuite(h *harness) error {
@@ -28,14 +29,25 @@ func scalingSuite(h *harness) error {
 		return err
 	}
 	cores := runtime.GOMAXPROCS(0)
-	// Halving times add up to twice the first, and the workers repeat the second.
-	h.expect(2.5*h.estimate(w.circuit.Info())*float64(cores) + projectionSeconds(h, large))
 	if h.wants("threads and workers") {
+		// Halving times add up to twice the first, and the workers repeat the second.
+		h.expect(2.5 * h.estimate(w.circuit.Info()) * float64(cores))
 		if err := measureScaling(h, w, cores); err != nil {
 			return err
 		}
 	}
+	if h.wants("pool workers") {
+		if err := measurePool(h); err != nil {
+			return err
+		}
+	}
+	if h.wants("simulation") {
+		if err := simulatePool(h); err != nil {
+			return err
+		}
+	}
 	if h.wants("GPUs") {
+		h.expect(projectionSeconds(h, large))
 		return projectGPUs(h, large)
 	}
 	return nil
@@ -71,7 +83,7 @@ func measureScaling(h *harness, w *workload, cores int) error {
 
 	remote := arctyrex.Config{Hardware: arctyrex.Hardware{Devices: "none"}}
 	for range 2 {
-		address, stop, err := startWorker(h.ctx)
+		address, stop, err := startWorker(h.ctx, "")
 		if err != nil {
 			return err
 		}
@@ -111,12 +123,13 @@ func (h *harness) measureOn(config arctyrex.Config, w *workload, runs int) (best
 // workerArgument makes this program a worker process for the scaling suite.
 const workerArgument = "--as-worker"
 
-func startWorker(ctx context.Context) (address string, stop func(), err error) {
+// startWorker starts a worker of the pool at an address or, without one, a worker that listens.
+func startWorker(ctx context.Context, poolAddress string) (address string, stop func(), err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return "", nil, err
 	}
-	cmd := exec.CommandContext(ctx, self, workerArgument)
+	cmd := exec.CommandContext(ctx, self, workerArgument, poolAddress)
 	cmd.Stderr = os.Stderr
 	lifeline, err := cmd.StdinPipe()
 	if err != nil {
@@ -140,14 +153,19 @@ func startWorker(ctx context.Context) (address string, stop func(), err error) {
 	return strings.TrimSpace(address), stop, nil
 }
 
-// serveAsWorker prints its address, and ends with its standard input, so it cannot outlive its parent.
-func serveAsWorker(ctx context.Context) error {
+// serveAsWorker prints a line once it is ready, and ends with its standard input, so it cannot outlive its parent.
+func serveAsWorker(ctx context.Context, poolAddress string) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		cancel()
 	}()
+	if poolAddress != "" {
+		return pool.ServeWorker(ctx, pool.WorkerConfig{
+			Hardware: onThreads(1).Hardware, Connection: pool.Connection{URL: poolAddress}, Ready: func() { fmt.Println("joined") },
+		})
+	}
 	return arctyrex.ServeWorker(ctx, arctyrex.WorkerConfig{
 		Hardware: onThreads(1).Hardware, Listen: "127.0.0.1:0", Ready: func(address string) { fmt.Println(address) },
 	})

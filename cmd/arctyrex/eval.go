@@ -57,7 +57,7 @@ are worked through in slices, so they need no more memory than a few.`,
 		unfinished.RLock()
 		defer unfinished.RUnlock()
 		err = writeLocked(output, func(w io.Writer) error { return flags.evaluate(cmd.Context(), w, job) })
-		if err == nil {
+		if err == nil && !flags.pool.chosen() { // a pool does not use the file
 			flags.removeCheckpoint(job)
 		}
 		return err

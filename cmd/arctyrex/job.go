@@ -20,6 +20,7 @@ import (
 // jobFlags are shared by run and eval.
 type jobFlags struct {
 	engine            cli.EngineFlags
+	pool              poolJobFlags
 	checkpoint, trace string
 	every             time.Duration
 }
@@ -27,32 +28,24 @@ type jobFlags struct {
 func addJobFlags(cmd *cobra.Command) *jobFlags {
 	f := &jobFlags{}
 	f.engine.Add(cmd.Flags())
+	f.pool.add(cmd)
 	cmd.Flags().Var(fileName(&f.checkpoint), "checkpoint", "save progress to `FILE`; the same command resumes from it")
 	cmd.Flags().DurationVar(&f.every, "checkpoint-every", time.Minute, "time between checkpoints")
 	cmd.Flags().Var(fileName(&f.trace), "trace", "log each wave and batch to `FILE`, as lines of JSON")
 	return f
 }
 
-// evaluate completes the job from the flags, runs it on an engine of its own, and
+// evaluate completes the job from the flags, runs it on an engine of its own or in a pool, and
 // writes the result to w. The caller holds the lock for unfinished work, and removes
 // the checkpoint once the result is safe.
 func (f *jobFlags) evaluate(ctx context.Context, w io.Writer, job arctyrex.Job) error {
 	if f.every <= 0 {
 		return usagef("--checkpoint-every must be positive")
 	}
-	config, err := f.engine.Config()
-	if err != nil {
+	if err := f.pool.check(f.checkpoint); err != nil {
 		return err
 	}
 	job.MaxMemory, job.Checkpoint, job.CheckpointEvery, job.KeepCheckpoint = f.engine.MaxMemory, f.checkpoint, f.every, true
-	if job.MaxMemory > 0 {
-		debug.FreeOSMemory() // what reading and compiling left behind counts against the cap
-	}
-	engine, err := arctyrex.NewEngine(config)
-	if err != nil {
-		return err
-	}
-	defer engine.Close()
 	if stream := standardStream(f.trace); stream != nil {
 		job.Trace = stream
 	} else if f.trace != "" {
@@ -63,6 +56,25 @@ func (f *jobFlags) evaluate(ctx context.Context, w io.Writer, job arctyrex.Job) 
 	update, removeBar := showProgress("bootstraps")
 	defer removeBar()
 	job.Progress = update
+	if f.pool.chosen() {
+		return f.pool.evaluate(ctx, w, job)
+	}
+	return f.evaluateHere(ctx, w, job)
+}
+
+func (f *jobFlags) evaluateHere(ctx context.Context, w io.Writer, job arctyrex.Job) error {
+	config, err := f.engine.Config()
+	if err != nil {
+		return err
+	}
+	if job.MaxMemory > 0 {
+		debug.FreeOSMemory() // what reading and compiling left behind counts against the cap
+	}
+	engine, err := arctyrex.NewEngine(config)
+	if err != nil {
+		return err
+	}
+	defer engine.Close()
 	if err = engine.EvalRows(ctx, w, job); !errors.Is(err, context.Canceled) {
 		return err
 	}
@@ -74,8 +86,9 @@ func (f *jobFlags) evaluate(ctx context.Context, w io.Writer, job arctyrex.Job) 
 }
 
 func (f *jobFlags) removeCheckpoint(job arctyrex.Job) {
-	for _, path := range evaluation.CheckpointFiles(f.checkpoint, len(job.Inputs)) {
-		os.Remove(path)
+	evaluation.RemoveCheckpoints(evaluation.CheckpointFiles(f.checkpoint, len(job.Inputs))...)
+	if f.pool.marked {
+		os.Remove(f.checkpoint)
 	}
 }
 

@@ -58,6 +58,9 @@ func execute(ctx context.Context) int {
 		}
 	}
 	cmd, err := root.ExecuteContextC(ctx)
+	if job := (detached{}); errors.As(err, &job) {
+		err = printJSON(job)
+	}
 	if err == nil {
 		return 0
 	}
@@ -93,7 +96,7 @@ The exit status is 0 on success, 1 on failure and 2 on wrong usage.`,
 	root.AddCommand(
 		runCommand(), compileCommand(), inspectCommand(), templateCommand(), simulateCommand(), exportCommand(),
 		keygenCommand(), deriveCommand(), encryptCommand(), evalCommand(), decryptCommand(),
-		devicesCommand(), workerCommand(), certsCommand(), traceCommand(),
+		devicesCommand(), workerCommand(), poolCommand(), jobsCommand(), certsCommand(), traceCommand(),
 	)
 	// Left alone, a misspelt shell would get a page of help where its script should be.
 	root.InitDefaultCompletionCmd()

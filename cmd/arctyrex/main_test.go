@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -29,7 +30,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": status, "damage": damage, "size-at-most": sizeAtMost, "mode": mode, "await": await, "no-drafts": noDrafts,
-			"utf-16": widen,
+			"utf-16": widen, "logged": logged,
 		},
 	})
 }
@@ -82,6 +83,18 @@ func await(ts *testscript.TestScript, _ bool, args []string) {
 		}
 	}
 	ts.Fatalf("%s never appeared", args[0])
+}
+
+// logged FILE PATTERN NAME waits for the file to match, and puts the match in a variable.
+func logged(ts *testscript.TestScript, _ bool, args []string) {
+	pattern := regexp.MustCompile(args[1])
+	for deadline := time.Now().Add(2 * time.Minute); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if contents, _ := os.ReadFile(ts.MkAbs(args[0])); pattern.Match(contents) {
+			ts.Setenv(args[2], string(pattern.Find(contents)))
+			return
+		}
+	}
+	ts.Fatalf("%s never matched %s", args[0], args[1])
 }
 
 func noDrafts(ts *testscript.TestScript, _ bool, _ []string) {

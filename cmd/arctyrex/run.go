@@ -18,6 +18,7 @@ import (
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
 	"github.com/arctyrex/arctyrex/internal/cli"
 	"github.com/arctyrex/arctyrex/internal/evaluation"
+	"github.com/arctyrex/arctyrex/internal/filelock"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -33,6 +34,7 @@ key too, in the private folder FILE.keys until it has finished.`,
 		Args:    operands("SOURCE", "VALUES"),
 	}
 	compile, flags, results := addCompileFlags(cmd), addJobFlags(cmd), addResultFlags(cmd)
+	flags.pool.ownKeys = true
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := compile.checkOutputs(args, results.output, flags.checkpoint, flags.trace); err != nil {
 			return err
@@ -49,6 +51,11 @@ key too, in the private folder FILE.keys until it has finished.`,
 			return err
 		}
 		defer printNotes(values)
+		unlock, err := lockKeys(flags.checkpoint)
+		if err != nil {
+			return err
+		}
+		defer unlock()
 		client, err := newClient(circuit, values, flags.checkpoint)
 		if err != nil {
 			return err
@@ -59,6 +66,7 @@ key too, in the private folder FILE.keys until it has finished.`,
 		unfinished.RLock()
 		defer unfinished.RUnlock()
 		defer client.forget()
+		defer flags.pool.removeUnlessResumable(flags.checkpoint)
 		job := arctyrex.Job{Circuit: circuit, Key: client.eval, Inputs: []arctyrex.Input{{Ciphertext: client.inputs}}}
 		options := arctyrex.DecryptRowsOptions{Format: results.format(), Keep: values}
 		err = writeLocked(results.output, func(w io.Writer) error { return client.run(cmd.Context(), w, flags, job, options) })
@@ -95,6 +103,18 @@ var keptFiles = [...]string{"run-secret.key", "run-eval.key", "run-inputs.ct"}
 
 func (c *runClient) folder() string    { return c.checkpoint + ".keys" }
 func (c *runClient) kept(i int) string { return filepath.Join(c.folder(), keptFiles[i]) }
+
+// lockKeys keeps a second run on the same checkpoint from replacing the first one's keys.
+func lockKeys(checkpoint string) (unlock func(), err error) {
+	if checkpoint == "" {
+		return func() {}, nil
+	}
+	unlock, err = filelock.Lock((&runClient{checkpoint: checkpoint}).folder())
+	if err != nil {
+		return nil, fmt.Errorf("%s: cannot keep a checkpoint there: %w", checkpoint, cmp.Or(errors.Unwrap(err), err))
+	}
+	return unlock, nil
+}
 
 // newClient encrypts the values under new keys, or takes up those of an interrupted run.
 func newClient(circuit *arctyrex.Circuit, values *arctyrex.Values, checkpoint string) (c *runClient, err error) {

@@ -1,5 +1,6 @@
 // Package certs makes and loads the certificates for mutual TLS between a
-// coordinator and its workers.
+// coordinator and its workers. A pool listens as a worker does, so it takes the worker's
+// certificate, and all who dial it take the coordinator's.
 package certs
 
 import (

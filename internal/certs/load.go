@@ -1,6 +1,7 @@
 package certs
 
 import (
+	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -20,22 +21,37 @@ func Worker(dir string) (*tls.Config, error) { return load(dir, worker) }
 // Coordinator returns the configuration of a coordinator that trusts only the folder's workers.
 func Coordinator(dir string) (*tls.Config, error) { return load(dir, coordinator) }
 
+// PoolMember is Coordinator for a client or a worker of a pool. A member that has NATS's
+// own credentials needs no certificate, so the folder may hold the authority's alone.
+func PoolMember(dir string) (*tls.Config, error) {
+	if _, err := os.Stat(filepath.Join(dir, coordinator+".pem")); !errors.Is(err, fs.ErrNotExist) {
+		return Coordinator(dir)
+	}
+	roots, err := loadAuthority(dir)
+	if err != nil {
+		return nil, err
+	}
+	return &tls.Config{MinVersion: tls.VersionTLS13, RootCAs: roots}, nil
+}
+
+func loadAuthority(dir string) (*x509.CertPool, error) {
+	path, roots := filepath.Join(dir, authority+".pem"), x509.NewCertPool()
+	contents, err := read(path)
+	if err == nil && !roots.AppendCertsFromPEM(contents) {
+		err = fmt.Errorf("%s holds no certificate in PEM form", path)
+	}
+	return roots, err
+}
+
 func load(dir, role string) (*tls.Config, error) {
 	rootPath, path, keyPath := filepath.Join(dir, authority+".pem"), filepath.Join(dir, role+".pem"), filepath.Join(dir, role+".key")
-	var contents [3][]byte
-	for i, name := range []string{rootPath, path, keyPath} {
-		var err error
-		if contents[i], err = read(name); errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("%w; `arctyrex certs` makes the certificates", err)
-		} else if err != nil {
-			return nil, err
-		}
+	roots, rootsErr := loadAuthority(dir)
+	certificate, certificateErr := read(path)
+	key, keyErr := read(keyPath)
+	if err := cmp.Or(rootsErr, certificateErr, keyErr); err != nil {
+		return nil, err
 	}
-	roots := x509.NewCertPool()
-	if !roots.AppendCertsFromPEM(contents[0]) {
-		return nil, fmt.Errorf("%s holds no certificate in PEM form", rootPath)
-	}
-	pair, err := tls.X509KeyPair(contents[1], contents[2])
+	pair, err := tls.X509KeyPair(certificate, key)
 	if err != nil {
 		return nil, fmt.Errorf("%s and %s: %w", path, keyPath, err)
 	}
@@ -74,7 +90,9 @@ func verify(pair tls.Certificate, roots *x509.CertPool, usage x509.ExtKeyUsage) 
 
 func read(path string) ([]byte, error) {
 	file, err := os.Open(path)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w; `arctyrex certs` makes the certificates", err)
+	} else if err != nil {
 		return nil, err
 	}
 	defer file.Close()

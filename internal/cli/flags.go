@@ -37,9 +37,19 @@ type EngineFlags struct {
 func (f *EngineFlags) Add(flags *pflag.FlagSet) {
 	AddHardwareFlags(flags, &f.Hardware)
 	flags.StringSliceVar(&f.Workers, "workers", nil, "also use the workers at these `ADDRESSES`, comma-separated")
-	flags.StringVar(&f.certs, "certs", "", "reach workers by mutual TLS, with the certificates in `DIR`")
-	flags.Func("max-memory", "keep the process under `SIZE`, such as 512MB or 2GiB (default: a share of the machine's)", func(size string) (err error) {
-		f.MaxMemory, err = parseSize(size)
+	flags.StringVar(&f.certs, "certs", "", "reach workers or a pool by mutual TLS, with the certificates in `DIR`")
+	AddMaxMemoryFlag(flags, &f.MaxMemory)
+}
+
+// AddMaxMemoryFlag adds the flag that caps a process's memory.
+func AddMaxMemoryFlag(flags *pflag.FlagSet, bytes *int64) {
+	AddSizeFlag(flags, bytes, "max-memory", "keep the process under `SIZE`, such as 512MB or 2GiB (default: a share of the machine's)")
+}
+
+// AddSizeFlag adds a flag that takes a number of bytes.
+func AddSizeFlag(flags *pflag.FlagSet, bytes *int64, name, usage string) {
+	flags.Func(name, usage, func(size string) (err error) {
+		*bytes, err = parseSize(size)
 		return err
 	})
 }

@@ -39,7 +39,8 @@ type Input struct {
 	*codec.CiphertextReader
 }
 
-func (in Input) read(sets int) (binding.Ciphertext, error) {
+// Read returns the next sets.
+func (in Input) Read(sets int) (binding.Ciphertext, error) {
 	file, err := in.Next(sets)
 	if err != nil {
 		err = fmt.Errorf("%s: %w", in.Name, err)
@@ -67,7 +68,7 @@ func (j Job) readAll() ([]binding.Ciphertext, error) {
 	sets, err := j.Sets()
 	files := make([]binding.Ciphertext, len(j.Inputs))
 	for i := 0; i < len(files) && err == nil; i++ {
-		files[i], err = j.Inputs[i].read(sets)
+		files[i], err = j.Inputs[i].Read(sets)
 	}
 	return files, err
 }

@@ -108,9 +108,9 @@ func (s *slicer) run(ctx context.Context, inputs []Input, sets int) error {
 				continue // its single set serves every slice
 			}
 			if in.Head().Cipher != nil {
-				files[i], err = in.read(sets)
+				files[i], err = in.Read(sets)
 			} else {
-				files[i], err = in.read(size)
+				files[i], err = in.Read(size)
 			}
 			if err != nil {
 				return err
@@ -144,20 +144,11 @@ func (s *slicer) sliceCheckpoint() string {
 // transcipher opens the files that are under a block cipher. They are small, and were
 // read whole. Each is left as an input in memory, and as its first slice.
 func (s *slicer) transcipher(ctx context.Context, inputs []Input, files []binding.Ciphertext, size int) error {
-	// A wrong name or type must show before the long work, so the first slice is bound now.
-	sealed, first := false, slices.Clone(files)
-	for i, file := range files {
-		if file.File.Cipher != nil {
-			start, cipher := *file.File, *file.File.Cipher
-			start.Sets, start.Cipher = min(size, start.Sets), &cipher
-			cipher.Data = cipher.Data[:divideUp(start.Sets*binding.BitsPerSet(&start), 8)]
-			sealed, first[i].File = true, &start
-		}
-	}
-	if !sealed {
+	if !slices.ContainsFunc(files, func(file binding.Ciphertext) bool { return file.File.Cipher != nil }) {
 		return nil
 	}
-	if _, err := binding.Bind(s.Circuit, s.Key, first, s.Bindings); err != nil {
+	// A wrong name or type must show before the long work.
+	if err := s.Check(files, size); err != nil {
 		return err
 	}
 	for i, file := range files {
@@ -176,7 +167,7 @@ func (s *slicer) transcipher(ctx context.Context, inputs []Input, files []bindin
 			return err
 		}
 		inputs[i].CiphertextReader = alone.Files()[0].Reader()
-		if files[i], err = inputs[i].read(size); err != nil {
+		if files[i], err = inputs[i].Read(size); err != nil {
 			return err
 		}
 	}

@@ -59,6 +59,32 @@ func New() *Monitor {
 	return m
 }
 
+// CountTraffic adds the bytes that a worker exchanges with its pool.
+func (m *Monitor) CountTraffic(traffic func() (sent, received uint64)) {
+	for i, direction := range []string{"sent", "received"} {
+		m.registry.MustRegister(prometheus.NewCounterFunc(prometheus.CounterOpts{
+			Namespace: "arctyrex", Name: "pool_bytes_total", Help: "Bytes of the messages to and from the pool.",
+			ConstLabels: prometheus.Labels{"direction": direction},
+		}, func() float64 {
+			sent, received := traffic()
+			return float64([]uint64{sent, received}[i])
+		}))
+	}
+}
+
+type jobKey struct{}
+
+// WithJob gives the ID that the runtime's log is to call a job by.
+func WithJob(ctx context.Context, id string) context.Context {
+	return context.WithValue(ctx, jobKey{}, id)
+}
+
+// Job returns the ID from WithJob, if there is one.
+func Job(ctx context.Context) string {
+	id, _ := ctx.Value(jobKey{}).(string)
+	return id
+}
+
 // Begin counts a task as running until end is called.
 func (m *Monitor) Begin() (end func(Outcome)) {
 	began := time.Now()
