@@ -51,3 +51,5 @@ func (k *SecretKey) SwitchError(eval *EvalKey, op Opcode, step Ciphertext) (samp
 	phase := (small[len(small)-1]-dot(small, k.small()))<<shift + 1<<(shift+op.coarseBits()-1)
 	return float64(int32(phase-k.Phase(step))) * 0x1p-32, roundingVariance(k.params.rotationBits() - op.coarseBits())
 }
+
+func (k *PublicKey) WideRows() []uint64 { return k.wideRows() }

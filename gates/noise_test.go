@@ -1,11 +1,14 @@
 package gates_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/scaled"
 )
 
 // noise returns how far each phase lies from the nearest ±size.
@@ -22,12 +25,8 @@ func (p party) noise(v gates.Packed, size float64) []float64 {
 // little noise would be insecure, and they must show no bias.
 func checkNoise(t *testing.T, what string, samples []float64, model, floor float64) {
 	t.Helper()
-	var mean, square float64
+	mean, square := moments(samples)
 	count := float64(len(samples))
-	for _, x := range samples {
-		mean += x / count
-		square += x * x / count
-	}
 	t.Logf("%s: measured %.3g on %d samples, model %.3g", what, square, len(samples), model)
 	if slack := 4 * math.Sqrt(2/count); !(square <= model*(1+slack) && square >= floor*model*(1-slack)) {
 		t.Errorf("%s: variance is %.3f of the model's", what, square/model)
@@ -131,4 +130,31 @@ func TestSwitchNoiseHoldsForEachKey(t *testing.T) {
 		}
 		p.checkSwitches(t, packWires(wires))
 	}
+}
+
+// The same for every part of a scaled set's key, and its public key, by schoolbook products in 64 bits.
+func TestWideKeysCarryTheirNoise(t *testing.T) {
+	p := twinParty()
+	deviation, big := p.params.Literal().GLWEStdDev, p.secret.Bytes()[p.params.Literal().LWEDimension:]
+	// Messages are multiples of 2^-40, and the noise is far below that.
+	noise := func(matrix []uint64, power int) (samples []float64) {
+		for glwe := range slices.Chunk(matrix, scaled.GLWEWords) {
+			var product [2 * scaled.Size]uint64
+			for i, bit := range big {
+				for j, word := range glwe[i/scaled.Size*scaled.Size:][:scaled.Size] {
+					product[(j+i%scaled.Size*power)&(len(product)-1)] += word * uint64(bit)
+				}
+			}
+			for j, body := range glwe[scaled.MaskWords:] {
+				samples = append(samples, float64(int64(body-product[j]+product[scaled.Size+j])<<40)*0x1p-104)
+			}
+		}
+		return samples
+	}
+	for part, power := range []int{scaled.QuickKey: 1, scaled.FineKey: 1, scaled.TraceKey: -1, scaled.SquareKey: -1} {
+		matrix := make([]uint64, scaled.Part(part).Rows(3)*scaled.GLWEWords)
+		p.eval.Matrix(scaled.Part(part), 3, matrix)
+		checkNoise(t, fmt.Sprint("part ", part), noise(matrix, power), deviation*deviation+0x1p-96/12, 1)
+	}
+	checkNoise(t, "public key", noise(p.secret.SeededPublicKey(1).WideRows(), 1), deviation*deviation, 1)
 }

@@ -70,6 +70,23 @@ func TestEvaluatorHasEqualMarginsAtEveryScale(t *testing.T) {
 	}
 }
 
+// The switches are exact on every set. So where they decide the result, it is the reference's.
+func TestEvaluatorSwitchesAsTheReferenceDoes(t *testing.T) {
+	p := twinParty()
+	var results [2][]bool
+	for i, e := range []evaluate{p.eval.ExactEvaluate, onThreads(openEvaluator(t, p.eval, ""), 1)} {
+		b := p.newBench(e, 6)
+		for range 10 {
+			task := append(lift(b.point(3<<30, 0)), gates.Gate{Op: gates.Quick, Scale: 4, Terms: terms(b.point(0, 0))})
+			first := b.run(task...)
+			results[i] = append(results[i], b.error(first) > 1.0/32, b.error(first+4) > 1.0/32)
+		}
+	}
+	if !slices.Equal(results[0], results[1]) || !slices.Contains(results[0], true) || !slices.Contains(results[0], false) {
+		t.Errorf("the reference gives %v, and the evaluator %v", results[0], results[1])
+	}
+}
+
 func TestEvaluateRunsUnscaledGates(t *testing.T) {
 	p, bits := smallParty(), []bool{true, false}
 	wires := p.encrypt(bits)

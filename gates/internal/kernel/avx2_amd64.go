@@ -35,15 +35,17 @@ var avx2 = instructionSet{
 		joinRoot:     joinWovenRootAVX2,
 	},
 	scaled: scaledRoutines{
-		forwardWords:  [...]routine{forwardWords1AVX2, forwardWords2AVX2},
-		inverseWords:  inverseWordsAVX2,
-		forwardReal:   forwardRealAVX2,
-		forwardPlain:  forwardPlainAVX2,
-		mix:           mixAVX2,
-		products:      []routine{multiplyRowsBy1AVX2},
-		switchScheme:  switchSchemeAVX2,
-		forwardSelect: forwardSelectAVX2,
-		inverseSelect: inverseSelectAVX2,
+		forwardWords:   [...]routine{forwardWords1AVX2, forwardWords2AVX2},
+		multiplyWords:  []routine{multiplyWordsBy1AVX2},
+		inverseWords:   inverseWordsAVX2,
+		forwardReal:    forwardRealAVX2,
+		forwardPlain:   forwardPlainAVX2,
+		mix:            mixAVX2,
+		multiplyTrace:  []routine{multiplyTraceBy1AVX2},
+		switchScheme:   switchSchemeAVX2,
+		forwardSelect:  forwardSelectAVX2,
+		multiplySelect: []routine{multiplySelectBy1AVX2},
+		inverseSelect:  inverseSelectAVX2,
 	},
 	sums: [...]routine{
 		sum1AVX2,
@@ -149,6 +151,9 @@ func forwardWords1AVX2(c *call)
 func forwardWords2AVX2(c *call)
 
 //go:noescape
+func multiplyWordsBy1AVX2(c *call)
+
+//go:noescape
 func inverseWordsAVX2(c *call)
 
 //go:noescape
@@ -161,13 +166,16 @@ func forwardPlainAVX2(c *call)
 func mixAVX2(c *call)
 
 //go:noescape
-func multiplyRowsBy1AVX2(c *call)
+func multiplyTraceBy1AVX2(c *call)
 
 //go:noescape
 func switchSchemeAVX2(c *call)
 
 //go:noescape
 func forwardSelectAVX2(c *call)
+
+//go:noescape
+func multiplySelectBy1AVX2(c *call)
 
 //go:noescape
 func inverseSelectAVX2(c *call)

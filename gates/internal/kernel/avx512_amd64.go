@@ -26,15 +26,17 @@ var avx512 = instructionSet{
 	reduce:     reduceAVX512,
 	switchTile: switchTileAVX512,
 	scaled: scaledRoutines{
-		forwardWords:  [...]routine{forwardWords1AVX512, forwardWords2AVX512},
-		inverseWords:  inverseWordsAVX512,
-		forwardReal:   forwardRealAVX512,
-		forwardPlain:  forwardPlainAVX512,
-		mix:           mixAVX512,
-		products:      []routine{multiplyRowsBy1AVX512, multiplyRowsBy2AVX512},
-		switchScheme:  switchSchemeAVX512,
-		forwardSelect: forwardSelectAVX512,
-		inverseSelect: inverseSelectAVX512,
+		forwardWords:   [...]routine{forwardWords1AVX512, forwardWords2AVX512},
+		multiplyWords:  []routine{multiplyWordsBy1AVX512, multiplyWordsBy2AVX512},
+		inverseWords:   inverseWordsAVX512,
+		forwardReal:    forwardRealAVX512,
+		forwardPlain:   forwardPlainAVX512,
+		mix:            mixAVX512,
+		multiplyTrace:  []routine{multiplyTraceBy1AVX512, multiplyTraceBy2AVX512},
+		switchScheme:   switchSchemeAVX512,
+		forwardSelect:  forwardSelectAVX512,
+		multiplySelect: []routine{multiplySelectBy1AVX512, multiplySelectBy2AVX512},
+		inverseSelect:  inverseSelectAVX512,
 	},
 	sums: [...]routine{
 		sum1AVX512,
@@ -136,6 +138,12 @@ func forwardWords1AVX512(c *call)
 func forwardWords2AVX512(c *call)
 
 //go:noescape
+func multiplyWordsBy1AVX512(c *call)
+
+//go:noescape
+func multiplyWordsBy2AVX512(c *call)
+
+//go:noescape
 func inverseWordsAVX512(c *call)
 
 //go:noescape
@@ -148,16 +156,22 @@ func forwardPlainAVX512(c *call)
 func mixAVX512(c *call)
 
 //go:noescape
-func multiplyRowsBy1AVX512(c *call)
+func multiplyTraceBy1AVX512(c *call)
 
 //go:noescape
-func multiplyRowsBy2AVX512(c *call)
+func multiplyTraceBy2AVX512(c *call)
 
 //go:noescape
 func switchSchemeAVX512(c *call)
 
 //go:noescape
 func forwardSelectAVX512(c *call)
+
+//go:noescape
+func multiplySelectBy1AVX512(c *call)
+
+//go:noescape
+func multiplySelectBy2AVX512(c *call)
 
 //go:noescape
 func inverseSelectAVX512(c *call)

@@ -207,7 +207,7 @@ func TestSelfTestRefusesWrongArithmetic(t *testing.T) {
 
 // BenchmarkBootstrap has the shape of the default set. Its profile gives each phase's share.
 func BenchmarkBootstrap(b *testing.B) {
-	shape := Shape{Steps: 739, Polynomials: 4, Size: 512, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 4}
+	shape := defaultShape
 	for _, set := range append(usableSets(), nil) {
 		b.Run(setName(set), func(b *testing.B) {
 			k := open(b, shape, set)

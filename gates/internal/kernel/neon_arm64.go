@@ -26,15 +26,17 @@ var neon = instructionSet{
 	reduce:     reduceNEON,
 	switchTile: switchTileNEON,
 	scaled: scaledRoutines{
-		forwardWords:  [...]routine{forwardWords1NEON, forwardWords2NEON},
-		inverseWords:  inverseWordsNEON,
-		forwardReal:   forwardRealNEON,
-		forwardPlain:  forwardPlainNEON,
-		mix:           mixNEON,
-		products:      []routine{multiplyRowsBy1NEON, multiplyRowsBy2NEON},
-		switchScheme:  switchSchemeNEON,
-		forwardSelect: forwardSelectNEON,
-		inverseSelect: inverseSelectNEON,
+		forwardWords:   [...]routine{forwardWords1NEON, forwardWords2NEON},
+		multiplyWords:  []routine{multiplyWordsBy1NEON, multiplyWordsBy2NEON},
+		inverseWords:   inverseWordsNEON,
+		forwardReal:    forwardRealNEON,
+		forwardPlain:   forwardPlainNEON,
+		mix:            mixNEON,
+		multiplyTrace:  []routine{multiplyTraceBy1NEON, multiplyTraceBy2NEON},
+		switchScheme:   switchSchemeNEON,
+		forwardSelect:  forwardSelectNEON,
+		multiplySelect: []routine{multiplySelectBy1NEON, multiplySelectBy2NEON},
+		inverseSelect:  inverseSelectNEON,
 	},
 	sums: [...]routine{
 		sum1NEON,
@@ -135,6 +137,12 @@ func forwardWords1NEON(c *call)
 func forwardWords2NEON(c *call)
 
 //go:noescape
+func multiplyWordsBy1NEON(c *call)
+
+//go:noescape
+func multiplyWordsBy2NEON(c *call)
+
+//go:noescape
 func inverseWordsNEON(c *call)
 
 //go:noescape
@@ -147,16 +155,22 @@ func forwardPlainNEON(c *call)
 func mixNEON(c *call)
 
 //go:noescape
-func multiplyRowsBy1NEON(c *call)
+func multiplyTraceBy1NEON(c *call)
 
 //go:noescape
-func multiplyRowsBy2NEON(c *call)
+func multiplyTraceBy2NEON(c *call)
 
 //go:noescape
 func switchSchemeNEON(c *call)
 
 //go:noescape
 func forwardSelectNEON(c *call)
+
+//go:noescape
+func multiplySelectBy1NEON(c *call)
+
+//go:noescape
+func multiplySelectBy2NEON(c *call)
 
 //go:noescape
 func inverseSelectNEON(c *call)

@@ -45,10 +45,10 @@ func buildScaled(shape Shape, key ScaledKey, assembly *instructionSet) (*Scaled,
 	s := &Scaled{Quick: newKernel(shape, assembly), Fine: newKernel(shape.fine(), assembly), set: assembly}
 	s.layout = s.Quick.layout
 	s.newEngine = func(scratch []float64) selectorEngine {
-		if e, ok := s.Quick.newEngine(scratch).(vectorWords); ok {
-			return newVectorSelector(e.vector)
+		if assembly == nil {
+			return portableSelector{s.Quick.newEngine(scratch).(portableWords).portable}
 		}
-		return portableSelector{s.Quick.newEngine(scratch).(portableWords).portable}
+		return newVectorSelector(s.Quick.newEngine(scratch).(vectorWords).vector)
 	}
 	if err := s.expand(key); err != nil {
 		s.Close()

@@ -44,6 +44,7 @@ type selectorSpace struct {
 	rows          []float64                           // [gate][row][stride]
 	selector      []float64                           // a matrix of selectRows
 	zero, data    []uint32                            // wires
+	next          [][]uint32                          // those of the next two selects
 }
 
 func (l *layout) glweValues() int { return scaled.Polynomials * l.stride }
@@ -116,6 +117,7 @@ func divideSelectors(tasks []Selector, parts int) (divided []Selector) {
 // makeSelector is the scheme switch. Its products stay in the Fourier domain, unreduced: the
 // error that this adds to a select is far below that of the wires.
 func (w *selectorSpace) makeSelector(traced *[selectLevels][]float64) {
+	w.prefetchStage(schemeStage, nil)
 	bits := traceBits(len(scaled.Trace) - 1)
 	for level, glwe := range traced {
 		rows := w.rows[level*squareRows*w.stride:]
@@ -138,7 +140,9 @@ func (w *selectorSpace) makeSelector(traced *[selectLevels][]float64) {
 // runSelects takes two at a time, which share each load of the selector.
 func (w *selectorSpace) runSelects(task *Selector) {
 	gateValues := selectRows * w.stride
-	for pair := range slices.Chunk(task.Selects, 2) {
+	for rest := task.Selects; len(rest) > 0; {
+		pair := rest[:min(2, len(rest))]
+		rest = rest[len(pair):]
 		for gate, g := range pair {
 			w.sum.write(w.data, g.True, Term{g.False.Wire, -g.False.Weight}, Term{w.zero, 1})
 			w.data[scaled.MaskWords] += g.Constant
@@ -149,7 +153,16 @@ func (w *selectorSpace) runSelects(task *Selector) {
 			}
 			w.sum.write(g.Out, terms[:]...)
 		}
-		w.multiplyRows(w.rows, len(pair), w.selector)
+		w.next = w.next[:0]
+		for _, g := range rest[:min(2, len(rest))] {
+			for _, wire := range [...][]uint32{g.Out, g.True.Wire, g.False.Wire} {
+				if wire != nil {
+					w.next = append(w.next, wire)
+				}
+			}
+		}
+		w.multiplySelect(w.rows, len(pair), w.selector, w.next)
+		clear(w.next)
 		for gate, g := range pair {
 			w.inverseSelect(g.Out, w.rows[gate*gateValues:])
 		}

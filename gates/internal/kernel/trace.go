@@ -30,7 +30,7 @@ func (w *selectorSpace) trace(tasks []Selector) {
 		if i+1 < len(scaled.Trace) {
 			next = w.traceKey[i+1]
 		}
-		w.prefetchStep(i, next)
+		w.prefetchStage(i, next)
 		// An automorphism adds to ciphertext j, and a pair of them shares each load of the key.
 		operands := func(job int) (x, partner []float64) {
 			traced := &w.traced[job/count]
@@ -42,7 +42,7 @@ func (w *selectorSpace) trace(tasks []Selector) {
 				x, partner := operands(first + gate)
 				w.startAutomorphism(w.rows[gate*selectRows*w.stride:], x, partner, i)
 			}
-			w.multiplyRows(w.rows, pair, w.traceKey[i])
+			w.multiplyTrace(w.rows, pair, w.traceKey[i])
 			for gate := range pair {
 				x, partner := operands(first + gate)
 				if w.inverse(x, w.rows[gate*selectRows*w.stride:], 1); step.Kind == scaled.Unpack {

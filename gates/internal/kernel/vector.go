@@ -82,10 +82,15 @@ func (v *vector) reduce(acc []float64, gates int) {
 
 // prefetch expects the routines to stream as many times as in the step before.
 func (v *vector) prefetch(next []float64) {
-	c := v.call
-	turns := (c.ahead - v.streamFrom) / max(c.pace*c.burst+c.rewind, 1)
+	turns := v.turnsTaken()
 	v.streamFrom = address(next)
 	v.stream(v.streamFrom, uintptr(8*len(next)), min(max(turns, 1), uintptr(len(next))))
+}
+
+// turnsTaken counts how often the routines have streamed since the last prefetch.
+func (v *vector) turnsTaken() uintptr {
+	c := v.call
+	return (c.ahead - v.streamFrom) / max(c.pace*c.burst+c.rewind, 1)
 }
 
 // stream spreads the prefetching of some bytes over the given number of turns.

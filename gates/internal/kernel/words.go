@@ -19,8 +19,9 @@ type scaledRoutines struct {
 	inverseWords routine
 
 	forwardReal, forwardPlain, mix, switchScheme routine
-	products                                     []routine // for one gate at a time, then for two
 	forwardSelect, inverseSelect                 routine
+
+	multiplyWords, multiplyTrace, multiplySelect []routine // for one gate at a time, then for two
 }
 
 func loadWords(acc []float64, glwe []uint32) {
@@ -54,7 +55,7 @@ func newVectorWords(l *layout, t *tables, scratch []float64) vectorWords {
 	for level, shift := range l.digitShifts() {
 		c.digits[level].mask, c.digits[level].middle = splatWords((1<<l.BaseLog-1)<<shift), splatWords(1<<(l.BaseLog-1+shift))
 	}
-	return vectorWords{&vector{layout: l, tables: t, scratch: scratch, call: c, products: t.set.products[l.Polynomials]}}
+	return vectorWords{&vector{layout: l, tables: t, scratch: scratch, call: c, products: t.set.scaled.multiplyWords}}
 }
 
 func (vectorWords) load(acc []float64, glwe []uint32)   { loadWords(acc, glwe) }

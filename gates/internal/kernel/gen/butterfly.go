@@ -81,6 +81,9 @@ func (p *program) shear(x point, tan *value) point {
 
 // split evaluates x[0] + x[1]·Y + x[2]·Y² + x[3]·Y³ at Y = w, -w, iw and -iw, in 22 operations.
 func (p *program) split(x [4]point, w twiddle) (y [4]point) {
+	if p.balanced {
+		return p.splitByAdding(func(j int) point { return x[j] }, w)
+	}
 	d, c, b := p.shear(x[3], w.tan(3)), p.shear(x[2], w.tan(2)), p.shear(x[1], w.tan(1))
 	evenSum, evenDifference := p.scaledPair(x[0], c, w.cos(2))
 	oddSum, oddDifference := p.scaledPair(b, d, w.cos3OverCos1())

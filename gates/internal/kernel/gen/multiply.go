@@ -12,23 +12,22 @@ const keyLead = 24 * cacheLine
 type product struct {
 	*program
 	columns, width int
-	depth          int // rows for each of a count of levels
 	key, table     scalar
 }
 
 // multiply runs over a count of bundles of that many gates, for each of some blocks.
 func multiply(t *target, columns, width int) *program {
 	return t.routine(fmt.Sprintf("multiply%dBy%d", columns, width), func(program *program) {
-		p := newProduct(program, columns, width, columns)
+		p := newProduct(program, columns, width)
 		p.eachBundle(func(bundle scalar) {
 			p.sumProducts()
-			p.startSums(bundle)
+			p.startSums(bundle, columns, nil)
 		})
 	})
 }
 
-func newProduct(p *program, columns, width, depth int) product {
-	return product{p, columns, width, depth, p.argument("key"), p.argument("inner")}
+func newProduct(p *program, columns, width int) product {
+	return product{p, columns, width, p.argument("key"), p.argument("inner")}
 }
 
 // eachBundle finishes the transforms of each block of each bundle, and then uses them.
@@ -89,11 +88,11 @@ func (p product) sumProducts() {
 		}
 		in := p.offset(out, p.columns*p.slotBytes())
 		p.loop("levels", func() {
-			for row := range p.depth {
+			for row := range p.columns {
 				p.addRow(sums, in.at(row*p.slotBytes()), key.at(row*p.columns*p.pointBytes()))
 			}
-			p.advance(in, p.depth*p.slotBytes())
-			p.advance(key, p.depth*p.columns*p.pointBytes())
+			p.advance(in, p.columns*p.slotBytes())
+			p.advance(key, p.columns*p.columns*p.pointBytes())
 			p.stream()
 		})
 		p.free(in)
@@ -111,10 +110,7 @@ func (p product) addRow(sums []point, row, key address) {
 		digits[gate] = p.loadPoint(row.plus(gate * p.blockBytes()))
 	}
 	for c := range p.columns {
-		k, column := p.loadPoint(key.plus(c*p.pointBytes())), sums[c*p.width:]
-		if p.lanes == 8 { // narrower vectors use the key slowly enough without
-			p.prefetch(key.plus(c*p.pointBytes()+keyLead), cacheLine)
-		}
+		k, column := p.loadKey(key.plus(c*p.pointBytes())), sums[c*p.width:]
 		for gate, digit := range digits {
 			p.accumulate(opMulAdd, column[gate].re, digit.re, k.re)
 			p.accumulate(opMulAdd, column[gate].im, digit.im, k.re)
@@ -126,11 +122,19 @@ func (p product) addRow(sums []point, row, key address) {
 	}
 }
 
-// startSums writes each sum over its polynomial's first row.
-func (p product) startSums(bundle scalar) {
+func (p product) loadKey(at address) point {
+	k := p.loadPoint(at)
+	if p.lanes == 8 { // narrower vectors use the key slowly enough without
+		p.prefetch(at.plus(keyLead), cacheLine)
+	}
+	return k
+}
+
+// startSums writes each of some sums over its polynomial's first row. The next goes to last, if any.
+func (p product) startSums(bundle scalar, sums int, last func(row, block address)) {
 	in, out := p.argument("scratch"), p.gates(bundle)
 	p.holding(func() {
-		p.repeat(p.columns, func() {
+		p.repeat(sums, func() {
 			for gate, row := range out {
 				p.storeFour(row.at(0), p.pointBytes(), p.joinBlock(in.at(gate*p.blockBytes()), p.table))
 			}
@@ -141,5 +145,10 @@ func (p product) startSums(bundle scalar) {
 			p.stream()
 		})
 	})
+	for gate, row := range out {
+		if last != nil {
+			last(row.at(0), in.at(gate*p.blockBytes()))
+		}
+	}
 	p.free(append(out, in)...)
 }

@@ -11,6 +11,7 @@ type program struct {
 	instructions []*instruction
 	scalarsInUse [scalarRegisters]bool
 	labels       int
+	balanced     bool               // it spares the multipliers, at the cost of more additions
 	constants    map[address]*value // of the region that holding is writing
 }
 
@@ -119,6 +120,14 @@ func (t *target) routine(name string, body func(*program)) *program {
 	p.emit(instruction{op: opWrite, src: ahead, at: field("ahead")})
 	p.allocate()
 	return p
+}
+
+// scaledRoutine is routine for a scaled set.
+func (t *target) scaledRoutine(name string, body func(*program)) *program {
+	return t.routine(name, func(p *program) {
+		p.balanced = t.arch == "amd64"
+		body(p)
+	})
 }
 
 func (p *program) emit(i instruction) { p.instructions = append(p.instructions, &i) }

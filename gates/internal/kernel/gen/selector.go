@@ -1,7 +1,5 @@
 package main
 
-import "fmt"
-
 // These routines make a selector. Its trace needs more than 32 bits, so it works on
 // polynomials of doubles, which are never reduced but to take their digits.
 
@@ -9,7 +7,7 @@ import "fmt"
 // Adding and subtracting turnBias finds a coefficient's whole turns. What is left goes to
 // the scratch as rotate would write it.
 func forwardReal(t *target) *program {
-	return t.routine("forwardReal", func(p *program) {
+	return t.scaledRoutine("forwardReal", func(p *program) {
 		acc, row := p.argument("acc"), p.argument("rows")
 		p.loop("count", func() {
 			turnBias, factor, addend := p.load(field("turnBias")), p.load(field("signs")), p.load(field("signs").plus(cacheLine))
@@ -32,7 +30,7 @@ func forwardReal(t *target) *program {
 
 // forwardPlain writes a row for each of a count of polynomials, taken whole.
 func forwardPlain(t *target) *program {
-	return t.routine("forwardPlain", func(p *program) {
+	return t.scaledRoutine("forwardPlain", func(p *program) {
 		acc, row := p.argument("acc"), p.argument("rows")
 		p.loop("count", func() {
 			p.splitRow(scaledSize, row, source{p.offset(acc, 0), 8, p.load}, call, 0)
@@ -43,7 +41,7 @@ func forwardPlain(t *target) *program {
 
 // mix writes to acc the weighted sum of two runs of some blocks, in each polynomial of a ciphertext.
 func mix(t *target) *program {
-	return t.routine("mix", func(p *program) {
+	return t.scaledRoutine("mix", func(p *program) {
 		starts := []scalar{p.argument("acc"), p.argument("rows"), p.argument("key")}
 		a, b := p.load(field("weights")), p.load(field("weights").plus(cacheLine))
 		p.loop("count", func() {
@@ -63,57 +61,36 @@ func mix(t *target) *program {
 	})
 }
 
-// multiplyRows is multiply for a key that has no rows for the body.
-func multiplyRows(t *target, width int) *program {
-	return t.routine(fmt.Sprint("multiplyRowsBy", width), func(program *program) {
-		p := newProduct(program, scaledColumns, width, scaledRank)
-		p.eachBundle(func(bundle scalar) {
-			p.sumProducts()
-			p.startSums(bundle)
-		})
-	})
-}
-
 // switchScheme takes the rows of a bundle for each few levels of a selector: the digits of the
 // masks, then the body. For each matrix of the square key it writes the products to the selector
 // at acc, with the scaled body added to that matrix's column. They stay in the Fourier domain.
 // It takes one block, whose key lies as [point][matrix][row][column].
 func switchScheme(t *target) *program {
 	const squareRows = 2 * scaledRank
-	return t.routine("switchScheme", func(program *program) {
-		p := newProduct(program, scaledColumns, t.registers/16, scaledRank)
+	return t.scaledRoutine("switchScheme", func(program *program) {
+		p := newMatrixProduct(program, t.registers/16, 2)
 		rowBytes := p.columns * p.pointBytes()
 		p.eachBundle(func(scalar) {
-			key, digits, out := p.offset(p.key, 0), p.argument("scratch"), p.argument("acc")
+			digits, out := p.argument("scratch"), p.argument("acc")
 			p.advance(digits, p.columns*p.slotBytes())
 			p.repeat(4, func() {
 				for matrix := range scaledRank {
-					sums, scale := make([]point, p.columns*p.width), p.load(field("scale"))
-					for i := range sums {
-						if body := digits.at(squareRows*p.slotBytes() + i%p.width*p.blockBytes()); i/p.width == matrix {
-							sums[i] = point{p.mul(scale, operand(body)), p.mul(scale, operand(body.plus(p.vectorBytes())))}
-						} else {
-							sums[i] = point{p.define(opZero), p.define(opZero)}
+					eachLevel := func(rows func()) { p.repeat(squareRows/p.depth, rows) }
+					p.sumColumns(digits.at(0), p.key, eachLevel, func(column, level int, sum point) {
+						if body := digits.at(squareRows*p.slotBytes() + level*p.blockBytes()); column == matrix {
+							scale := p.load(field("scale"))
+							sum = point{p.mulAdd(sum.re, scale, operand(body)), p.mulAdd(sum.im, scale, operand(body.plus(p.vectorBytes())))}
 						}
-					}
-					in := p.offset(digits, 0)
-					p.repeat(squareRows, func() {
-						p.addRow(sums, in.at(0), key.at(0))
-						p.advance(in, p.slotBytes())
-						p.advance(key, rowBytes)
+						p.storePoint(out.at((matrix*len(selectScales)+level)*rowBytes+column*p.pointBytes()), sum)
 					})
-					p.free(in)
-					for i, sum := range sums {
-						p.storePoint(out.at((matrix*len(selectScales)+i%p.width)*rowBytes+i/p.width*p.pointBytes()), sum)
-					}
-					p.stream()
 				}
 				p.advance(digits, p.pointBytes())
 				p.advance(out, scaledRank*len(selectScales)*rowBytes)
 			})
 			p.advance(out, (p.width-4*scaledRank*len(selectScales))*rowBytes)
 			p.emit(instruction{op: opWrite, src: out, at: field("acc")})
-			p.free(key, digits, out)
+			p.advance(p.key, -4*scaledRank*squareRows*rowBytes)
+			p.free(digits, out)
 		})
 	})
 }

@@ -22,23 +22,30 @@ const (
 var selectScales = []int{4, 8, 13, 18}
 
 func listScaled(source io.Writer, t *target, include func(*program) string) {
-	byWidth := func(routine func(t *target, width int) *program) (list string) {
+	products := func(name string, depth int, constantBody bool) (list string) {
 		for width := range t.registers / 16 {
-			list += include(routine(t, width+1)) + ", "
+			list += include(multiplyMatrix(t, name, width+1, depth, constantBody)) + ", "
 		}
-		return "[]routine{" + list + "}"
+		return name + ": []routine{" + list + "},"
 	}
-	fmt.Fprintf(source, "scaled: scaledRoutines{\nforwardWords: [...]routine{%s, %s},\ninverseWords: %s,\n",
-		include(forwardWords(t, 1)), include(forwardWords(t, 2)), include(inverseWords(t, "inverseWords", paddedBytes)))
-	fmt.Fprintf(source, "forwardReal: %s,\nforwardPlain: %s,\nmix: %s,\nproducts: %s,\nswitchScheme: %s,\n",
-		include(forwardReal(t)), include(forwardPlain(t)), include(mix(t)), byWidth(multiplyRows), include(switchScheme(t)))
-	fmt.Fprintf(source, "forwardSelect: %s,\ninverseSelect: %s,\n},\n",
-		include(forwardSelect(t)), include(inverseWords(t, "inverseSelect", wordBytes)))
+	one := func(name string, p *program) string { return name + ": " + include(p) + "," }
+	for _, line := range []string{
+		"scaled: scaledRoutines{",
+		fmt.Sprintf("forwardWords: [...]routine{%s, %s},", include(forwardWords(t, 1)), include(forwardWords(t, 2))),
+		products("multiplyWords", scaledColumns, false), one("inverseWords", inverseWords(t, "inverseWords", paddedBytes)),
+		one("forwardReal", forwardReal(t)), one("forwardPlain", forwardPlain(t)), one("mix", mix(t)),
+		products("multiplyTrace", scaledRank, false), one("switchScheme", switchScheme(t)),
+		one("forwardSelect", forwardSelect(t)), products("multiplySelect", scaledRank, true),
+		one("inverseSelect", inverseWords(t, "inverseSelect", wordBytes)),
+		"},",
+	} {
+		fmt.Fprintln(source, line)
+	}
 }
 
 // forwardWords is forward for an accumulator of words.
 func forwardWords(t *target, levels int) *program {
-	return t.routine(fmt.Sprint("forwardWords", levels), func(p *program) {
+	return t.scaledRoutine(fmt.Sprint("forwardWords", levels), func(p *program) {
 		acc, row := p.argument("acc"), p.argument("rows")
 		p.loop("count", func() {
 			p.rotateWords(acc, levels)
@@ -97,7 +104,7 @@ func (p *program) rotateWords(acc scalar, levels int) {
 // inverseWords adds each of a count of sums to a polynomial of words. A coefficient may lie
 // far beyond the bias's reach, so its multiple of 2^32 is first found by rounding, and taken off.
 func inverseWords(t *target, name string, stride int) *program {
-	return t.routine(name, func(p *program) {
+	return t.scaledRoutine(name, func(p *program) {
 		p.joinRows(scaledSize, 4, stride, func(at address, x term) {
 			rounded := p.addTerms(term{p.constant(field("turnBias")), 1}, x).value
 			p.addLowWords(at, p.addTerms(term{p.sub(p.constant(field("bothBiases")), rounded), 1}, x).value)
@@ -108,7 +115,7 @@ func inverseWords(t *target, name string, stride int) *program {
 // forwardSelect writes a row for each level of each of a count of polynomials of a wire. It
 // adds each level's digits, and then the words, to a vector of the call's weights.
 func forwardSelect(t *target) *program {
-	return t.routine("forwardSelect", func(p *program) {
+	return t.scaledRoutine("forwardSelect", func(p *program) {
 		in, row := p.argument("acc"), p.argument("rows")
 		p.loop("count", func() {
 			p.selectDigits(in)
