@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	commandBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```\n(?:\n?```json\n(.*?)^```\n)?")
+	commandBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```\n(?:\n?```(?:json|csv)\n(.*?)^```\n)?")
 	relativeLink = regexp.MustCompile(`\]\(([^):#]+)(?:#[^)]*)?\)`)
 )
 
@@ -38,7 +38,7 @@ func manualPages(t *testing.T) map[string]string {
 	return pages
 }
 
-// Each page's sh blocks run in order in one shell. A json block right after one is its output.
+// Each page's sh blocks run in order in one shell. A json or csv block right after one is its output.
 func TestCommandsInTheManual(t *testing.T) {
 	if testing.Short() {
 		t.Skip("uses the real parameters")
@@ -70,7 +70,7 @@ func TestCommandsInTheManual(t *testing.T) {
 			}
 			for i, block := range blocks {
 				got, err := os.ReadFile(filepath.Join(dir, fmt.Sprint(".output", i)))
-				if err != nil || block[2] != "" && !sameJSON(got, []byte(block[2])) {
+				if err != nil || block[2] != "" && block[2] != string(got) && !sameJSON(got, []byte(block[2])) {
 					t.Errorf("%sprints %s, but the page says %s (error %v)", block[1], got, block[2], err)
 				}
 			}
