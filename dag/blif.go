@@ -44,7 +44,14 @@ func (c *Circuit) WriteBLIF(w io.Writer) error {
 		wires = append(wires, bits[:p.Bits()]...)
 	}
 	inputs := len(nets.names)
-	results := c.asLogic(g, wires)
+	var results []logic.Lit
+	if !c.Params.Scaled() {
+		results = c.asLogic(g, wires)
+	} else if model, moved, err := c.scaledAsLogic(g, wires); err != nil {
+		return err
+	} else {
+		g, results = model, moved
+	}
 	rest := results
 	checks := Port{Name: "checks", Type: Type{Kind: Unsigned, Width: len(c.Checks)}}
 	for _, p := range append(slices.Clip(c.Outputs), checks) {

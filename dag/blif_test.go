@@ -74,7 +74,7 @@ func abcFindsEquivalent(t *testing.T, first, second []byte) bool {
 }
 
 func TestABCProvesMappedCircuitsEquivalent(t *testing.T) {
-	for seed, o := range everyMapping(t)[:3] {
+	for seed, o := range append(everyMapping(t)[:3], scaledMappings(gates.Precise())[:2]...) {
 		b := randomLogic(uint64(seed), 40, 60)
 		if !abcFindsEquivalent(t, sourceBLIF(b), mustBLIF(t, mustMap(t, b, o))) {
 			t.Errorf("seed %d, %+v: the circuit differs from its source", seed, o)

@@ -38,7 +38,7 @@ func (v *taskValidator) validate(g *gates.Gate, i int) error {
 			return fmt.Errorf("it reads wire %d, which is a selector or belongs to its own task", t.Wire)
 		}
 	}
-	if g.Op.Bootstrapped() && (g.Margin == 0 || g.Margin > maxMargin) {
+	if g.Op >= gates.Quick && g.Op.Bootstrapped() && (g.Margin == 0 || g.Margin > maxMargin) {
 		return fmt.Errorf("its margin is %d/512, and must be from 1 to %d", g.Margin, maxMargin)
 	}
 	scales := gates.LiftScales()

@@ -19,13 +19,14 @@ type linker struct {
 	lits   []logic.Lit // in the program, of each node of the network but its sums
 	steers []bool      // of each node of the network: it is a selector
 	read   []bool      // of each node of the network
+	heaps  []int32     // that add each node of the network
 }
 
 func link(ctx context.Context, part *partition, net *network.Network, e *estimator) (*program, error) {
 	l := &linker{
 		program: &program{estimator: e, inputs: part.inputs, nodes: make([]node, 1+part.inputs), known: map[string]uint32{}},
 		part:    part, net: net, flat: network.Flattener{Net: net},
-		lits: make([]logic.Lit, len(net.Nodes)), steers: make([]bool, len(net.Nodes)), read: make([]bool, len(net.Nodes)),
+		lits: make([]logic.Lit, len(net.Nodes)), steers: make([]bool, len(net.Nodes)), read: make([]bool, len(net.Nodes)), heaps: make([]int32, len(net.Nodes)),
 	}
 	for i := range 1 + part.inputs {
 		l.lits[i], l.nodes[i].grade = logic.Of(uint32(i)), lifted
@@ -69,6 +70,7 @@ func (l *linker) operands(m *macro) []logic.Lit { return l.net.Roots[m.root:][:l
 func (l *linker) order() (order []uint32, _ error) {
 	const unseen, open, placed = 0, 1, 2
 	state := make([]uint8, len(l.net.Nodes))
+	lastHeap := make([]uint32, len(l.net.Nodes))
 	var stack []uint32
 	cycle := false
 	push := func(node uint32) {
@@ -104,6 +106,10 @@ func (l *linker) order() (order []uint32, _ error) {
 			for k, lit := range slices.Backward(l.operands(m)) {
 				pushSources(network.Term{Node: lit.Node(), Weight: 1})
 				l.steers[lit.Node()] = l.steers[lit.Node()] || m.width == 0 && k == 0 || m.width > 0 && k%2 == 1
+				if m.width > 0 && lastHeap[lit.Node()] != top {
+					lastHeap[lit.Node()] = top
+					l.heaps[lit.Node()]++
+				}
 			}
 		}
 	}
@@ -165,6 +171,7 @@ func (l *linker) highBit(form network.Form) logic.Lit {
 // For a free sum that is a bootstrap of its parity.
 func (l *linker) single(lit logic.Lit) logic.Lit {
 	same := l.highBit(l.sourcesOf(lit, 2))
+	l.nodes[same.Node()].heaps = max(l.nodes[same.Node()].heaps, l.heaps[lit.Node()])
 	if l.steers[lit.Node()] {
 		l.demand(same, lifted)
 	}

@@ -108,7 +108,8 @@ type node struct {
 	planned, liftable bool
 	live              bool
 	readers           int32
-	parityOnly        bool // a multiplex that is made at scale 1, since no reader needs more
+	heaps             int32 // that add it
+	parityOnly        bool  // a multiplex that is made at scale 1, since no reader needs more
 }
 
 // A program is a circuit whose wires have no scale yet. Node 0 is the constant false, the

@@ -80,15 +80,16 @@ func normalised(addends []logic.Addend) []logic.Addend {
 	return addends
 }
 
-// upgrades is what it costs to make a heap's operands fine.
-func (p *program) upgrades(addends []logic.Addend) float64 {
+// upgrades is a heap's share of what it costs to make its operands fine.
+func (p *program) upgrades(addends []logic.Addend) (cost float64) {
 	coarse := map[uint32]bool{}
 	for _, a := range addends {
-		if p.nodes[a.Bit.Node()].grade < fine {
+		if n := &p.nodes[a.Bit.Node()]; n.grade < fine && !coarse[a.Bit.Node()] {
 			coarse[a.Bit.Node()] = true
+			cost += (fineCost - quickCost) / float64(max(n.heaps, 1))
 		}
 	}
-	return float64(len(coarse)) * (fineCost - quickCost)
+	return cost
 }
 
 // A division is a heap as one read-out, or as parts whose sums are then added.

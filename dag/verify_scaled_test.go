@@ -1,0 +1,181 @@
+package dag
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/arctyrex/arctyrex/dag/internal/noise"
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+// A sketch writes a scaled circuit by hand.
+type sketch struct{ *Circuit }
+
+func newSketch(inputs int) sketch {
+	return sketch{&Circuit{Params: gates.Precise(), Inputs: []Port{{Name: "x", Type: unsigned(inputs)}}}}
+}
+
+func (s sketch) add(g gates.Gate) int32 {
+	s.Gates = append(s.Gates, g)
+	return int32(s.InputWires() + len(s.Gates) - 1)
+}
+
+// parity bootstraps a step whose weights make each bit half a turn.
+func (s sketch) parity(op gates.Opcode, scale uint8, pairs ...int32) int32 {
+	g := gate(op, 2, pairs...)
+	g.Scale, g.Margin = scale, 128
+	return s.add(g)
+}
+
+// selector starts a task on an input bit.
+func (s sketch) selector(bit int32) {
+	s.add(gate(gates.Selector, 0, 4*bit, 1, 4*bit+1, 1, 4*bit+2, 1, 4*bit+3, 1))
+}
+
+// lastNoise returns the noise that the checker finds before the last bootstrap.
+func (s sketch) lastNoise(t *testing.T) (last gates.Noise) {
+	t.Helper()
+	if err := s.Validate(); err != nil {
+		t.Fatal(err)
+	}
+	_ = noise.VisitScaled(s.Params, s.InputWires(), s.Gates, func(_ int, n gates.Noise) {
+		last, last.Heavy = n, slices.Clone(n.Heavy)
+	})
+	return last
+}
+
+func TestScaledVerifyRefuses(t *testing.T) {
+	for want, write := range map[string]func(s sketch){
+		"inside its margin": func(s sketch) { s.parity(gates.Quick, 2, 0, 8, 4, 1) },
+		"over the bound":    func(s sketch) { s.parity(gates.Quick, 2, s.parity(gates.Quick, 12, 0, 8), 1<<11) },
+		"is a constant":     func(s sketch) { s.parity(gates.Quick, 2, s.add(gate(gates.Linear, 0, 0, 8)), 1, 0, -8) },
+		"that of gate 0": func(s sketch) {
+			s.parity(gates.Quick, 2, 0, 8, 4, 8)
+			s.parity(gates.Fine, 12, 4, -8, 0, -8)
+		},
+		"that of gate 3": func(s sketch) { // equal selects, and so equal steps
+			s.selector(0)
+			first, second := s.add(gate(gates.Select, 0, 4, 8, 8, 8)), s.add(gate(gates.Select, 0, 4, 8, 8, 8))
+			s.parity(gates.Quick, 2, first, 1)
+			s.parity(gates.Quick, 2, second, 1)
+		},
+		"a lift of it": func(s sketch) {
+			g := gate(gates.Linear, -1, s.parity(gates.Quick, 10, 0, 8), 1<<8)
+			s.Checks, s.Results = []string{""}, []uint32{uint32(s.add(g))}
+		},
+		"not a bit": func(s sketch) {
+			s.Checks, s.Results = []string{""}, []uint32{uint32(s.add(gate(gates.Linear, 0, 0, 4)))}
+		},
+		"expand to more than": func(s sketch) {
+			wire := int32(0)
+			for range 40 {
+				wire = s.add(gate(gates.Linear, 0, wire, 2, wire, -1))
+			}
+			s.parity(gates.Quick, 2, wire, 8)
+		},
+		"not that of a linear gate": func(s sketch) { s.Checks, s.Results = []string{""}, []uint32{0} },
+		"its scale is 19":           func(s sketch) { s.parity(gates.Fine, 19, 0, 8) },
+		"its margin is 0":           func(s sketch) { s.add(gates.Gate{Op: gates.Quick, Scale: 2, Terms: []gates.Term{{Weight: 8}}}) },
+		"3 taps":                    func(s sketch) { s.parity(gates.Lift, 4, 0, 8) },
+		"no lift":                   func(s sketch) { s.add(gates.Gate{Op: gates.Tap}) },
+		"after a selector":          func(s sketch) { s.add(gate(gates.Select, 0, 0, 1, 4, 1)) },
+		"a select after it":         func(s sketch) { s.selector(0) },
+		"no such gate":              func(s sketch) { s.add(gate(gates.And, -1, 0, 1, 1, 1)) },
+		"one lift or one input bit": func(s sketch) {
+			s.add(gate(gates.Selector, 0, 1, 1, 2, 1, 3, 1, 4, 1))
+			s.add(gate(gates.Select, 0, 0, 1, 4, 1))
+		},
+		"its own task": func(s sketch) {
+			s.selector(0)
+			s.add(gate(gates.Select, 0, s.add(gate(gates.Select, 0, 0, 1, 4, 1)), 1, 4, 1))
+		},
+	} {
+		s := newSketch(4)
+		write(s)
+		wantError(t, s.Verify(), want)
+	}
+	wantError(t, circuitOf(gates.Gate{Op: gates.Quick, Scale: 2, Margin: 128, Terms: []gates.Term{{Weight: 2}}}).Verify(), "scaled parameter set")
+}
+
+func TestScaledCheckerAddsSelectsAsTheyAdd(t *testing.T) {
+	const count = 6
+	one := gates.Precise().OutputVariance(gates.Select)
+	check := func(name string, s sketch, want ...float64) {
+		t.Helper()
+		if got := s.lastNoise(t).Heavy; !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a/one-b) < 1e-6 }) {
+			t.Errorf("%s: got heavy variances %g, want %g times %g", name, got, want, one)
+		}
+	}
+	for _, shared := range []bool{false, true} {
+		step := int32(1)
+		if shared {
+			step = 0
+		}
+		sum, chain, last := newSketch(2*count), newSketch(2*count), int32(4*count)
+		var terms []int32
+		for i := range int32(count) {
+			sum.selector(i * step)
+			terms = append(terms, sum.add(gate(gates.Select, 0, 4*(count+i), 8, 0, 0)), 1)
+			chain.selector(i * step)
+			last = chain.add(gate(gates.Select, 0, last, 1, 4*(count+i), 1))
+		}
+		sum.parity(gates.Quick, 2, terms...)
+		chain.parity(gates.Quick, 2, last, 1)
+		if shared {
+			check("a sum under one selector", sum, count*count)
+			check("a chain through one selector", chain, count*count)
+		} else {
+			check("a sum", sum, slices.Repeat([]float64{1}, count)...)
+			check("a chain", chain, count)
+		}
+	}
+
+	tree := newSketch(count + 1<<count)
+	var wires []int32
+	for i := range int32(1 << count) {
+		wires = append(wires, 4*(count+i))
+	}
+	for level := range int32(count) {
+		tree.selector(level)
+		for i := range len(wires) / 2 {
+			wires[i] = tree.add(gate(gates.Select, 0, wires[2*i], 1, wires[2*i+1], 1))
+		}
+		wires = wires[:len(wires)/2]
+	}
+	tree.parity(gates.Quick, 2, wires[0], 1)
+	check("a tree", tree, count)
+}
+
+// The normal model would pass this gate with a chance far below the bound.
+func TestScaledCheckerAllowsForHeavyTails(t *testing.T) {
+	s := newSketch(2)
+	s.selector(0)
+	s.parity(gates.Quick, 2, s.add(gate(gates.Select, 0, 5, 2, 0, 0)), 64)
+	n := s.lastNoise(t)
+	if normal := (gates.Noise{Normal: n.Heavy[0] + s.Params.SwitchVariance(gates.Quick)}).FailureLog2(0.25); normal > -500 {
+		t.Fatalf("the normal model gives 2^%.0f", normal)
+	}
+	wantError(t, s.Verify(), "over the bound")
+}
+
+func TestAdmitOnAScaledSet(t *testing.T) {
+	p := gates.Precise()
+	c := mustMap(t, randomWords(5, 12, 8, 8), MapOptions{Params: p, Effort: Quick})
+	inputs := slices.Repeat([]InputNoise{{Variance: p.FreshVariance(gates.Public)}}, 12)
+	if safe, _, err := c.Admit(p, inputs); safe != c {
+		t.Errorf("fresh inputs changed the circuit: %v", err)
+	}
+	inputs[11] = InputNoise{Variance: p.FreshVariance(gates.Full) + p.RerandomizeVariance(), Correlated: true}
+	safe, _, err := c.Admit(p, inputs)
+	if err != nil || safe.Validate() != nil || safe.Stats().Opcodes["lift"] != c.Stats().Opcodes["lift"]+1 {
+		t.Errorf("an earlier result did not get exactly one lift: %v", err)
+	}
+	for _, loud := range []InputNoise{{Variance: 2 * p.OutputVariance(gates.Lift)}, {Variance: 1e-4, Correlated: true}, {Variance: math.NaN()}} {
+		inputs[11] = loud
+		_, _, err = c.Admit(p, inputs)
+		wantError(t, err, "input bit 11")
+	}
+	_, _, err = c.Admit(gates.Default(), inputs)
+	wantError(t, err, "compile it with the keys' parameters")
+}
