@@ -25,6 +25,25 @@ endmodule`
 	readFiles(t, Options{Parameters: []string{"N=4097"}}, "d.v", ram).fails(t, "d.v:2: memory cells has 4097 words of 16 bits, and a RAM may hold at most 8 KB")
 }
 
+func TestOnlyALoopThatChangesNothingIsDropped(t *testing.T) {
+	testtool.Need(t, "yosys")
+	const ram = `module ram(input clk, we, input [8:0] a, input [1:0] x, output [1:0] y);
+  reg [1:0] m [0:511]; integer i;
+  initial begin %s end
+  always @(posedge clk) if (we) m[a] <= x;
+  assign y = m[a];
+endmodule`
+	for initial, want := range map[string]uint64{
+		"for (i = 0; i >= 0; i = i) m[i] = 0; m[5] = 2;":                     2, // would not end
+		"for (i = 0; i >= 0; i = i) begin m[i] <= {2{1'b0}}; end m[5] <= 1;": 1,
+		"m[5] = 2; for (i = 0; i < 8; i = i + 1) m[i] = 0;":                  0,
+		"for (i = 0; i < 5; i = i + 1) m[i] = 2'd0; m[i] = 3;":               3,
+		"for (i = 0; i < 8; i = i + 1) m[i] = 2'b01;":                        1,
+	} {
+		readFiles(t, Options{Cycles: 1}, "d.v", fmt.Sprintf(ram, initial)).gives(t, values{"a": 5}, want)
+	}
+}
+
 // Yosys would take hours over these loops.
 func TestALargeMemoryIsRefusedBeforeItIsFilled(t *testing.T) {
 	testtool.Need(t, "yosys")

@@ -72,6 +72,10 @@ func TestYosysIsStoppedAtItsLimits(t *testing.T) {
 	yosysLimits.Memory = 64 << 20
 	wantError(t, "module m(input a, output y); assign y = ^{16000000{a}}; endmodule", Options{}, "n: stopped Yosys at its limit of 64 MiB of memory")
 	yosysLimits = before
+	const endless = "module m(output reg y); integer i; always @* for (i = 0; i >= 0; i = i) y = 0; endmodule"
+	yosysLimits.ProcessorTime = time.Second
+	wantError(t, endless, Options{}, "n: stopped Yosys at its limit of 1 seconds of processor time")
+	yosysLimits = before
 	yosysLimits.Time = 200 * time.Millisecond
-	wantError(t, "module m(output reg y); integer i; always @* for (i = 0; i >= 0; i = i) y = 0; endmodule", Options{}, "n: stopped Yosys at its limit of 0.2 seconds")
+	wantError(t, endless, Options{}, "n: stopped Yosys at its limit of 0.2 seconds")
 }

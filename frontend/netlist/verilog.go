@@ -12,7 +12,9 @@ import (
 )
 
 // yosysLimits is a variable so that tests can reach the limits quickly.
-var yosysLimits = verilog.Limits{Time: 2 * time.Minute, Memory: 4 << 30, Text: maxSourceBytes, CheckMemory: checkMemorySize}
+var yosysLimits = verilog.Limits{
+	Time: 5 * time.Minute, ProcessorTime: 2 * time.Minute, Memory: 4 << 30, Text: maxSourceBytes, CheckMemory: checkMemorySize,
+}
 
 // An attribute may list several places, the innermost last.
 var sourceLine = regexp.MustCompile(`([^|]+):([1-9]\d*)\.[\d.-]+$`)

@@ -2,21 +2,25 @@ package verilog
 
 import (
 	"context"
+	"fmt"
 	"os/exec"
 	"runtime"
-	"strconv"
 	"syscall"
 )
 
-// limitedCommand starts a program through the shell, which sets the limit on its data
-// before it runs. A lower limit that is already in force stays.
-func limitedCommand(ctx context.Context, memory int64, program string, args []string) *exec.Cmd {
-	var current syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_DATA, &current) == nil && current.Cur < uint64(memory) {
-		memory = int64(current.Cur)
+// limitedCommand starts a program through the shell, which sets the limits before it
+// runs. A lower limit that is already in force stays.
+func limitedCommand(ctx context.Context, limits Limits, program string, args []string) *exec.Cmd {
+	least := func(resource int, limit uint64) uint64 {
+		var current syscall.Rlimit
+		if syscall.Getrlimit(resource, &current) != nil {
+			return limit
+		}
+		return min(limit, current.Cur)
 	}
-	script := []string{"-c", `ulimit -d "$0" && exec "$@"`, strconv.FormatInt(memory>>10, 10), program}
-	return exec.CommandContext(ctx, "/bin/sh", append(script, args...)...)
+	script := fmt.Sprintf(`ulimit -d %d && ulimit -t %d && exec "$0" "$@"`,
+		least(syscall.RLIMIT_DATA, uint64(limits.Memory))>>10, least(syscall.RLIMIT_CPU, uint64(limits.ProcessorTime.Seconds())))
+	return exec.CommandContext(ctx, "/bin/sh", append([]string{"-c", script, program}, args...)...)
 }
 
 // runContained runs a command so that cancelling kills its children too, as those

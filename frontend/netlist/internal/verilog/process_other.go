@@ -7,8 +7,8 @@ import (
 	"os/exec"
 )
 
-// limitedCommand sets no limit on memory here.
-func limitedCommand(ctx context.Context, _ int64, program string, args []string) *exec.Cmd {
+// limitedCommand sets no limits here.
+func limitedCommand(ctx context.Context, _ Limits, program string, args []string) *exec.Cmd {
 	return exec.CommandContext(ctx, program, args...)
 }
 

@@ -39,9 +39,11 @@ type File struct{ Name, Text string }
 
 // Limits bound the work on one design.
 type Limits struct {
-	Time   time.Duration // of all calls of Yosys together
-	Memory int64         // of Yosys, in bytes
-	Text   int           // bytes of preprocessed source, and of JSON
+	Time time.Duration // by the clock, of all calls of Yosys together
+	// ProcessorTime and Memory, in bytes, bound each call, on Linux.
+	ProcessorTime time.Duration
+	Memory        int64
+	Text          int // bytes of preprocessed source, and of JSON
 	// CheckMemory refuses a memory that is too large.
 	CheckMemory func(name string, words, width int, written bool) error
 }
@@ -72,8 +74,7 @@ func (e *Error) Error() string { return e.Message }
 
 // Elaborate reads the files as one design, in which macros carry over from each to the next.
 func Elaborate(ctx context.Context, files []File, o Options) (Result, error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, o.Limits.Time,
-		fmt.Errorf("stopped Yosys at its limit of %g seconds; %s", o.Limits.Time.Seconds(), limitHint))
+	ctx, cancel := context.WithTimeoutCause(ctx, o.Limits.Time, limitError(fmt.Sprintf("%g seconds", o.Limits.Time.Seconds())))
 	defer cancel()
 	r, err := newRun(files, o.Limits)
 	if err != nil {
@@ -225,50 +226,4 @@ func (r *run) readPrepared(p *prepared, processes bool) (string, error) {
 	}
 	script, err := r.read(append(packages, others...), flags, func(s *source) string { return p.text(s, processes) })
 	return script + "hierarchy -check -top " + topName + "; ", err
-}
-
-var (
-	dumpedModule = regexp.MustCompile(`^module [^\\]*\\([^\\]+)`)
-	dumpedSource = regexp.MustCompile(`^attribute \\src "(.*):(\d+)\.`)
-	dumpedMemory = regexp.MustCompile(`^memory (?:width (\d+) )?size (\d+) (?:offset \S+ )?\\(\S+)`)
-)
-
-// checkMemories refuses a large memory before Yosys spends minutes on a loop that fills
-// it. Without its processes, a design elaborates at once.
-func (r *run) checkMemories(ctx context.Context, p *prepared) error {
-	if !p.hasProcesses() {
-		return nil
-	}
-	script, err := r.readPrepared(p, false)
-	if err != nil {
-		return err
-	}
-	log, err := r.logOf(ctx, "-p", script+"dump -m m:*")
-	if _, ok := errors.AsType[*Error](err); ok {
-		return nil // the whole design gives the better message, if the fault is real
-	} else if err != nil {
-		return err
-	}
-	var module *unit
-	var e Error
-	for line := range strings.Lines(log) {
-		line = strings.TrimSpace(line)
-		if m := dumpedModule.FindStringSubmatch(line); m != nil {
-			if module = p.byName[m[1]]; m[1] == topName {
-				module = p.top
-			}
-		} else if m := dumpedSource.FindStringSubmatch(line); m != nil {
-			e.File = FileName(r.files, m[1])
-			e.Line, _ = strconv.Atoi(m[2])
-		} else if m := dumpedMemory.FindStringSubmatch(line); m != nil {
-			width, _ := strconv.Atoi(m[1])
-			words, _ := strconv.Atoi(m[2])
-			name := m[3][strings.LastIndexByte(m[3], '.')+1:] // without its generate blocks
-			if err := r.limits.CheckMemory(m[3], words, max(width, 1), p.bodies[module].written[name]); err != nil {
-				e.Message = err.Error()
-				return &e
-			}
-		}
-	}
-	return nil
 }

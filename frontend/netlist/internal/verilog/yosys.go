@@ -69,7 +69,7 @@ func newRun(files []File, limits Limits) (*run, error) {
 func (r *run) outputOf(ctx context.Context, args ...string) (string, error) {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	cmd := limitedCommand(ctx, r.limits.Memory, r.program, append([]string{"-q"}, args...))
+	cmd := limitedCommand(ctx, r.limits, r.program, append([]string{"-q"}, args...))
 	cmd.Dir = r.dir
 	cmd.Env = append(cmd.Environ(), "TMPDIR="+r.scratch)
 	output, log := boundedOutput{limit: r.limits.Text, stop: stop}, lastBytes{}
@@ -82,7 +82,9 @@ func (r *run) outputOf(ctx context.Context, args ...string) (string, error) {
 	case err == nil:
 		return strings.Join(output.pieces, ""), nil
 	case match == nil && outOfMemory.Match(log):
-		return "", fmt.Errorf("stopped Yosys at its limit of %d MiB of memory; %s", r.limits.Memory>>20, limitHint)
+		return "", limitError(fmt.Sprintf("%d MiB of memory", r.limits.Memory>>20))
+	case match == nil && cmd.ProcessState != nil && cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime() >= r.limits.ProcessorTime*9/10:
+		return "", limitError(fmt.Sprintf("%g seconds of processor time", r.limits.ProcessorTime.Seconds()))
 	case match == nil:
 		return "", fmt.Errorf("running Yosys: %w", err)
 	}
@@ -100,7 +102,9 @@ func (r *run) outputOf(ctx context.Context, args ...string) (string, error) {
 	return "", e
 }
 
-const limitHint = "look for a loop that does not end, or run Yosys yourself and give its JSON"
+func limitError(limit string) error {
+	return fmt.Errorf("stopped Yosys at its limit of %s; look for a loop that is endless or very long, or run Yosys yourself and give its JSON", limit)
+}
 
 // logOf calls Yosys, and returns its log even if the source was at fault.
 func (r *run) logOf(ctx context.Context, args ...string) (string, error) {
