@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 
 	"github.com/arctyrex/arctyrex/dag"
@@ -48,6 +49,15 @@ type CompileOptions struct {
 	OnNote func(note string)
 	// OnStage, if not nil, is told what is being done, such as "running Yosys".
 	OnStage func(stage string)
+	// OnCosts, if not nil, receives an estimate of what each line of C source costs, the dearest first.
+	OnCosts func(lines []LineCost)
+}
+
+// A LineCost is a line's part of CircuitInfo.Cost.
+type LineCost struct {
+	File string  `json:"file"`
+	Line int     `json:"line"`
+	Cost float64 `json:"cost"`
 }
 
 // A Source is a file to compile. Its name appears in errors, and quoted includes are found beside it.
@@ -112,6 +122,13 @@ func CompileFiles(ctx context.Context, sources []Source, o CompileOptions) (*Cir
 	mapped, err := dag.Map(ctx, logic, mapping)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if o.OnCosts != nil {
+		lines, total := []LineCost{}, mapped.Stats().Cost
+		for _, l := range logic.Lines() {
+			lines = append(lines, LineCost{l.File, l.Number, math.Round(100*l.Share*total) / 100})
+		}
+		o.OnCosts(lines)
 	}
 	return opaque.New[Circuit](mapped), nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/binding"
 	"github.com/arctyrex/arctyrex/internal/errkind"
 	"github.com/arctyrex/arctyrex/internal/opaque"
@@ -43,6 +44,10 @@ type CircuitInfo struct {
 	Outputs     []PortInfo     `json:"outputs"`
 	Checks      []string       `json:"checks"` // what decryption reports if it happened
 	Widths      []int          `json:"widths"` // bootstraps at each level of depth
+	// The bytes of ciphertext for one input set, without the few hundred that describe a file.
+	InputBytes  int `json:"input_bytes"`
+	ResultBytes int `json:"result_bytes"`
+	ShrunkBytes int `json:"shrunk_bytes"`
 }
 
 // CiphertextInfo says what a ciphertext holds.
@@ -73,12 +78,14 @@ func (c *Circuit) Info() *CircuitInfo {
 	if c.check() != nil {
 		return &CircuitInfo{}
 	}
-	stats := c.mapped().Stats()
+	stats, results := c.mapped().Stats(), len(c.mapped().Results)
+	size := func(form gates.Form, bits int) int { return 4 * c.mapped().Params.PackedWords(form, bits) }
 	return &CircuitInfo{
 		Name: c.mapped().Name, Bootstraps: stats.Bootstraps, Depth: stats.Depth, Gates: stats.Gates,
 		Cost: math.Round(100*stats.Cost) / 100, Opcodes: stats.Opcodes, FailureLog2: stats.FailureLog2,
 		Inputs: describePorts(c.mapped().Inputs), Outputs: describePorts(c.mapped().Outputs),
 		Checks: append([]string{}, c.mapped().Checks...), Widths: append([]int{}, stats.Widths...),
+		InputBytes: size(gates.Seeded, dag.CountBits(c.mapped().Inputs)), ResultBytes: size(gates.Full, results), ShrunkBytes: size(gates.Shrunk, results),
 	}
 }
 

@@ -30,6 +30,8 @@ type Builder struct {
 	checks   []string
 	outBits  []logic.Lit
 	failures []logic.Lit
+
+	attributions []attribution
 }
 
 // NewBuilder returns an empty Builder.

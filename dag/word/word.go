@@ -74,6 +74,10 @@ func (g *Graph) Lower(ctx context.Context, roots ...Value) ([][]dag.Bit, error) 
 	return lower.Lower(ctx, g.words.Graph, g.builder, unwrap(roots))
 }
 
+// Trace makes the Graph ask where for the line of source of each new node. Lower then
+// attributes its logic to those lines.
+func (g *Graph) Trace(where func() dag.Line) { g.words.Where = where }
+
 // Const returns the low bits of v as a word, zero-extended past 64 bits.
 func (g *Graph) Const(width int, v uint64) Value { return Value{g.words.Const(width, v)} }
 

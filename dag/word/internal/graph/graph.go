@@ -32,6 +32,9 @@ type Graph struct {
 	listIDs  map[uint64]int32 // by hash
 	cost     int
 	reused   int
+	// Where, if not nil, gives the line of source that is being read.
+	Where func() dag.Line
+	Lines []LineRun
 }
 
 // New returns an empty Graph whose estimates are for goal.
@@ -109,6 +112,7 @@ func (g *Graph) Make(width int, e Expr) Value {
 	}
 	id := g.Count
 	g.Count++
+	g.noteLine(id)
 	if id%chunkSize == 0 {
 		g.chunks = append(g.chunks, new([chunkSize]Node))
 	}

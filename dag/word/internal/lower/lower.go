@@ -42,7 +42,7 @@ func Lower(ctx context.Context, g *graph.Graph, b *dag.Builder, roots []graph.Va
 	l.divider = division.Builder{Builder: l.Builder}
 	l.muxer, l.shifterStages = selection.NewMuxer(l.Builder), map[int32]int{}
 	for order := p.Order(); len(order) > 0; {
-		batch := 0
+		batch, before := 0, b.Len()
 		for batch < len(order) && p.Sums[order[batch]] != nil && p.Uses[order[batch]].Stage == p.Uses[order[0]].Stage {
 			batch++
 		}
@@ -55,6 +55,7 @@ func Lower(ctx context.Context, g *graph.Graph, b *dag.Builder, roots []graph.Va
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
+		l.attribute(before, order[:max(batch, 1)])
 		order = order[max(batch, 1):]
 	}
 	results := make([][]dag.Bit, len(roots))

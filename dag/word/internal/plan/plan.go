@@ -22,6 +22,7 @@ type Plan struct {
 	reader int32  // the node being planned
 	Work   int    // estimated bootstraps
 
+	Merged  map[int32][]merged // the nodes that have no logic of their own, by their reader
 	Sums    map[int32]*Sum
 	Chains  map[int32][]graph.Value // the leaves of a tree of one associative operation
 	Trees   map[int32][]branch
@@ -38,6 +39,18 @@ type use struct {
 	KeyBits     uint8 // bits of the largest constant that the node is tested against
 }
 
+type merged struct {
+	ID   int32
+	Work int
+}
+
+// merge counts the work of a node that becomes a part of the one being planned.
+func (p *Plan) merge(v graph.Value, work int) {
+	if p.Work += work; work > 0 && len(p.Lines) > 0 {
+		p.Merged[p.reader] = append(p.Merged[p.reader], merged{v.ID, work})
+	}
+}
+
 type edge struct{ reader, operand int32 }
 
 // New plans the lowering of all that the roots depend on.
@@ -46,6 +59,7 @@ func New(g *graph.Graph, roots []graph.Value, scaled bool) *Plan {
 		Graph:   g,
 		scaled:  scaled,
 		Uses:    make([]use, g.Count),
+		Merged:  map[int32][]merged{},
 		Sums:    map[int32]*Sum{},
 		Chains:  map[int32][]graph.Value{},
 		arms:    map[[2]int32]int32{},
@@ -172,7 +186,7 @@ func (p *Plan) planChain(v graph.Value, bits int, inner func(graph.Value) bool) 
 		top := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if n := p.Node(top); inner(top) {
-			p.Work += p.Estimate(n, bits)
+			p.merge(top, p.Estimate(n, bits))
 			stack = append(stack, n.A, n.B)
 			continue
 		}

@@ -85,7 +85,7 @@ func (p *Plan) gather(s *Sum, pending []term) {
 		if p.singleUse(t.V) && t.Scale.Abs().OnesCount() == 1 {
 			var opened bool
 			if pending, opened = p.expand(s, t, pending); opened {
-				p.Work += p.Estimate(p.Node(t.V), s.Matters(t.Scale))
+				p.merge(t.V, p.Estimate(p.Node(t.V), s.Matters(t.Scale)))
 				continue
 			}
 		}

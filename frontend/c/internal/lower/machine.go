@@ -52,6 +52,7 @@ type runCheck struct {
 func newMachine(ctx context.Context, b *dag.Builder, goal dag.Goal) *machine {
 	g := word.New(b, goal)
 	m := &machine{Graph: g, yes: g.Const(1, 1), no: g.Const(1, 0), frame: &frame{}, running: map[*ir.Function]*frame{}}
+	g.Trace(m.line)
 	m.statics, m.code, m.checkNamed = map[*ir.Variable]*object{}, map[*ir.Function]*object{}, map[string]*runCheck{}
 	m.budget = budget{ctx: ctx, allowed: maxSteps}
 	m.guard, m.reachability = m.yes, reachability{effort: maxEffort, unaided: map[*ir.Stmt]int{}}
@@ -69,6 +70,13 @@ func NewFolder(ctx context.Context) func(*ir.Expr) uint64 {
 
 // here returns the place being run, or the user's call if that is in the library.
 func (m *machine) here() diag.Pos { return cmp.Or(m.frame.site, m.at) }
+
+func (m *machine) line() dag.Line {
+	if at := m.here(); at.File != nil {
+		return dag.Line{File: at.File.Name, Number: at.Line()}
+	}
+	return dag.Line{}
+}
 
 // fault ends the paths at hand, which have done what C leaves undefined or the
 // program forbids. If every input gets here, that is an error now.
