@@ -29,21 +29,55 @@ func Circuit(ctx context.Context, sealed *codec.Cipher, count int, p gates.Param
 	if err != nil {
 		return nil, err
 	}
-	c := newCopier(group)
+	var c groupCopier
+	if p.Scaled() {
+		c = newScaledCopier(group)
+	} else {
+		c = newCopier(group)
+	}
 	for start := 0; start < count; start += groupBits {
-		for i, stream := range c.addCopy(min(groupBits, count-start)) {
-			bit := start + i
-			c.addResult(stream.notIf(sealed.Data[bit/8]>>(bit%8)&1 == 1))
+		data := make([]bool, min(groupBits, count-start))
+		for i := range data {
+			data[i] = sealed.Data[(start+i)/8]>>((start+i)%8)&1 == 1
+		}
+		c.addCopy(data)
+	}
+	c.circuit().Outputs = []dag.Port{{Name: "data", Type: bitArray(count)}}
+	return c.circuit(), nil
+}
+
+// A groupCopier lays out the whole circuit from that of one group.
+type groupCopier interface {
+	// addCopy adds the next group. It takes a result for each element of negate, and
+	// negates those that are true. Only the last copy may take fewer than all.
+	addCopy(negate []bool)
+	circuit() *dag.Circuit
+}
+
+// neededWires marks the wires on which the first count results depend. A gate that
+// follows another needs that one's task.
+func neededWires(c *dag.Circuit, count int) []bool {
+	inputs := c.InputWires()
+	needed := make([]bool, inputs+len(c.Gates))
+	for _, wire := range c.Results[:count] {
+		needed[wire] = true
+	}
+	follower := false
+	for i, g := range slices.Backward(c.Gates) {
+		if follower = follower || needed[inputs+i]; !g.Op.Follows() {
+			needed[inputs+i], follower = follower, false
+		}
+		for _, t := range g.Terms {
+			needed[t.Wire] = needed[t.Wire] || needed[inputs+i]
 		}
 	}
-	c.whole.Outputs = []dag.Port{{Name: "data", Type: bitArray(count)}}
-	return c.whole, nil
+	return needed
 }
 
 // mapGroup returns a circuit for count bits of a group's keystream. Its inputs are
 // the key and then the group's number.
 func mapGroup(ctx context.Context, sealed *codec.Cipher, count, numberBits int, p gates.Params) (*dag.Circuit, error) {
-	b := dag.NewBuilder()
+	b := dag.NewBuilderFor(p)
 	g := word.New(b, dag.Size)
 	key := b.Input("key", dag.Type{Kind: dag.Unsigned, Width: blockcipher.BlockBits})
 	first := make([]dag.Bit, 64)
@@ -58,7 +92,11 @@ func mapGroup(ctx context.Context, sealed *codec.Cipher, count, numberBits int, 
 		return nil, err
 	}
 	b.Output("keystream", bitArray(count), slices.Concat(lowered...)[:count])
-	return dag.Map(ctx, b, dag.MapOptions{Name: sealed.Name, Params: p})
+	options := dag.MapOptions{Name: sealed.Name, Params: p}
+	if p.Scaled() { // the search for gates to remove would take longer than they do
+		options.Effort = dag.Quick
+	}
+	return dag.Map(ctx, b, options)
 }
 
 func bitArray(count int) dag.Type {

@@ -55,8 +55,9 @@ func (c *copier) addResult(s signal) {
 	c.whole.Results = append(c.whole.Results, s.wire)
 }
 
-// addCopy returns the first count results of a new copy. Only the last copy may take fewer than all.
-func (c *copier) addCopy(count int) []signal {
+func (c *copier) circuit() *dag.Circuit { return c.whole }
+
+func (c *copier) addCopy(negate []bool) {
 	inputs := dag.CountBits(c.group.Inputs)
 	wires := make([]signal, inputs+len(c.group.Gates))
 	for i := range inputs {
@@ -64,26 +65,16 @@ func (c *copier) addCopy(count int) []signal {
 			wires[i] = c.one.notIf(len(c.copies)>>(i-c.keyBits)&1 == 0)
 		}
 	}
-	needed := make([]bool, len(wires))
-	for _, wire := range c.group.Results[:count] {
-		needed[wire] = true
-	}
-	for i, g := range slices.Backward(c.group.Gates) {
-		for _, t := range g.Terms {
-			needed[t.Wire] = needed[t.Wire] || needed[inputs+i]
-		}
-	}
+	needed := neededWires(c.group, len(negate))
 	for i, g := range c.group.Gates {
 		if needed[inputs+i] {
 			wires[inputs+i] = c.copyGate(g, inputs+i, wires)
 		}
 	}
 	c.copies = append(c.copies, wires)
-	results := make([]signal, count)
-	for i := range results {
-		results[i] = wires[c.group.Results[i]]
+	for i, negated := range negate {
+		c.addResult(wires[c.group.Results[i]].notIf(negated))
 	}
-	return results
 }
 
 // copyGate returns the signal of g, which drives the given wire of the group.
