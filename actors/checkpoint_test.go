@@ -42,9 +42,12 @@ func interrupt(t *testing.T, r *Runtime, job Job, more int) (began int, results 
 // Each save finds batches running, answered ahead of their operands, or lost.
 func TestResumingOnOtherDevices(t *testing.T) {
 	resumed := 0
-	for seed := range uint64(12) {
+	for seed := range uint64(18) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		job := clearJob(randomCircuit(random, 300))
+		if seed >= 12 {
+			job = clearJob(randomTasks(random, 300))
+		}
 		job.Checkpoint = filepath.Join(t.TempDir(), "job")
 		if seed%2 == 0 {
 			job.maxSlots = job.Circuit.Plan(nil, 0, 0).Peak + random.IntN(20)
@@ -64,7 +67,7 @@ func TestResumingOnOtherDevices(t *testing.T) {
 			t.Errorf("success left %v", left)
 		}
 	}
-	if resumed < 12 {
+	if resumed < 18 {
 		t.Errorf("only %d runs resumed", resumed)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/task"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
@@ -22,15 +23,38 @@ func scramble(word uint32) uint32 {
 
 func body(ct gates.Ciphertext) *uint32 { return &ct[len(ct)-1] }
 
-func inClear(g gates.Gate, wire func(uint32) uint32) uint32 {
-	sum := uint32(g.Offset) << 29
-	for _, t := range g.Terms {
-		sum += uint32(t.Weight) * wire(t.Wire)
+// inClear returns the word of each gate of some whole tasks. A selector is a whole word
+// that multiplies its data, so selects stay linear, as workers need them to be.
+func inClear(list []gates.Gate, wire func(uint32) uint32) []uint32 {
+	words := make([]uint32, len(list))
+	for i, g := range list {
+		sum := g.Bias + uint32(g.Offset)<<29
+		for _, t := range g.Terms {
+			sum += uint32(t.Weight) * wire(t.Wire)
+		}
+		first := i
+		for list[first].Op.Follows() {
+			first--
+		}
+		switch {
+		case g.Op == gates.Selector:
+			for _, t := range g.Terms {
+				words[i] = scramble(words[i] + wire(t.Wire))
+			}
+		case g.Op == gates.Select:
+			otherwise := uint32(g.Terms[1].Weight) * wire(g.Terms[1].Wire)
+			words[i] = otherwise + words[first]*(sum-2*otherwise)
+		case g.Op == gates.Tap:
+			words[i] = scramble(words[i-1])
+		case g.Op >= gates.Quick:
+			words[i] = scramble(sum + uint32(g.Op)<<8 + uint32(g.Scale))
+		case g.Op.Bootstrapped():
+			words[i] = scramble(sum)
+		default:
+			words[i] = sum
+		}
 	}
-	if g.Op.Bootstrapped() {
-		return scramble(sum)
-	}
-	return sum
+	return words
 }
 
 func clearJob(c *dag.Circuit) Job {
@@ -44,11 +68,11 @@ func clearJob(c *dag.Circuit) Job {
 // clearResults evaluates the gates one by one, with no slots and no actors.
 func clearResults(c *dag.Circuit) []uint32 {
 	var wires, results []uint32
-	for wire := range uint32(dag.CountBits(c.Inputs)) {
+	for wire := range uint32(c.InputWires()) {
 		wires = append(wires, scramble(wire))
 	}
-	for _, g := range c.Gates {
-		wires = append(wires, inClear(g, func(wire uint32) uint32 { return wires[wire] }))
+	for _, first := range task.Firsts(c.Gates) {
+		wires = append(wires, inClear(task.At(c.Gates, first), func(wire uint32) uint32 { return wires[wire] })...)
 	}
 	for _, wire := range c.Results {
 		results = append(results, wires[wire])
@@ -87,7 +111,7 @@ func newSketch(p gates.Params, inputs int) sketch {
 	return sketch{&dag.Circuit{Name: "sketch", Params: p, Inputs: []dag.Port{port}}}
 }
 
-func (s sketch) wires() int { return s.Inputs[0].Type.Width + len(s.Gates) }
+func (s sketch) wires() int { return s.InputWires() + len(s.Gates) }
 
 func (s sketch) add(op gates.Opcode, wires ...uint32) uint32 {
 	g, err := gates.NewGate(op, wires...)
@@ -183,7 +207,9 @@ func encrypt(t *testing.T, c *dag.Circuit, secret *gates.SecretKey, key *gates.E
 		t.Fatalf("the circuit is of no use as a test: %v, %v", want, err)
 	}
 	inputs := secret.Encrypt(bits)
-	input := func(wire int, dst gates.Ciphertext) { c.Params.Unpack(inputs, wire, dst) }
+	input := func(wire int, dst gates.Ciphertext) {
+		c.Params.UnpackWire(inputs, wire/c.Params.InputWires(), wire%c.Params.InputWires(), dst)
+	}
 	return encryptedJob{Job{Circuit: c, Key: key, Input: input}, secret, want}
 }
 

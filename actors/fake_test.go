@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -160,16 +161,14 @@ func (s *fakeSession) run(b devices.Batch, fence *fakeFence, fault fault, done f
 		s.stream <- struct{}{}
 		defer func() { <-s.stream }()
 	}
-	start, count := time.Now(), 0
+	start, cost := time.Now(), 0.0
 	for _, group := range b.Groups {
-		if group.Op.Bootstrapped() {
-			count += len(group.Gates)
-		}
-		for _, slot := range group.Out {
+		for i, slot := range group.Out {
+			cost += group.Gates[i].Op.Cost()
 			*body(s.arena.Slot(slot)) = 0xbad
 		}
 	}
-	took := s.step * time.Duration(divideUp(count, b.Lanes))
+	took := s.step * time.Duration(math.Ceil(cost/float64(b.Lanes)))
 	if s.jitter {
 		took = rand.N(2*took + time.Millisecond)
 	}
@@ -198,12 +197,20 @@ func (s *fakeSession) run(b devices.Batch, fence *fakeFence, fault fault, done f
 
 func (s *fakeSession) compute(b devices.Batch, garbage bool) {
 	for _, group := range b.Groups {
-		s.counts[group.Op] += len(group.Gates)
+		words := inClear(group.Gates, func(slot uint32) uint32 {
+			if garbage {
+				return 0
+			}
+			return *body(s.arena.Slot(slot))
+		})
 		for i, g := range group.Gates {
+			if s.counts[g.Op]++; g.Op == gates.Selector {
+				continue
+			}
 			out := s.arena.Slot(group.Out[i])
 			occupy(out)
-			if *body(out) = 0xbad; !garbage {
-				*body(out) = inClear(g, func(slot uint32) uint32 { return *body(s.arena.Slot(slot)) })
+			if *body(out) = words[i]; garbage {
+				*body(out) = 0xbad
 			}
 		}
 	}

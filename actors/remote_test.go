@@ -20,7 +20,8 @@ import (
 
 // A mockWorker welcomes a coordinator, and leaves the answers to a function.
 type mockWorker struct {
-	answer func(*codec.Work) []codec.Message
+	answer       func(*codec.Work) []codec.Message
+	answerScaled func(*codec.ScaledWork) []codec.Message
 }
 
 func (w mockWorker) serve(stream grpc.ServerStream) error {
@@ -35,6 +36,8 @@ func (w mockWorker) serve(stream grpc.ServerStream) error {
 			replies = append(replies, &codec.Welcome{Offers: []codec.Offer{{Name: "mock", Lanes: 1, Parallel: 1, Batch: 8, Window: 3}}})
 		case *codec.Work:
 			replies = w.answer(m)
+		case *codec.ScaledWork:
+			replies = w.answerScaled(m)
 		}
 		for _, m := range replies {
 			if err := stream.SendMsg(wire.Encode(m)); err != nil {
@@ -49,11 +52,15 @@ func startMock(t *testing.T, answer func(*codec.Work) []codec.Message) string {
 }
 
 func startMockAt(t *testing.T, address string, answer func(*codec.Work) []codec.Message) string {
+	return mockWorker{answer: answer}.start(t, address)
+}
+
+func (w mockWorker) start(t *testing.T, address string) string {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := wire.NewServer(mockWorker{answer}.serve)
+	server := wire.NewServer(w.serve)
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(server.Stop)
 	return listener.Addr().String()

@@ -55,13 +55,16 @@ func randomDevices(random *rand.Rand) []devices.Device {
 }
 
 func TestRandomCircuitsDevicesCapsAndFaults(t *testing.T) {
-	rounds := 400
+	rounds := 520
 	if testing.Short() {
-		rounds = 60
+		rounds = 80
 	}
 	for seed := range uint64(rounds) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		job := clearJob(randomCircuit(random, random.IntN(300)))
+		if seed%4 == 3 {
+			job = clearJob(randomTasks(random, random.IntN(150)))
+		}
 		if random.IntN(3) > 0 {
 			job.maxSlots = max(1, job.Circuit.Plan(nil, 0, 0).Peak) + random.IntN(2)*random.IntN(20)
 		}

@@ -13,7 +13,9 @@ import (
 )
 
 const (
-	messageVersion = 1
+	// A message is written in the lowest version that has it, so that releases work
+	// together on the parameter sets that both know. Version 2 adds scaled sets.
+	messageVersion, scaledMessageVersion = 1, 2
 
 	// MaxMessageData is the most key or ciphertext bytes in one message.
 	MaxMessageData = 2 << 20
@@ -23,6 +25,7 @@ const (
 	maxOffers     = 256
 	maxOfferText  = 512
 	maxOfferCount = 1 << 16
+	maxTasks      = 1 << 8 // more ciphertexts of a scaled set do not fit in a message
 )
 
 // A Message passes between a coordinator and a worker. No message has a place for
@@ -68,7 +71,25 @@ type Work struct {
 	Data                  []byte // little-endian words
 }
 
-// Answer returns the bootstrapped ciphertexts of the Work with that number.
+// ScaledWork is Work on a scaled set. Its Data holds the operands of each task in turn.
+type ScaledWork struct {
+	Work
+	Tasks []Task
+}
+
+// A Task says what to do with the next operands of a ScaledWork.
+//
+//	Op           operands                             results
+//	Quick, Fine  the linear step                      its bit at Scale
+//	Lift         the linear step                      its bit at each of gates.LiftScales
+//	Selector     a bit's four wires, then Selects     the bit times each of those
+type Task struct {
+	Op      gates.Opcode
+	Scale   uint8 // of Quick and Fine
+	Selects int   // of Selector
+}
+
+// Answer returns the results of the Work with that number.
 type Answer struct {
 	Number  int
 	Elapsed time.Duration
@@ -76,13 +97,14 @@ type Answer struct {
 }
 
 // The tags are on the wire: append only.
-func (*Heartbeat) tag() int { return 0 }
-func (*Hello) tag() int     { return 1 }
-func (*KeyWanted) tag() int { return 2 }
-func (*KeyChunk) tag() int  { return 3 }
-func (*Welcome) tag() int   { return 4 }
-func (*Work) tag() int      { return 5 }
-func (*Answer) tag() int    { return 6 }
+func (*Heartbeat) tag() int  { return 0 }
+func (*Hello) tag() int      { return 1 }
+func (*KeyWanted) tag() int  { return 2 }
+func (*KeyChunk) tag() int   { return 3 }
+func (*Welcome) tag() int    { return 4 }
+func (*Work) tag() int       { return 5 }
+func (*Answer) tag() int     { return 6 }
+func (*ScaledWork) tag() int { return 7 }
 
 func (*Heartbeat) pass(*fields.Stream) {}
 func (*KeyWanted) pass(*fields.Stream) {}
@@ -116,10 +138,32 @@ func (m *Work) pass(s *fields.Stream) {
 	s.Bytes("the ciphertexts", &m.Data, 1, MaxMessageData)
 }
 
+func (m *ScaledWork) pass(s *fields.Stream) {
+	m.Work.pass(s)
+	fields.List(s, "tasks", &m.Tasks, maxTasks, func(_ int, t *Task) {
+		switch fields.Int(s, "a task's opcode", &t.Op, gates.Quick, gates.Selector); t.Op {
+		case gates.Quick, gates.Fine:
+			fields.Int(s, "a task's scale", &t.Scale, 1, 31)
+		case gates.Selector:
+			fields.Int(s, "the number of selects", &t.Selects, 1, maxTasks)
+		case gates.Tap:
+			s.Fail(errors.New("a tap is not a task"))
+		}
+	})
+}
+
 func (m *Answer) pass(s *fields.Stream) {
 	fields.Int(s, "the batch's number", &m.Number, 0, math.MaxInt)
 	fields.Int(s, "the time taken", &m.Elapsed, 0, math.MaxInt64)
 	s.Bytes("the ciphertexts", &m.Data, 1, MaxMessageData)
+}
+
+func versionOf(m Message) int {
+	_, scaled := m.(*ScaledWork)
+	if hello, ok := m.(*Hello); scaled || ok && hello.Params.Scaled() {
+		return scaledMessageVersion
+	}
+	return messageVersion
 }
 
 // EncodeMessage returns a flat run of msgpack values: the version, a tag, and the
@@ -127,7 +171,7 @@ func (m *Answer) pass(s *fields.Stream) {
 func EncodeMessage(m Message) []byte {
 	var buffer bytes.Buffer
 	s := fields.Writer(&buffer)
-	version, tag := messageVersion, m.tag()
+	version, tag := versionOf(m), m.tag()
 	fields.Int(s, "the version", &version, version, version)
 	fields.Int(s, "the kind", &tag, tag, tag)
 	m.pass(s)
@@ -141,10 +185,10 @@ func DecodeMessage(data []byte) (Message, error) {
 	}
 	rest := bytes.NewBuffer(data)
 	s := fields.Reader(rest)
-	blank := []Message{&Heartbeat{}, &Hello{}, &KeyWanted{}, &KeyChunk{}, &Welcome{}, &Work{}, &Answer{}}
+	blank := []Message{&Heartbeat{}, &Hello{}, &KeyWanted{}, &KeyChunk{}, &Welcome{}, &Work{}, &Answer{}, &ScaledWork{}}
 	var version, tag int
-	if fields.Int(s, "the version", &version, 1, math.MaxInt16); s.Err() == nil && version != messageVersion {
-		return nil, fmt.Errorf("the two sides speak versions %d and %d of the worker protocol; run one release on both", messageVersion, version)
+	if fields.Int(s, "the version", &version, 1, math.MaxInt16); s.Err() == nil && version > scaledMessageVersion {
+		return nil, fmt.Errorf("the two sides speak versions %d and %d of the worker protocol; run one release on both", scaledMessageVersion, version)
 	}
 	fields.Int(s, "the kind", &tag, 0, len(blank)-1)
 	if blank[tag].pass(s); rest.Len() > 0 {

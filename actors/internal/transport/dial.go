@@ -85,10 +85,7 @@ func (d Dialer) Workers(addresses []string, key *gates.EvalKey) []host.Worker {
 	var list []host.Worker
 	for _, address := range addresses {
 		open := func(ctx context.Context, _ *gates.EvalKey, arena *devices.Arena) ([]host.Session, error) {
-			if key.Params().Scaled() {
-				return nil, errors.New("workers do not run this parameter set")
-			}
-			c := &connection{address: address, arena: arena, words: key.Params().Words(), pending: map[int]request{}}
+			c := &connection{address: address, arena: arena, params: key.Params(), pending: map[int]sentPart{}}
 			return c.open(ctx, d, sent())
 		}
 		list = append(list, host.Worker{Name: "worker " + address, Open: open})
@@ -101,20 +98,28 @@ type connection struct {
 	*wire.Stream
 	address string
 	arena   *devices.Arena
-	words   int
+	params  gates.Params
 	client  *grpc.ClientConn
 	conn    wire.Conn
 	running sync.WaitGroup
 
 	mu      sync.Mutex
 	sent    int
-	pending map[int]request
+	pending map[int]sentPart
 }
 
-// A request is work that awaits its answer.
+// A request is a batch that awaits its answers.
 type request struct {
-	out  []uint32
-	done func(devices.Result)
+	session *remoteSession
+	parts   int // that have none yet
+	elapsed time.Duration
+	done    func(devices.Result)
+}
+
+// A sentPart is where an answer goes.
+type sentPart struct {
+	destination
+	request *request
 }
 
 func (c *connection) open(ctx context.Context, config Dialer, key sentKey) ([]host.Session, error) {
@@ -131,9 +136,10 @@ func (c *connection) open(ctx context.Context, config Dialer, key sentKey) ([]ho
 	for i, o := range welcome.Offers {
 		info := devices.Info{
 			Name: c.address + "/" + text.Name(o.Name), Model: o.Model, Lanes: o.Lanes,
-			Batch: min(o.Batch, codec.MaxMessageData/(4*c.words)), Window: o.Window,
+			Batch: min(o.Batch, messageLimit(c.params, o.Batch)), Window: o.Window,
 		}
-		sessions = append(sessions, host.Session{Shape: host.Shape{Info: info, Parallel: o.Parallel}, Session: remoteSession{c, i}})
+		session := &remoteSession{connection: c, device: i, limit: messageLimit(c.params, o.Batch), room: o.Window}
+		sessions = append(sessions, host.Session{Shape: host.Shape{Info: info, Parallel: o.Parallel}, Session: session})
 	}
 	c.running.Go(c.read)
 	return sessions, nil
@@ -186,8 +192,10 @@ func (c *connection) read() {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, r := range c.pending {
-		r.done(devices.Result{Err: context.Cause(c.Ctx)})
+	for _, p := range c.pending {
+		if p.request.parts--; p.request.parts == 0 {
+			p.request.done(devices.Result{Err: context.Cause(c.Ctx)})
+		}
 	}
 	c.pending = nil
 }
@@ -196,20 +204,21 @@ func (c *connection) read() {
 func (c *connection) deliver(answer *codec.Answer) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	r, awaited := c.pending[answer.Number]
+	p, awaited := c.pending[answer.Number]
 	if !awaited {
 		return nil
 	}
-	data := answer.Data
-	if len(data) != 4*c.words*len(r.out) {
-		return fmt.Errorf("malformed message: %d bytes answer %d ciphertexts", len(data), len(r.out))
-	}
-	for _, slot := range r.out {
-		data = wire.ReadWords(c.arena.Slot(slot), data)
+	if err := p.deliver(answer.Data, c.arena); err != nil {
+		return err
 	}
 	delete(c.pending, answer.Number)
-	now := time.Now()
-	r.done(devices.Result{Start: now.Add(-answer.Elapsed), End: now})
+	r, now := p.request, time.Now()
+	r.session.room++
+	r.session.post()
+	r.elapsed += answer.Elapsed
+	if r.parts--; r.parts == 0 {
+		r.done(devices.Result{Start: now.Add(-r.elapsed), End: now})
+	}
 	return nil
 }
 
@@ -225,36 +234,44 @@ func (c *connection) close() {
 type remoteSession struct {
 	*connection
 	device int
+	limit  int // ciphertexts in a message
+
+	// The connection's lock guards these. A batch of several messages may overfill the
+	// worker's window, and the rest then wait here.
+	room    int
+	waiting []codec.Message
 }
 
-// Submit takes each gate's linear step here, so a bootstrap costs one ciphertext
-// each way, and the worker learns nothing of the circuit's wiring.
-func (s remoteSession) Submit(b devices.Batch, done func(devices.Result)) (devices.Fence, error) {
-	r := request{done: done}
-	for _, group := range b.Groups {
-		r.out = append(r.out, group.Out...)
-	}
-	work := &codec.Work{Device: s.device, Lanes: b.Lanes, Data: make([]byte, 0, 4*s.words*len(r.out))}
-	sum := make(gates.Ciphertext, s.words)
-	for _, group := range b.Groups {
-		for _, g := range group.Gates {
-			g.Combine(sum, s.arena.Slot)
-			work.Data = wire.AppendWords(work.Data, sum)
-		}
-	}
+func (s *remoteSession) Submit(b devices.Batch, done func(devices.Result)) (devices.Fence, error) {
+	parts := pack(s.params, b, s.arena, s.limit)
+	r := &request{session: s, parts: len(parts), done: done}
 	s.mu.Lock()
+	defer s.mu.Unlock()
 	if s.pending == nil {
-		s.mu.Unlock()
 		return nil, context.Cause(s.Ctx)
 	}
-	s.sent++
-	work.Number, s.pending[s.sent] = s.sent, r
-	s.mu.Unlock()
-	s.Post(work) // on a stream that has ended, read fails the request
+	for _, p := range parts {
+		s.sent++
+		p.Number, p.Device, p.Lanes, s.pending[s.sent] = s.sent, s.device, b.Lanes, sentPart{p.destination, r}
+		if s.params.Scaled() {
+			s.waiting = append(s.waiting, &p.ScaledWork)
+		} else {
+			s.waiting = append(s.waiting, &p.Work)
+		}
+	}
+	s.post()
 	return nil, nil
 }
 
-func (s remoteSession) Close() error {
+// post sends what the window has room for. On a stream that has ended, read fails the requests.
+func (s *remoteSession) post() {
+	for ; s.room > 0 && len(s.waiting) > 0; s.room-- {
+		s.Post(s.waiting[0])
+		s.waiting = slices.Delete(s.waiting, 0, 1)
+	}
+}
+
+func (s *remoteSession) Close() error {
 	s.close()
 	return nil
 }

@@ -50,15 +50,15 @@ type deviceQueue struct {
 	sessions []host.Session
 	// regions are the free regions of the arena: a batch's operands, then its results.
 	regions    []uint32
-	waiting    []*codec.Work
+	waiting    []receivedWork
 	unanswered int
 }
 
 // A runningBatch is Work that a device is running.
 type runningBatch struct {
-	queue         *deviceQueue
-	number, count int
-	region        uint32
+	queue                       *deviceQueue
+	number, results, bootstraps int
+	region, firstResult         uint32
 }
 
 type (
@@ -110,7 +110,11 @@ func (j *jobSession) handle(message codec.Message) error {
 		}
 	case *codec.Work:
 		if j.window > 0 && m.Device < len(j.queues) {
-			return j.enqueue(j.queues[m.Device], m)
+			return j.enqueue(j.queues[m.Device], m, nil)
+		}
+	case *codec.ScaledWork:
+		if j.window > 0 && m.Device < len(j.queues) {
+			return j.enqueue(j.queues[m.Device], &m.Work, m.Tasks)
 		}
 	}
 	return errOutOfTurn
@@ -170,7 +174,7 @@ func (j *jobSession) open(key *gates.EvalKey) (err error) {
 		}}
 		for range min(info.Window, q.offer.Window) {
 			q.regions = append(q.regions, uint32(slots))
-			slots += 2 * batch
+			slots += 2 * messageLimit(key.Params(), batch)
 		}
 		j.queues = append(j.queues, q)
 	}
@@ -230,9 +234,10 @@ func (j *jobSession) onOpened(q *deviceQueue, sessions []host.Session, err error
 
 func (j *jobSession) ciphertextBytes() int { return 4 * j.hello.Params.Words() }
 
-func (j *jobSession) enqueue(q *deviceQueue, work *codec.Work) error {
-	if size := j.ciphertextBytes(); len(work.Data)%size != 0 || len(work.Data)/size > q.offer.Batch {
-		return fmt.Errorf("malformed message: %d bytes are not a batch of up to %d ciphertexts", len(work.Data), q.offer.Batch)
+func (j *jobSession) enqueue(q *deviceQueue, message *codec.Work, tasks []codec.Task) error {
+	work, err := checkWork(j.hello.Params, q.offer.Batch, message, tasks)
+	if err != nil {
+		return err
 	}
 	if q.unanswered++; q.unanswered > q.offer.Window {
 		return fmt.Errorf("more than %d batches were sent ahead", q.offer.Window)
@@ -248,18 +253,16 @@ func (j *jobSession) start(q *deviceQueue) {
 		return
 	}
 	work, data := q.waiting[0], q.waiting[0].Data
-	b := runningBatch{queue: q, number: work.Number, count: len(data) / j.ciphertextBytes(), region: q.regions[len(q.regions)-1]}
+	region := q.regions[len(q.regions)-1]
 	q.waiting, q.regions = slices.Delete(q.waiting, 0, 1), q.regions[:len(q.regions)-1]
-
-	// The linear step has been taken, so what is left of any gate is a refresh.
-	group := devices.Group{Op: gates.Refresh}
-	for i := range uint32(b.count) {
-		data = wire.ReadWords(j.arena.Slot(b.region+i), data)
-		group.Gates = append(group.Gates, gates.Gate{Op: gates.Refresh, Terms: []gates.Term{{Wire: b.region + i, Weight: 1}}})
-		group.Out = append(group.Out, b.region+uint32(b.count)+i)
+	for i := range uint32(work.operands) {
+		data = wire.ReadWords(j.arena.Slot(region+i), data)
 	}
-	batch := devices.Batch{Groups: []devices.Group{group}, Lanes: work.Lanes}
-	q.actor.Submit(j.self, b, q.sessions[0], batch)
+	b := runningBatch{
+		queue: q, number: work.Number, results: work.results, bootstraps: work.bootstraps,
+		region: region, firstResult: region + uint32(work.operands),
+	}
+	q.actor.Submit(j.self, b, q.sessions[0], work.batch(region))
 }
 
 func (j *jobSession) answer(b runningBatch, result devices.Result) error {
@@ -270,13 +273,13 @@ func (j *jobSession) answer(b runningBatch, result devices.Result) error {
 		j.worker.quarantine(b.queue.actor)
 		return host.Named(b.queue.actor.Name, result.Err)
 	}
-	answer := &codec.Answer{Number: b.number, Elapsed: max(0, result.End.Sub(result.Start)), Data: make([]byte, 0, b.count*j.ciphertextBytes())}
-	for i := range uint32(b.count) {
-		answer.Data = wire.AppendWords(answer.Data, j.arena.Slot(b.region+uint32(b.count)+i))
+	answer := &codec.Answer{Number: b.number, Elapsed: max(0, result.End.Sub(result.Start)), Data: make([]byte, 0, b.results*j.ciphertextBytes())}
+	for i := range uint32(b.results) {
+		answer.Data = wire.AppendWords(answer.Data, j.arena.Slot(b.firstResult+i))
 	}
 	b.queue.regions = append(b.queue.regions, b.region)
 	b.queue.unanswered--
-	j.worker.monitor.Bootstraps.Add(float64(b.count))
+	j.worker.monitor.Bootstraps.Add(float64(b.bootstraps))
 	j.start(b.queue)
 	if j.Post(answer) > j.window {
 		return errors.New("the coordinator sends work but reads no answers")
