@@ -2,6 +2,7 @@ package arctyrex
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -45,5 +46,24 @@ func TestErrorsCanBeToldApart(t *testing.T) {
 				t.Errorf("%q should be of the kind %q alone, and fails on %q", test.got, test.want, kind)
 			}
 		}
+	}
+}
+
+func TestCompileErrorsHaveAPosition(t *testing.T) {
+	for source, want := range map[string]CompileError{
+		"int f(int a) {\n  return b;\n}":                           {File: "source", Line: 2, Column: 10},
+		".model m\n.inputs a\n.outputs y\n.names a y\n2 1\n.end\n": {File: "source", Line: 5},
+		"int x;": {File: "source"},
+	} {
+		_, err := Compile(t.Context(), "source", []byte(source), CompileOptions{})
+		got, ok := errors.AsType[*CompileError](err)
+		if !ok || got.File != want.File || got.Line != want.Line || got.Column != want.Column {
+			t.Errorf("%q gives %v, as %#v", source, err, got)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Compile(ctx, "f.c", []byte("int f(int a) { return a; }"), CompileOptions{}); !errors.Is(err, context.Canceled) || errors.As(err, new(*CompileError)) {
+		t.Errorf("a cancelled compilation gives %#v", err)
 	}
 }
