@@ -56,8 +56,9 @@ func adds(name string, k int) string {
 	return fmt.Sprintf("module %s(input [7:0] a, output [7:0] y); assign y = a + %d; endmodule\n", name, k)
 }
 
-func wraps(name, inner string) string {
-	return fmt.Sprintf("module %s(input [7:0] a, output [7:0] y); %s u(a, y); endmodule\n", name, inner)
+// wraps returns a module that only uses the module "one".
+func wraps(name string) string {
+	return fmt.Sprintf("module %s(input [7:0] a, output [7:0] y); one u(a, y); endmodule\n", name)
 }
 
 const testBench = `module tb;
@@ -81,8 +82,8 @@ func TestChoiceOfTheTop(t *testing.T) {
 		others      string
 	}{
 		{adds("one", 1) + adds("two", 2), "two", 2, "one"},
-		{wraps("deep", "one") + adds("one", 1) + adds("two", 2), "deep", 1, "two"},
-		{adds("one", 1) + wraps("deep", "one"), "deep", 1, ""},
+		{wraps("deep") + adds("one", 1) + adds("two", 2), "deep", 1, "two"},
+		{adds("one", 1) + wraps("deep"), "deep", 1, ""},
 		{"(* keep, top = 1 *) " + adds("one", 1) + adds("two", 2), "one", 1, ""},
 		{adds("one", 1) + testBench + "(* blackbox *) module box(output y); endmodule", "one", 1, ""},
 		{adds("one", 1) + "// synthesis translate_off\n" + adds("two", 2) + "// synthesis translate_on\n", "one", 1, ""},
@@ -219,12 +220,12 @@ func TestSeveralFiles(t *testing.T) {
 		t.Errorf("the stages were %v, want %s", r.stages, want)
 	}
 
-	readFiles(t, Options{}, "a.v", wraps("top", "one")+adds("one", 1), "b.v", "// again\n"+adds("one", 1)).gives(t, nil, 1)
-	readFiles(t, Options{}, "a.v", wraps("top", "one")+adds("one", 1), "b.v", "\n\n"+adds("one", 2)).fails(t, "b.v:3: one is defined twice; it is also at a.v:2")
+	readFiles(t, Options{}, "a.v", wraps("top")+adds("one", 1), "b.v", "// again\n"+adds("one", 1)).gives(t, nil, 1)
+	readFiles(t, Options{}, "a.v", wraps("top")+adds("one", 1), "b.v", "\n\n"+adds("one", 2)).fails(t, "b.v:3: one is defined twice; it is also at a.v:2")
 	readFiles(t, Options{}, "a.v", adds("one", 1), "b.blif", adders["BLIF"]).fails(t, "b.blif: this is not Verilog")
 	readFiles(t, Options{}, "a.v", adds("one", 1), "b.v", "\n`include \"absent.vh\"").fails(t, "b.v:2: cannot find absent.vh to include")
 	readFiles(t, Options{}, "a.v", adds("one", 1)+"/*", "b.v", adds("two", 2)).fails(t, "a.v")
-	r = readFiles(t, Options{}, "a.v", wraps("top", "one"), "b.v", "module one(input [7:0] a, output y);\nwire w;\nassign y = w; endmodule")
+	r = readFiles(t, Options{}, "a.v", wraps("top"), "b.v", "module one(input [7:0] a, output y);\nwire w;\nassign y = w; endmodule")
 	var positioned interface{ Position() (string, int, int) }
 	if !errors.As(r.err, &positioned) || fmt.Sprint(positioned.Position()) != "b.v2 0" {
 		t.Errorf("got %v, want an error at b.v:2", r.err)

@@ -151,7 +151,7 @@ func TestNamesStayOutOfTheScript(t *testing.T) {
 	if c, err := tryRead(name, source, o); err != nil || c.run(nil) != 61 {
 		t.Fatalf("got %v", err)
 	}
-	wantError(t, source, Options{Top: "m; write_json " + marker}, "there is no module")
+	wantError(t, adds("m", 1), Options{Top: "m; write_json " + marker}, "there is no module")
 	wantError(t, source, Options{Defines: []string{"A=1\nmodule"}}, "cannot define")
 	for _, path := range []string{marker, filepath.Join(odd("src"), "marker")} {
 		if _, err := os.Stat(path); err == nil {

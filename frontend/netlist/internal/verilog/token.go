@@ -55,8 +55,8 @@ func spaceLength(s string) int {
 		return span(s, 0, isSpace)
 	}
 	end := through(s, 2, "*/")
-	for start, off := 0, isPragma(s[:end], "translate_off"); off && end < len(s); {
-		start = through(s, end, "/*")
+	for off := isPragma(s[:end], "translate_off"); off && end < len(s); {
+		start := through(s, end, "/*")
 		end = through(s, start, "*/")
 		off = !isPragma(s[start-2:end], "translate_on")
 	}
