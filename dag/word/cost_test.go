@@ -100,11 +100,64 @@ func TestCosts(t *testing.T) {
 	}
 }
 
+// scaledCosts pins the cost of some workloads on the precise set, for operands that are
+// inputs and for computed ones.
+var scaledCosts = map[string][2]float64{
+	"32-bit add":                     {4.2, 28.4},
+	"32-bit less":                    {4.1, 28.4},
+	"32-bit equal":                   {6.6, 28.8},
+	"32-bit select":                  {0.2, 1.5},
+	"32-bit shift":                   {0.8, 2.8},
+	"32-bit popcount":                {5.4, 5.4},
+	"32-bit multiply":                {30.3, 56.9},
+	"64-bit multiply":                {62.2, 116.2},
+	"32-bit multiply by 0x9e3779b1":  {25.2, 25.2},
+	"32-bit unsigned divide":         {518.5, 531.6},
+	"32-bit unsigned divide by 10":   {47.7, 47.8},
+	"float add":                      {169.1, 236},
+	"float multiply":                 {242.8, 272.4},
+	"float divide":                   {842.2, 997.7},
+	"double multiply":                {488.3, 548.2},
+	"read one of 64 bytes":           {1.9, 4.3},
+	"write one of 64 bytes":          {21.4, 26.9},
+	"read one of 256 constant bytes": {1.5, 4.4},
+	"find a 16-bit key among 32, with 64-bit values": {113.3, 175.8},
+	"count 32 values into 16 bins":                   {551.4, 577.7},
+	"bubble sort of 8 shorts":                        {424.1, 441.7},
+	"dot product of 16 shorts":                       {31.7, 246.2},
+	"16x16 constant matrix times bytes":              {256.5, 309},
+	"30x256 constant matrix times bits":              {261, 343},
+}
+
 // With -v this logs the table of docs/precise.md.
 func TestScaledCosts(t *testing.T) {
+	to := targets["scaled"]
 	for _, c := range costs {
-		size, depth := compile(t, c.build, target{dag.Size, gates.Precise()}).Stats(), compile(t, c.build, target{dag.Depth, gates.Precise()}).Stats()
-		t.Logf("| %s | %d | %.0f | %d | %.0f | %d | %v", c.name, c.want[0][0], size.Cost, size.Depth, depth.Cost, depth.Depth, size.Opcodes)
+		want, pinned := scaledCosts[c.name]
+		if !pinned {
+			continue
+		}
+		var got [2]float64
+		for i, computed := range [...]bool{false, true} {
+			b := newFixture(to)
+			b.computed = computed
+			b.finish(t, c.build(b)...)
+			circuit, err := dag.Map(t.Context(), b.builder, dag.MapOptions{Params: to.params, Effort: dag.Quick})
+			if err != nil {
+				t.Fatal(err)
+			}
+			// What the operands would cost as quick bootstraps is not the operation's.
+			got[i] = circuit.Stats().Cost
+			for k, width := range b.widths {
+				if computed && !circuit.Inputs[k].Unused {
+					got[i] -= float64(min(width+1, 2*width-1)) * gates.Quick.Cost()
+				}
+			}
+			if got[i] > 1+1.05*want[i] {
+				t.Errorf("%s costs %.1f, want %g (computed operands: %v)", c.name, got[i], want[i], computed)
+			}
+		}
+		t.Logf("| %s | %d | %.1f | %.1f |", c.name, c.want[0][0], got[0], got[1])
 	}
 }
 

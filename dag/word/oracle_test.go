@@ -27,7 +27,8 @@ var (
 // A fixture is a Graph with a Builder of its own.
 type fixture struct {
 	*Graph
-	widths []int // of the inputs
+	widths   []int // of the inputs
+	computed bool  // the inputs stand for results of sums
 }
 
 func newFixture(to target) *fixture {
@@ -45,7 +46,16 @@ func unsigned(width int) dag.Type { return dag.Type{Kind: dag.Unsigned, Width: w
 
 func (b *fixture) input(width int) Value {
 	b.widths = append(b.widths, width)
-	return b.FromBits(b.builder.Input("in"+strconv.Itoa(len(b.widths)), unsigned(width)))
+	name := "in" + strconv.Itoa(len(b.widths))
+	if !b.computed {
+		return b.FromBits(b.builder.Input(name, unsigned(width)))
+	}
+	// The digits of a sum of eight words, but for its lowest, which would be a mere parity.
+	var addends []dag.Addend
+	for i, bit := range b.builder.Input(name, unsigned(8*(width+1))) {
+		addends = append(addends, dag.Addend{Bit: bit, Guard: dag.True, Column: i / 8})
+	}
+	return b.FromBits(b.builder.Sum(width+1, addends)[1:])
 }
 
 func (b *fixture) inputs(n, width int) []Value {

@@ -97,12 +97,12 @@ func (c Builder) Less(x, y []dag.Bit, signed bool) dag.Bit {
 
 // Equal returns x == y, at one bootstrap a bit. With z = ok XOR y, the step
 // ok AND (x == y) is MAJ(NOT x, y, z) XOR y, and the XOR that prepares the next
-// z joins the same bootstrap.
-func (c Builder) Equal(x, y []dag.Bit) dag.Bit {
+// z joins the same bootstrap. If byXor is set, it is the AND of each position's XNOR.
+func (c Builder) Equal(x, y []dag.Bit, byXor bool) dag.Bit {
 	var matches []dag.Bit
 	var chained []int
 	for i := range x {
-		if c.Shallow || c.IsSelector(x[i]) || c.IsSelector(y[i]) || IsFixed(x[i]) || IsFixed(y[i]) || SameWire(x[i], y[i]) {
+		if byXor || c.Shallow || c.IsSelector(x[i]) || c.IsSelector(y[i]) || IsFixed(x[i]) || IsFixed(y[i]) || SameWire(x[i], y[i]) {
 			matches = append(matches, c.Gates.Xor(x[i], y[i]).Not())
 		} else {
 			chained = append(chained, i)

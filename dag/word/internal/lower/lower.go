@@ -121,7 +121,10 @@ func (l *lowering) lowerNode(v graph.Value, count int) []dag.Bit {
 		if n.B.IsConstant() {
 			return []dag.Bit{l.selector.EqualKey(l.all(n.A), n.B.K, int(l.Uses[n.A.ID].KeyBits))}
 		}
-		return []dag.Bit{l.Equal(l.all(n.A), l.all(n.B))}
+		// A word that is compared with many others is worth making selectors of.
+		const manyComparisons = 4
+		shared := l.Gates.Scaled() && max(l.Uses[n.A.ID].Readers, l.Uses[n.B.ID].Readers) >= manyComparisons
+		return []dag.Bit{l.Equal(l.all(n.A), l.all(n.B), shared)}
 	case graph.OpULess, graph.OpSLess:
 		if l.Uses[v.ID].ControlsMux {
 			return []dag.Bit{l.muxer.Less(l.all(n.A), l.all(n.B), n.Op == graph.OpSLess)}
