@@ -25,12 +25,15 @@ type compileFlags struct {
 	params, constants string
 }
 
-var compileFlagNames = []string{"top", "define", "include-dir", "params", "mapping", "optimize", "effort", "const", "cycles"}
+var compileFlagNames = []string{"top", "define", "undefine", "bound", "parameter", "include-dir", "params", "mapping", "optimize", "effort", "const", "cycles"}
 
 func addCompileFlags(cmd *cobra.Command) *compileFlags {
 	f, flags := &compileFlags{cmd: cmd}, cmd.Flags()
 	flags.StringVar(&f.options.Top, "top", "", "compile the function or module `NAME` (default: the last function that is not static)")
 	flags.StringArrayVarP(&f.options.Defines, "define", "D", nil, "define the macro `NAME[=VALUE]`")
+	flags.StringArrayVarP(&f.options.Undefines, "undefine", "U", nil, "remove the macro `NAME`, such as __x86_64__")
+	flags.IntVar(&f.options.Bound, "bound", 0, "allow `N` turns to each C loop or recursion that a secret ends and that has no pragma")
+	flags.StringArrayVar(&f.options.Parameters, "parameter", nil, "set a parameter of Verilog's top module, as `NAME=VALUE`")
 	flags.StringArrayVarP(&f.options.IncludeDirs, "include-dir", "I", nil, "look for headers in `DIR`")
 	addParamsFlag(cmd, &f.params)
 	choice(cmd, &f.options.Mapping, "mapping", "classic uses only the paper's two-input gates", "default", "classic")
@@ -60,10 +63,13 @@ func (f *compileFlags) checkOutputs(operands []string, outputs ...string) error 
 	return checkOutputs(inputs, outputs...)
 }
 
-func (f *compileFlags) compile(path string, source []byte) (*arctyrex.Circuit, error) {
+func (f *compileFlags) compile(sources ...arctyrex.Source) (*arctyrex.Circuit, error) {
 	o := f.options
 	if f.cmd.Flags().Changed("cycles") && o.Cycles < 1 {
 		return nil, usagef("--cycles must be at least 1")
+	}
+	if f.cmd.Flags().Changed("bound") && o.Bound < 1 {
+		return nil, usagef("--bound must be at least 1")
 	}
 	var err error
 	if o.Params, err = readParams(f.params); err != nil {
@@ -74,11 +80,63 @@ func (f *compileFlags) compile(path string, source []byte) (*arctyrex.Circuit, e
 			return nil, err
 		}
 	}
-	return arctyrex.Compile(f.cmd.Context(), displayName(path), source, o)
+	line := &stageLine{out: os.Stderr}
+	if o.OnNote, o.OnStage = line.note, line.set; cli.IsTerminal(os.Stderr) {
+		defer line.show(stageDelay)()
+	}
+	return arctyrex.CompileFiles(f.cmd.Context(), sources, o)
+}
+
+// compileFiles takes only source.
+func (f *compileFlags) compileFiles(paths []string) (*arctyrex.Circuit, error) {
+	var sources []arctyrex.Source
+	total := 0
+	for i, path := range paths {
+		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return path != "-" && sameFile(earlier, path) }) {
+			return nil, usagef("%s is given twice", path)
+		}
+		source, err := readText(path)
+		if err != nil {
+			return nil, err
+		}
+		if kind, _, err := codec.Sniff(source); err == nil {
+			return nil, fmt.Errorf("%s: this is an ArctyrEX %s, not C or a netlist", displayName(path), kind)
+		}
+		if total += len(source); total > maxTextBytes {
+			return nil, fmt.Errorf("%s: the sources are larger than the limit of %d MiB", displayName(path), maxTextBytes>>20)
+		}
+		sources = append(sources, arctyrex.Source{Name: displayName(path), Text: source})
+	}
+	return f.compile(sources...)
+}
+
+// sourceOperands is operands for a command whose first operand may be several source files.
+func sourceOperands(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		sources := args[:max(len(args)-len(names)+1, 0)]
+		if len(sources) > 1 && !slices.ContainsFunc(sources, func(path string) bool { return !mayBeOneOfSeveral(path) }) {
+			return nil
+		}
+		return operands(names...)(cmd, args)
+	}
+}
+
+// mayBeOneOfSeveral tells a further source file from an operand too many.
+func mayBeOneOfSeveral(path string) bool {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".json", ".csv":
+		return false
+	}
+	// Only a regular file can be looked into and still be read whole.
+	return path == "-" || namedLikeSource(path) || sizeOf(path) > 0 && isSource(path, headOf(path))
 }
 
 // load reads a compiled circuit, or compiles source.
-func (f *compileFlags) load(path string) (*arctyrex.Circuit, error) {
+func (f *compileFlags) load(paths []string) (*arctyrex.Circuit, error) {
+	if len(paths) > 1 {
+		return f.compileFiles(paths)
+	}
+	path := paths[0]
 	var source []byte
 	circuit, err := readFile(path, func(r io.Reader) (_ *arctyrex.Circuit, err error) {
 		buffered := bufio.NewReader(r)
@@ -92,10 +150,27 @@ func (f *compileFlags) load(path string) (*arctyrex.Circuit, error) {
 	case err != nil:
 		return nil, err
 	case circuit == nil:
-		return f.compile(path, source)
+		return f.compile(arctyrex.Source{Name: displayName(path), Text: source})
 	}
 	warnOf(circuit.Params())
 	return circuit, f.unused(path)
+}
+
+// loadByName compiles only files that are named like source. A client or a server is often
+// sent its circuit, and what calls itself a circuit must not start a compiler.
+func (f *compileFlags) loadByName(paths []string) (*arctyrex.Circuit, error) {
+	other := slices.IndexFunc(paths, func(path string) bool { return !namedLikeSource(path) })
+	if other < 0 {
+		return f.load(paths)
+	}
+	if len(paths) > 1 {
+		return nil, usagef("%s is not named like source, as f.c is", displayName(paths[other]))
+	}
+	circuit, err := readFile(paths[0], arctyrex.ReadCircuit)
+	if err != nil {
+		return nil, err
+	}
+	return circuit, f.unused(paths[0])
 }
 
 // unused refuses flags that would be silently lost on a file that is not source.
@@ -107,7 +182,7 @@ func (f *compileFlags) unused(path string) error {
 }
 
 func namedLikeSource(path string) bool {
-	extensions := []string{".c", ".h", ".txt", ".bristol", ".blif", ".aig", ".aag", ".json", ".v", ".sv"}
+	extensions := strings.Fields(".c .h .i .inc .cc .cpp .cxx .c++ .hh .hpp .txt .bristol .blif .eblif .bench .aig .aag .json .v .sv .vh .svh")
 	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
 }
 
@@ -124,12 +199,13 @@ func isSource(path string, head []byte) bool {
 func compileCommand() *cobra.Command {
 	var output string
 	cmd := &cobra.Command{
-		Use:   "compile SOURCE -o CIRCUIT",
+		Use:   "compile SOURCE... -o CIRCUIT",
 		Short: "Compile a C function or a netlist to a circuit",
-		Long: `Compile a C function or a netlist to a circuit. Bristol, BLIF, AIGER, Yosys JSON and
-Verilog (through an installed Yosys) are recognised by their content.`,
+		Long: `Compile a C function or a netlist to a circuit. Bristol, BLIF, AIGER, ISCAS, Yosys JSON
+and Verilog (through an installed Yosys) are recognised by their content. A program in C
+or a design in Verilog may have several files, here and in every command that takes source.`,
 		Example: "  arctyrex compile examples/dot_product.c -o dot.circuit",
-		Args:    operands("SOURCE"),
+		Args:    sourceOperands("SOURCE"),
 	}
 	flags := addCompileFlags(cmd)
 	binaryOutput(cmd, &output, "circuit")
@@ -137,14 +213,7 @@ Verilog (through an installed Yosys) are recognised by their content.`,
 		if err := flags.checkOutputs(args, output); err != nil {
 			return err
 		}
-		source, err := readText(args[0])
-		if err != nil {
-			return err
-		}
-		if kind, _, err := codec.Sniff(source); err == nil {
-			return fmt.Errorf("%s: this is an ArctyrEX %s, not C or a netlist", displayName(args[0]), kind)
-		}
-		circuit, err := flags.compile(args[0], source)
+		circuit, err := flags.compileFiles(args)
 		if err != nil {
 			return err
 		}

@@ -28,7 +28,7 @@ func encryptCommand() *cobra.Command {
 for each input set; "-" reads standard input. "arctyrex template" prints its shape.
 A file that is named like source, such as f.c, is compiled first.`,
 		Example: "  arctyrex encrypt dot.circuit examples/dot_product.json --secret-key secret.key -o in.ct",
-		Args:    operands("CIRCUIT", "VALUES"),
+		Args:    sourceOperands("CIRCUIT", "VALUES"),
 	}
 	cmd.Flags().StringVar(&secret.path, "secret-key", "", "encrypt with the secret key in `FILE`")
 	cmd.Flags().StringVar(&publicPath, "public-key", "", "encrypt with the public key in `FILE` instead")
@@ -44,11 +44,11 @@ A file that is named like source, such as f.c, is compiled first.`,
 		if err := compile.checkOutputs(append(args, secret.path, secret.passphraseFile, publicPath), output); err != nil {
 			return err
 		}
-		circuit, err := loadByName(compile, args[0])
+		circuit, err := compile.loadByName(args[:len(args)-1])
 		if err != nil {
 			return err
 		}
-		values, err := readValues(args[1])
+		values, err := readValues(args[len(args)-1])
 		if err == nil {
 			values, err = values.Withhold(keep...)
 		}
@@ -75,17 +75,4 @@ A file that is named like source, such as f.c, is compiled first.`,
 		return writeFile(output, func(w io.Writer) error { return key.EncryptRows(cmd.Context(), w, circuit, values, options) })
 	}
 	return cmd
-}
-
-// loadByName compiles only a file that is named like source. A client is often sent
-// its circuit, and what calls itself a circuit must not start a compiler.
-func loadByName(flags *compileFlags, path string) (*arctyrex.Circuit, error) {
-	if namedLikeSource(path) {
-		return flags.load(path)
-	}
-	circuit, err := readFile(path, arctyrex.ReadCircuit)
-	if err != nil {
-		return nil, err
-	}
-	return circuit, flags.unused(path)
 }

@@ -21,7 +21,8 @@ func evalCommand() *cobra.Command {
 		Long: `Evaluate a circuit on ciphertexts, without any secret. Each input comes from the
 ciphertext that has a value of its name, unless --bind says otherwise. The circuit runs
 once for each input set; a ciphertext with a single set serves them all. Many sets
-are worked through in slices, so they need no more memory than a few.`,
+are worked through in slices, so they need no more memory than a few. A file that is
+named like source, such as f.c, is compiled first.`,
 		Example: `  arctyrex eval dot.circuit in.ct --eval-key eval.key -o out.ct
   arctyrex eval add.circuit out.ct --bind a=return --bind b=return --eval-key eval.key -o twice.ct`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -32,18 +33,22 @@ are worked through in slices, so they need no more memory than a few.`,
 	binaryOutput(cmd, &output, "encrypted result")
 	cmd.Flags().StringArrayVar(&bindings, "bind", nil, "feed an input from another value, as `INPUT=[FILE:]NAME`; both may be parts, such as m[2]")
 	cmd.Flags().BoolVar(&job.Shrink, "shrink", false, "shrink the result for download; it can then only be decrypted")
-	flags := addJobFlags(cmd)
+	compile, flags := addCompileFlags(cmd), addJobFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if job.Bindings, err = parseBindings(bindings, args[1:]); err != nil {
+		sources := 1
+		for sources < len(args)-1 && namedLikeSource(args[sources]) && sizeOf(args[sources]) > 0 && isSource(args[sources], headOf(args[sources])) {
+			sources++
+		}
+		if job.Bindings, err = parseBindings(bindings, args[sources:]); err != nil {
 			return err
 		}
-		if err := checkOutputs(append(args, keyPath), output, flags.checkpoint, flags.trace); err != nil {
+		if err := compile.checkOutputs(append(args, keyPath), output, flags.checkpoint, flags.trace); err != nil {
 			return err
 		}
-		if job.Circuit, err = readFile(args[0], arctyrex.ReadCircuit); err != nil {
+		if job.Circuit, err = compile.loadByName(args[:sources]); err != nil {
 			return err
 		}
-		for _, path := range args[1:] {
+		for _, path := range args[sources:] {
 			reader, err := openCiphertext(path)
 			if err != nil {
 				return err

@@ -8,7 +8,7 @@ func exportCommand() *cobra.Command {
 		Use:     "export CIRCUIT -o FILE",
 		Short:   "Write a circuit as BLIF, for an equivalence checker",
 		Example: "  arctyrex export dot.circuit -o dot.blif",
-		Args:    operands("CIRCUIT"),
+		Args:    sourceOperands("CIRCUIT"),
 	}
 	flags := addCompileFlags(cmd)
 	cmd.Flags().StringVarP(&output, "output", "o", "-", "write the netlist to `FILE`")
@@ -16,7 +16,7 @@ func exportCommand() *cobra.Command {
 		if err := flags.checkOutputs(args, output); err != nil {
 			return err
 		}
-		circuit, err := flags.load(args[0])
+		circuit, err := flags.load(args)
 		if err != nil {
 			return err
 		}

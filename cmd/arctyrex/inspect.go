@@ -29,7 +29,7 @@ func inspectCommand() *cobra.Command {
 like source, such as f.c or f.blif, is compiled first.`,
 		Example: `  arctyrex inspect examples/dot_product.c
   arctyrex inspect dot.circuit --plot dot.svg`,
-		Args: operands("FILE"),
+		Args: sourceOperands("FILE"),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().StringVar(&picture, "plot", "", "draw a circuit's width by level as SVG in `FILE`")
@@ -38,7 +38,7 @@ like source, such as f.c or f.blif, is compiled first.`,
 		if err := flags.checkOutputs(args, picture); err != nil {
 			return err
 		}
-		info, err := describe(args[0], flags)
+		info, err := describe(args, flags)
 		if err != nil {
 			return err
 		}
@@ -61,15 +61,15 @@ like source, such as f.c or f.blif, is compiled first.`,
 
 // describe goes by the name as well as the content, so that looking at a
 // stranger's ciphertext can never start a compiler.
-func describe(path string, flags *compileFlags) (*arctyrex.Info, error) {
-	if !namedLikeSource(path) || !isSource(path, headOf(path)) {
+func describe(paths []string, flags *compileFlags) (*arctyrex.Info, error) {
+	if path := paths[0]; len(paths) == 1 && (!namedLikeSource(path) || !isSource(path, headOf(path))) {
 		info, err := readFile(path, arctyrex.Inspect)
 		if err != nil {
 			return nil, err
 		}
 		return info, flags.unused(path)
 	}
-	circuit, err := flags.load(path)
+	circuit, err := flags.loadByName(paths)
 	if err != nil {
 		return nil, err
 	}

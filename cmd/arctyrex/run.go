@@ -24,14 +24,14 @@ import (
 
 func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "run SOURCE VALUES",
+		Use:   "run SOURCE... VALUES",
 		Short: "Compile, encrypt, evaluate and decrypt in one go",
 		Long: `Compile, encrypt, evaluate and decrypt in one go, with keys that are thrown away.
 
 To resume, a run needs its keys again. With --checkpoint FILE it keeps them, the secret
 key too, in the private folder FILE.keys until it has finished.`,
 		Example: "  arctyrex run examples/dot_product.c examples/dot_product.json",
-		Args:    operands("SOURCE", "VALUES"),
+		Args:    sourceOperands("SOURCE", "VALUES"),
 	}
 	compile, flags, results := addCompileFlags(cmd), addJobFlags(cmd), addResultFlags(cmd)
 	flags.pool.ownKeys = true
@@ -39,11 +39,11 @@ key too, in the private folder FILE.keys until it has finished.`,
 		if err := compile.checkOutputs(args, results.output, flags.checkpoint, flags.trace); err != nil {
 			return err
 		}
-		circuit, err := compile.load(args[0])
+		circuit, err := compile.load(args[:len(args)-1])
 		if err != nil {
 			return err
 		}
-		values, err := readKeeping(args[1], results.keep)
+		values, err := readKeeping(args[len(args)-1], results.keep)
 		if err != nil {
 			return err
 		}

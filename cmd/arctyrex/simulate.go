@@ -11,18 +11,18 @@ func simulateCommand() *cobra.Command {
 		Use:     "simulate CIRCUIT VALUES",
 		Short:   "Run a circuit, or source, in the clear",
 		Example: "  arctyrex simulate dot.circuit examples/dot_product.json",
-		Args:    operands("CIRCUIT", "VALUES"),
+		Args:    sourceOperands("CIRCUIT", "VALUES"),
 	}
 	flags, results := addCompileFlags(cmd), addResultFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := flags.checkOutputs(args, results.output); err != nil {
 			return err
 		}
-		circuit, err := flags.load(args[0])
+		circuit, err := flags.load(args[:len(args)-1])
 		if err != nil {
 			return err
 		}
-		values, err := readKeeping(args[1], results.keep)
+		values, err := readKeeping(args[len(args)-1], results.keep)
 		if err != nil {
 			return err
 		}

@@ -14,12 +14,12 @@ func templateCommand() *cobra.Command {
 		Use:     "template CIRCUIT",
 		Short:   "Print the values that a circuit needs, to fill in",
 		Example: "  arctyrex template dot.circuit > values.json",
-		Args:    operands("CIRCUIT"),
+		Args:    sourceOperands("CIRCUIT"),
 	}
 	flags := addCompileFlags(cmd)
 	cmd.Flags().BoolVar(&format.CSV, "csv", false, "print a CSV header and one row")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		circuit, err := flags.load(args[0])
+		circuit, err := flags.load(args)
 		if err != nil {
 			return err
 		}

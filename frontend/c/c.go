@@ -62,7 +62,7 @@ func Compile(ctx context.Context, name string, source []byte, o Options) (logic 
 // fallbacks lists what to hide from a program that does not compile with all of gcc's
 // macros, because it picks assembly or the like when it sees them. The least comes first.
 var fallbacks = []cpp.Platform{
-	cpp.AroundAssembly, cpp.Processor, cpp.System, cpp.Compiler, cpp.Processor | cpp.System,
+	cpp.AroundAssembly, cpp.Processor, cpp.System, cpp.Compiler, cpp.Extensions, cpp.Processor | cpp.System,
 	cpp.Processor | cpp.System | cpp.Compiler, cpp.Processor | cpp.System | cpp.Compiler | cpp.Extensions,
 }
 
@@ -94,7 +94,7 @@ func CompileFiles(ctx context.Context, files []File, o Options) (logic *dag.Buil
 		tried = append(tried, hide)
 	}
 	if cause, ok := errors.AsType[*diag.Error](first.err); ok && best.err == nil {
-		best.note(fmt.Sprintf("%s: %s, so %s was hidden from the program to make it choose other code", cause.Pos, text.Printable(cause.Cause), strings.Join(best.hidden, ", ")))
+		best.note(fmt.Sprintf("%s: %s, so the program was compiled without %s defined", cause.Pos, text.Printable(cause.Cause), strings.Join(best.hidden, ", ")))
 	}
 	for _, note := range best.notes {
 		if o.OnNote != nil {

@@ -126,7 +126,8 @@ func runGCC(t *testing.T, source string, input []uint64) []uint64 {
 	t.Helper()
 	program := filepath.Join(t.TempDir(), "oracle.exe")
 	build := exec.Command(testtool.Need(t, "gcc"), "-w", "-fwrapv", "-fsigned-char", "-ffp-contract=off", "-x", "c", "-", "-o", program, "-lm")
-	build.Stdin = strings.NewReader(`#include <stdio.h>
+	build.Stdin = strings.NewReader(`#define _GNU_SOURCE
+#include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>

@@ -53,7 +53,7 @@ func chooseTop(files []*ir.File, wanted string) (top *ir.Function, note string, 
 		return nil, "", noTop(namesOf(all), wanted)
 	}
 	top = candidates[0]
-	others := namesOf(slices.DeleteFunc(candidates, func(f *ir.Function) bool { return called[f] || f.Name == top.Name }))
+	others := namesOf(slices.DeleteFunc(candidates, func(f *ir.Function) bool { return called[f] || f.Inline || f.Name == top.Name }))
 	if len(others) > 0 {
 		note = fmt.Sprintf("%s: %s is the top function; CompileOptions.Top chooses another, such as %s", top.Pos, top.Name, text.List(others))
 	}

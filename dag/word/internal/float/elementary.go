@@ -35,7 +35,8 @@ func (g Builder) Function(name string, x ...Value) (Value, bool) {
 // Half an ulp is then 16 units for a float, and 32 for a double, whose polynomials are longer.
 func (f format) working() int { return f.precision + 3 + f.width/32 }
 
-func (f format) segments() int { return 6 + f.width/64 }
+// segments is the number of bits that index a table. More would cost as much as the lower degree saves.
+func (f format) segments() int { return 7 + f.width/64 }
 
 var one = bigmath.Of(1)
 
@@ -191,10 +192,13 @@ func (g Builder) sine(a Value, cosine bool) Value {
 
 // overPi returns |a| / pi modulo 2, by Payne and Hanek's reduction: the exponent chooses the
 // only bits of 1/pi that matter. No float comes within 2^-31 pi of a multiple of pi/2, and no
-// double within 2^-63 pi, so twice the format's width leaves enough bits after they cancel.
+// double within 2^-63 pi, so these widths leave enough bits after they cancel.
 func (g Builder) overPi(f format, a Value) Value {
-	const digit, limb = 4, 64
-	width, stages := min(2*f.width+1, graph.MaxWidth), f.exponent/2
+	const limb = 64
+	digit, width, stages := 12, 72, f.exponent/2 // each digit of the significand adds up to its value in error
+	if f.width == 64 {
+		digit, width = 4, graph.MaxWidth
+	}
 	top := (f.precision - 1) / digit * digit // where the highest digit of the significand begins
 	field := g.Extract(a, f.precision-1, f.exponent)
 
@@ -237,7 +241,7 @@ func (g Builder) tanh(a Value) Value {
 	f, x := formatOf(a.Width()), g.unpack(a)
 	above, point := 3+f.width/32, f.working() // from 16 or 32 on the result is 1
 	magnitude, tooLarge := g.toFixed(f, x, above, point)
-	h := g.evaluate(curve{"tanh", above + f.segments() - 3, point + 1}, func(t bigmath.Real) bigmath.Real {
+	h := g.evaluate(curve{"tanh", above + 5, point + 1}, func(t bigmath.Real) bigmath.Real {
 		x := t.Scale(above)
 		if x.Float64() < 1 {
 			return bigmath.Tanh(x).Div(x)

@@ -39,9 +39,9 @@ func (g Builder) complementIf(c, v Value) Value { return g.Xor(v, g.SignExtend(c
 
 // multiplyAdd returns a*b + c at c's point, for a b that is not negative. It is a truncated
 // multiplier: b is cut into digits, and each digit meets only the bits of a that can reach
-// the result, which halves the partial products. The error is within two units.
+// the result, which halves the partial products. The error is within a unit, and a quarter for each digit.
 func (g Builder) multiplyAdd(a, b, c fixed) fixed {
-	const digit, spare = 4, 2
+	const digit, spare = 8, 2
 	a.Value, b.Value = g.Extract(a.Value, 0, g.Facts(a.Value).Length(true)), g.Extract(b.Value, 0, g.Facts(b.Value).Length(false))
 	dropped := max(a.point+b.point-c.point-digit-spare, 0)
 	below := a.point + b.point - dropped - c.point // bits of the sum that the result loses

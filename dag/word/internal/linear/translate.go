@@ -113,7 +113,9 @@ func (s *System) translate(v graph.Value, signed bool) (f form, ok bool) {
 	case graph.OpConcat:
 		return s.read(n.A, false).plus(power(n.A.Width()), s.congruent(n.B, signed)), true
 	case graph.OpExtract:
-		return s.quotient(v, s.congruent(n.A, signed), power(int(n.N))), true
+		if f = s.quotient(v, s.congruent(n.A, signed), power(int(n.N))); v.Width() > 1 || len(f.terms) == 0 {
+			return f, true
+		}
 	case graph.OpDiv:
 		if k := number(n.B.K, false); n.B.IsConstant() && k.Sign() > 0 {
 			return s.quotient(v, s.read(n.A, false), k), true
@@ -133,7 +135,7 @@ func (s *System) translate(v graph.Value, signed bool) (f form, ok bool) {
 			}
 		}
 	}
-	if v.Width() == 1 {
+	if v.Width() == 1 { // a choice, so that all readers of the bit agree in each case
 		if holds, decided := s.compare(v); decided {
 			return s.congruent(graph.Bool(holds), false), true
 		}

@@ -29,7 +29,7 @@ type Conjunction struct {
 	linearSteps  int
 	linearWork   int64
 	saved        int64 // work that earlier steps were allowed and did not need
-	reserve      int64 // the share of the effort that is for linear arithmetic, and not for the fine encoding
+	reserve      int64 // a share of the first effort: all that linear arithmetic gets, and what the fine encoding must leave
 	refuted      bool
 }
 
@@ -63,12 +63,8 @@ func (c *Conjunction) Refute(g *graph.Graph, effort int64, conditions []graph.Va
 	if trivial && refines() {
 		verdict = solve(c.fine, quickWork)
 	}
-	for verdict == sat.Unknown && c.linearSteps < len(c.steps) {
-		allowed := min(effort-work, c.reserve-c.linearWork)
-		if allowed <= 0 {
-			break
-		}
-		proved, spent := c.linear.Refute(c.steps[c.linearSteps], allowed)
+	for verdict == sat.Unknown && c.linearSteps < len(c.steps) && c.linearWork < c.reserve {
+		proved, spent := c.linear.Refute(c.steps[c.linearSteps], c.reserve-c.linearWork)
 		if c.linearSteps, c.linearWork, work = c.linearSteps+1, c.linearWork+spent, work+spent; proved {
 			verdict = sat.Unsatisfiable
 		}

@@ -3,6 +3,7 @@ package cgen
 import (
 	"fmt"
 	"slices"
+	"strings"
 )
 
 func (g *generator) jump() string {
@@ -134,6 +135,36 @@ func (g *generator) boundedLoop(depth int) string {
 		text += fill("while (%s >>= 2);\n")
 	}
 	return text
+}
+
+// provenLoop has no bound and no public test, so the compiler has to prove that it ends.
+func (g *generator) provenLoop(depth int) string {
+	const most = 3
+	if g.repeats*most > 9 {
+		return ""
+	}
+	choice, start := g.condition(1), g.integer(1)
+	form := pick(g,
+		[4]string{"0", "6", "while (A <= B) ", "int Nmiddle = (A + B) / 2;\nif (C) A = Nmiddle + 1; else B = Nmiddle - 1;\n"},
+		[4]string{"0", "S & 7", "while (A < B) ", "int Nmiddle = A + ((B - A) >> 1);\nif (C) A = Nmiddle + 1; else B = Nmiddle;\n"},
+		[4]string{"1", "4", "while (A != B) ", "_Bool Ninward = C;\nA += Ninward, B -= !Ninward;\n"},
+		[4]string{"0", "0", "while (A < 2 && B < 2) ", "if (C) A++; else B++;\n"},
+		[4]string{"2", "0", "for (; A >= 0; B++) ", "static const signed char Nchildren[][2] = {{-1, 3}, {-2, -3}, {1, 0}, {-4, -1}};\nA = Nchildren[A][!(C)];\n"},
+		[4]string{"S & 15", "0", "if (A) for (; !(A & 8); B++) ", "int Nshifted = A << 1;\nA = Nshifted;\n"},
+		[4]string{"0", "S", "if (B < 4) while (A < B) ", "int Nlimited = A + 1;\nA = Nlimited;\n"},
+		[4]string{"S & 3", "0", "", ""},
+	)
+	values := strings.NewReplacer("S", "("+start+")")
+	a, text := g.counter(intType, values.Replace(form[0]))
+	b, second := g.counter(pick(g, intType, shortType), values.Replace(form[1]))
+	if text += second; form[2] == "" {
+		label := g.name("again")
+		defer func(outer int) { g.repeats = outer }(g.repeats)
+		g.repeats *= most
+		return text + label + ":\n" + g.block(depth) + fmt.Sprintf("if (++%s < %s) goto %s;\n", b, a, label)
+	}
+	names := strings.NewReplacer("_Bool", "_Bool", "A", a, "B", b, "C", choice, "N", g.name("own"))
+	return text + "{\n" + names.Replace(form[2]) + g.loopBody(names.Replace(form[3]), most, depth) + "}\n"
 }
 
 // pointerLoop walks over an array.

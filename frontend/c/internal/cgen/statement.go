@@ -40,6 +40,7 @@ func (g *generator) statement(depth int) string {
 		option{3 * nested, func() string { return g.switchStatement(depth - 1) }},
 		option{5 * nested, func() string { return g.countedLoop(depth - 1) }},
 		option{3 * nested, func() string { return g.boundedLoop(depth - 1) }},
+		option{4 * nested, func() string { return g.provenLoop(depth - 1) }},
 		option{2 * nested, func() string { return g.pointerLoop(depth - 1) }},
 		option{2 * nested, func() string { return g.labelled(depth - 1) }},
 		option{2 * nested, func() string { return g.guarded(depth - 1) }},

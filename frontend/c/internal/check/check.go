@@ -64,20 +64,20 @@ type checker struct {
 // it is a test harness that may use anything of the host's, so it is passed over.
 func Program(ctx context.Context, sources [][]cpp.Token, o Options) (files []*ir.File) {
 	checkers := make([]*checker, len(sources))
-	harness, marked := o.Top != "" && o.Top != "main", map[string]bool{}
+	skipMain, marked := o.Top != "" && o.Top != "main", map[string]bool{}
 	for i, tokens := range sources {
 		checkers[i] = newChecker(ctx, tokens, o)
 		for _, d := range checkers[i].all {
 			if f := d.FunctionDefinition; f != nil && o.Top == "" && f.Declarator.Name() != "main" && !isStatic(f) {
-				harness = true
+				skipMain = true
 			}
 		}
 		for _, name := range checkers[i].markedTops() {
-			marked[name], harness = true, harness || o.Top == ""
+			marked[name], skipMain = true, skipMain || o.Top == ""
 		}
 	}
 	for _, c := range checkers {
-		c.checkFile(harness && (!marked["main"] || o.Top != ""))
+		c.checkFile(skipMain && (!marked["main"] || o.Top != ""))
 		for _, f := range c.Functions {
 			f.Top = marked[f.Name] && (!f.Static || slices.Contains(c.markedTops(), f.Name))
 		}
@@ -87,7 +87,7 @@ func Program(ctx context.Context, sources [][]cpp.Token, o Options) (files []*ir
 }
 
 func newChecker(ctx context.Context, tokens []cpp.Token, o Options) *checker {
-	defer blameCPlusPlus(tokens)
+	defer explainCPlusPlus(tokens)
 	c := &checker{unit: newUnit(ctx, tokens), Options: o, owner: &ir.Symbol{}}
 	c.linked, c.provided, c.forwardEnums = map[string]entity{}, map[string]bool{}, map[*ir.Type][]*ir.Type{}
 	c.enter()
@@ -112,8 +112,8 @@ func (c *checker) markedTops() (names []string) {
 	return names
 }
 
-func (c *checker) checkFile(harness bool) {
-	defer blameCPlusPlus(c.tokens)
+func (c *checker) checkFile(skipMain bool) {
+	defer explainCPlusPlus(c.tokens)
 	for _, d := range c.all {
 		diag.StopIfDone(c.ctx)
 		switch f := d.FunctionDefinition; {
@@ -122,7 +122,7 @@ func (c *checker) checkFile(harness bool) {
 		case d.Declaration != nil:
 			c.declaration(d.Declaration)
 		case f == nil:
-		case harness && f.Declarator.Name() == "main":
+		case skipMain && f.Declarator.Name() == "main":
 			first, last := c.index(f.Declarator), c.index(f.CompoundStatement.Token2)
 			maps.DeleteFunc(c.bounds, func(i int, _ cpp.Token) bool { return first < i && i < last })
 		default:

@@ -13,7 +13,7 @@ func constant(t *ir.Type, bits uint64, at diag.Pos) *ir.Expr {
 
 // unsupported stands for valid C that is an error only if the circuit reaches it.
 func unsupported(t *ir.Type, at diag.Pos, why string) *ir.Expr {
-	return &ir.Expr{Op: ir.Unsupported, Type: t, Pos: at, Rare: &ir.Rare{Why: why}}
+	return &ir.Expr{Op: ir.Unsupported, Type: t, Pos: at, Extra: &ir.Extra{Why: why}}
 }
 
 // operation makes an expression without side effects, from one to three operands.

@@ -40,11 +40,11 @@ var constructs = []construct{
 	{`[(,] (const )?TYPE (\* )*NAME = [^;{]*?\) [{;]`, "a default argument", "pass the argument in every call"},
 	{`struct NAME \{ [^{}]*?\) (const )?(: [^{;]*)?\{`, "a member function", "write a function outside the struct that takes a pointer to it"},
 	{`TYPE NAME (\[ [^\]]*\] )*\{`, "an initialiser without =", "write = before the value"},
-	{`(=|return|[-+*/,(]) TYPE \( `, "a cast written as a call", "write (TYPE)value"},
+	{`(=|return|[-+*/,(]) TYPE \( [^*]`, "a cast written as a call", "write (TYPE)value"},
 }
 
-// blameCPlusPlus, when deferred, rewords an error that a construct of C++ has caused.
-func blameCPlusPlus(tokens []cpp.Token) {
+// explainCPlusPlus, when deferred, rewords an error that a construct of C++ has caused.
+func explainCPlusPlus(tokens []cpp.Token) {
 	raised := recover()
 	err, ok := raised.(*diag.Error)
 	if !ok {
@@ -93,14 +93,13 @@ func findConstruct(tokens []cpp.Token, fault diag.Pos, named bool) (at diag.Pos,
 		i, _ := slices.BinarySearch(starts, offset+1)
 		return near[i-1]
 	}
-	for _, exact := range []bool{true, !named} {
+	for _, exact := range []bool{true, !named} { // first on the line itself
 		for _, c := range constructs {
 			for _, match := range regexp.MustCompile(`(?:^| )(`+expand.Replace(c.pattern)+`)`).FindAllStringSubmatchIndex(spelled.String(), -1) {
 				first, last := token(match[2]), token(match[3]-1)
-				if c.name == "a default argument" && strings.HasSuffix(spelled.String()[:match[2]], "for ") || first.Pos.File != fault.File {
-					continue
-				}
-				if first.Pos.Line() <= fault.Line() && (last.Pos.Line() >= fault.Line() || !exact) && (named || first.Pos.Offset <= fault.Offset && fault.Offset <= last.Pos.Offset+len(last.Text)+1) {
+				line := first.Pos.Line()
+				begun := first.Pos.File == fault.File && (first.Pos.Offset <= fault.Offset || named && line == fault.Line())
+				if begun && (last.Pos.Line() >= fault.Line() || !exact) {
 					return first.Pos, c, true
 				}
 			}

@@ -73,7 +73,7 @@ func (c *checker) newVariable(name string, at diag.Pos, t *ir.Type) *ir.Variable
 func (c *checker) local(d declarator, init *cc.Initializer) *ir.Stmt {
 	v := c.newVariable(d.name, d.pos, d.typ)
 	c.declare(d.name, d.pos, entity{variable: v})
-	s := &ir.Stmt{Verb: ir.Declare, Pos: d.pos, Var: v}
+	s := &ir.Stmt{Kind: ir.Declare, Pos: d.pos, Var: v}
 	if init != nil {
 		s.Init = c.initializer(v, init)
 	}

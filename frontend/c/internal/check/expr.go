@@ -21,7 +21,7 @@ func (c *checker) value(n cc.ExpressionNode) *ir.Expr { return decay(c.expr(n)) 
 func decay(e operand) *ir.Expr {
 	switch t := e.Type; {
 	case t.Kind == ir.Array:
-		return convert(released(confined(e.X)), decayed(t))
+		return convert(unconfined(confined(e.X)), decayed(t))
 	case t.Kind == ir.Func:
 		return e.X
 	case t.Kind == ir.Void && e.Op == ir.Load:
@@ -40,17 +40,17 @@ func confined(array *ir.Expr) *ir.Expr {
 	return operation(ir.Confine, array.Type, array.Pos, array)
 }
 
-// released lets a pointer into a row of a nested array reach the other rows,
+// unconfined lets a pointer into a row of a nested array reach the other rows,
 // as programs that walk a matrix expect. A member of a struct stays closed.
-func released(p *ir.Expr) *ir.Expr {
+func unconfined(p *ir.Expr) *ir.Expr {
 	switch {
 	case !p.InRow:
 		return p
 	case p.Op == ir.Confine:
-		return released(p.X)
+		return unconfined(p.X)
 	}
 	freed := *p
-	freed.X, freed.InRow = released(p.X), false
+	freed.X, freed.InRow = unconfined(p.X), false
 	return &freed
 }
 
@@ -112,7 +112,7 @@ func (c *checker) expr(n cc.ExpressionNode) operand {
 			all = append(all, c.value(n.AssignmentExpression))
 		}
 		last := all[len(all)-1]
-		return rvalue(&ir.Expr{Op: ir.Comma, Type: last.Type, Pos: last.Pos, Rare: &ir.Rare{Args: all}})
+		return rvalue(&ir.Expr{Op: ir.Comma, Type: last.Type, Pos: last.Pos, Extra: &ir.Extra{Args: all}})
 	}
 	c.pos(n).Fail("this expression is not supported")
 	return operand{}
@@ -153,7 +153,7 @@ func (c *checker) identifier(name cc.Token) operand {
 		return c.variable(e.variable, nil, at)
 	case e.function != nil:
 		c.owner.Functions = append(c.owner.Functions, e.function)
-		return dereference(&ir.Expr{Op: ir.FuncAddress, Type: ir.PointerTo(e.function.Type), Pos: at, Rare: &ir.Rare{Func: e.function}}, at)
+		return dereference(&ir.Expr{Op: ir.FuncAddress, Type: ir.PointerTo(e.function.Type), Pos: at, Extra: &ir.Extra{Func: e.function}}, at)
 	case e.constant != nil:
 		return rvalue(constant(e.constant.Type, e.constant.Value, at))
 	default:
@@ -165,7 +165,7 @@ func (c *checker) identifier(name cc.Token) operand {
 func (c *checker) variable(v *ir.Variable, init *ir.Init, at diag.Pos) operand {
 	address := &ir.Expr{Op: ir.Address, Type: ir.PointerTo(v.Type), Pos: at, Var: v}
 	if init != nil {
-		address.Rare = &ir.Rare{Init: init}
+		address.Extra = &ir.Extra{Init: init}
 	}
 	if v.Static {
 		c.owner.Statics = append(c.owner.Statics, v)
@@ -285,5 +285,5 @@ func (c *checker) call(callee *ir.Expr, list *cc.ArgumentExpressionList) *ir.Exp
 		}
 		callee.Pos.Fail("wrong number of arguments: %s takes %d, not %d", name, len(t.Params), len(args))
 	}
-	return &ir.Expr{Op: ir.Call, Type: t.Elem, Pos: callee.Pos, X: callee, Rare: &ir.Rare{Args: args}}
+	return &ir.Expr{Op: ir.Call, Type: t.Elem, Pos: callee.Pos, X: callee, Extra: &ir.Extra{Args: args}}
 }

@@ -46,8 +46,8 @@ func (c *checker) closeLoops(items []item, from int) []item {
 			continue
 		}
 		loop := items[first].Stmt
-		if loop.Verb != ir.Repeat {
-			loop = &ir.Stmt{Verb: ir.Repeat, Pos: l.pos, Body: []*ir.Stmt{loop}, Entered: true}
+		if loop.Kind != ir.Repeat {
+			loop = &ir.Stmt{Kind: ir.Repeat, Pos: l.pos, Body: []*ir.Stmt{loop}, Entered: true}
 		}
 		for _, later := range items[first+1:] {
 			loop.Body = append(loop.Body, later.Stmt)

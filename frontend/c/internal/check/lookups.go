@@ -77,9 +77,9 @@ type lookups struct {
 	typedefs map[string]bool
 }
 
-// affordable returns how many tokens are within maxLookupSteps, and advice if
+// withinLookupLimit returns how many tokens are within maxLookupSteps, and advice if
 // that is not all. The brackets must match.
-func affordable(tokens []cpp.Token) (n int, advice string) {
+func withinLookupLimit(tokens []cpp.Token) (n int, advice string) {
 	l := &lookups{tokens, []bracket{{}}, map[scopedName]int{}, map[string]int{}, map[string]bool{}}
 	steps := 0
 	for i, t := range tokens {

@@ -158,7 +158,7 @@ func (c *checker) unary(n *cc.UnaryExpression) operand {
 		if !e.lvalue || e.Field != nil || e.X.Op == ir.Address && e.X.Var.Register {
 			at.Fail("cannot take the address of this expression")
 		}
-		return rvalue(convert(released(e.X), ir.PointerTo(e.Type)))
+		return rvalue(convert(unconfined(e.X), ir.PointerTo(e.Type)))
 	case cc.UnaryExpressionDeref:
 		return dereference(c.value(n.CastExpression), at)
 	case cc.UnaryExpressionNot:
@@ -198,7 +198,7 @@ func (c *checker) measure(n *cc.UnaryExpression, at diag.Pos) *ir.Expr {
 	case n.Token.SrcStr() != "sizeof":
 		return constant(ir.ULong, uint64(t.Align()), at)
 	case t.IsVariable():
-		return &ir.Expr{Op: ir.SizeOf, Type: ir.ULong, Pos: at, Rare: &ir.Rare{Of: t}}
+		return &ir.Expr{Op: ir.SizeOf, Type: ir.ULong, Pos: at, Extra: &ir.Extra{Of: t}}
 	}
 	return constant(ir.ULong, uint64(t.Size()), at)
 }

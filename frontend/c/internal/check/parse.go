@@ -136,17 +136,17 @@ func (u *unit) bound(n cc.Node) int {
 	return int(u.bounds[i].Value)
 }
 
-// backstop follows every text. After a bad token behind a *, the parser skips to the
+// sentinel follows every text. After a bad token behind a *, the parser skips to the
 // next bracket, name or number, and it would skip for ever at the end of the file.
-const backstop = `_Static_assert(1, "");`
+const sentinel = `_Static_assert(1, "");`
 
 func (u *unit) parse() (all []*cc.ExternalDeclaration) {
 	// The parser never gives up, and words every error. So a long text that is
 	// not C at all is refused by its opening.
 	const opening = 1 << 14
-	end, advice := affordable(u.tokens)
+	end, advice := withinLookupLimit(u.tokens)
 	if len(u.tokens) > 8*opening || end < len(u.tokens) {
-		if wrong := u.faultInOpening(min(opening, end)); wrong != nil {
+		if wrong := u.errorInPrefix(min(opening, end)); wrong != nil {
 			u.syntaxError(wrong.at, wrong.cause)
 		}
 	}
@@ -165,27 +165,27 @@ func (u *unit) parse() (all []*cc.ExternalDeclaration) {
 	return all
 }
 
-// faultInOpening parses the first n tokens with their brackets closed, and
-// returns a complaint that the cut cannot have caused, or nil.
-func (u *unit) faultInOpening(n int) *complaint {
+// errorInPrefix parses the first n tokens with their brackets closed, and
+// returns an error that the cut cannot have caused, or nil.
+func (u *unit) errorInPrefix(n int) *parseError {
 	const lookahead = 64
-	var owed []byte
+	var unclosed []byte
 	for _, t := range u.tokens[:n] {
 		if isCloser(t.Text) {
-			owed = owed[:len(owed)-1]
+			unclosed = unclosed[:len(unclosed)-1]
 		}
-		owed = append(owed, closers[t.Text]...)
+		unclosed = append(unclosed, closers[t.Text]...)
 	}
-	slices.Reverse(owed)
-	_, wrong := u.parseText(slices.Concat(u.text[:u.offsets[n]], owed))
+	slices.Reverse(unclosed)
+	_, wrong := u.parseText(slices.Concat(u.text[:u.offsets[n]], unclosed))
 	if wrong == nil || wrong.at >= n-lookahead || strings.HasPrefix(wrong.cause, noLabel) {
 		return nil
 	}
 	return wrong
 }
 
-// A complaint is the parser's first, about the token with the index at.
-type complaint struct {
+// A parseError is the parser's first error, about the token with the index at.
+type parseError struct {
 	at    int
 	cause string
 }
@@ -198,24 +198,24 @@ var (
 )
 
 // parseText returns nothing at all if the parser panics, as it does on some errors.
-func (u *unit) parseText(source []byte) (*cc.AST, *complaint) {
+func (u *unit) parseText(source []byte) (*cc.AST, *parseError) {
 	defer diag.StopIfDone(u.ctx)
 	defer func() { _ = recover() }()
 	poll := func([]cc.Token) error { diag.StopIfDone(u.ctx); return nil }
-	ast, err := cc.Parse(&cc.Config{PragmaHandler: poll}, []cc.Source{{Name: "unit", Value: append(source, backstop...)}})
+	ast, err := cc.Parse(&cc.Config{PragmaHandler: poll}, []cc.Source{{Name: "unit", Value: append(source, sentinel...)}})
 	if err == nil {
 		return ast, nil
 	}
 	match := parserError.FindStringSubmatch(err.Error())
 	if match == nil {
-		return nil, &complaint{at: len(u.tokens) - 1}
+		return nil, &parseError{at: len(u.tokens) - 1}
 	}
 	line, _ := strconv.Atoi(match[1])
 	column, _ := strconv.Atoi(match[2])
-	return nil, &complaint{u.indexAt(u.lines[min(max(line-2, 0), len(u.lines)-1)] + column - 1), match[3]}
+	return nil, &parseError{u.indexAt(u.lines[min(max(line-2, 0), len(u.lines)-1)] + column - 1), match[3]}
 }
 
-// syntaxError rewords a complaint.
+// syntaxError rewords a parseError.
 func (u *unit) syntaxError(i int, cause string) {
 	t, previous := u.tokens[i], u.tokens[max(i-1, 0)]
 	found := text.Quote(t.Text)

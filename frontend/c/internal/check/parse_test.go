@@ -20,7 +20,7 @@ func TestAProgramMayBeCutAnywhere(t *testing.T) {
 		}
 		u := newUnit(t.Context(), cpp.Run(t.Context(), path, source, cpp.Options{}))
 		for n := 200; n < len(u.tokens); n += 397 {
-			if wrong := u.faultInOpening(n); wrong != nil {
+			if wrong := u.errorInPrefix(n); wrong != nil {
 				t.Errorf("%s, cut at token %d: %+v", path, n, wrong)
 			}
 		}

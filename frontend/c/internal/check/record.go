@@ -164,7 +164,7 @@ func (l *layout) add(d declarator, p placement, width int64) {
 	}
 	field.Offset, field.Shift = start/8, int(start%8)
 	l.Fields, l.Align = append(l.Fields, field), max(l.Align, align)
-	l.claim(field, d)
+	l.reserveNames(field, d)
 
 	inner := d.typ
 	for inner.Kind == ir.Array {
@@ -179,14 +179,14 @@ func (l *layout) add(d declarator, p placement, width int64) {
 	}
 }
 
-// claim reserves the names that a member brings.
-func (l *layout) claim(f *ir.Field, d declarator) {
+// reserveNames reserves the names that a member brings.
+func (l *layout) reserveNames(f *ir.Field, d declarator) {
 	switch {
 	case len(l.names) >= maxMembers || len(l.Fields) > maxMembers:
 		d.pos.Fail("a struct has more than %d members", maxMembers)
 	case f.Name == "":
 		for _, inner := range f.Type.Record.Fields {
-			l.claim(inner, d)
+			l.reserveNames(inner, d)
 		}
 	case l.names[f.Name]:
 		d.pos.Fail("there is already a member %s", f.Name)

@@ -49,7 +49,7 @@ func (c *checker) tracked(build func() *ir.Stmt) *ir.Stmt {
 // inBlock builds a block with its own locals, in the current scope.
 func (c *checker) inBlock(at diag.Pos, fill func() []*ir.Stmt) *ir.Stmt {
 	return c.tracked(func() *ir.Stmt {
-		outer, s := c.block, &ir.Stmt{Verb: ir.Block, Pos: at}
+		outer, s := c.block, &ir.Stmt{Kind: ir.Block, Pos: at}
 		c.block = s
 		s.Body = fill()
 		c.block = outer
@@ -93,16 +93,16 @@ func (c *checker) statementExpression(n *cc.CompoundStatement) *ir.Expr {
 	}
 	outer := c.body
 	c.inSwitch, c.inExpression = nil, true
-	e := &ir.Expr{Op: ir.Statements, Type: ir.VoidType, Pos: c.pos(n.Token), Rare: &ir.Rare{Body: c.compound(n)}}
+	e := &ir.Expr{Op: ir.Statements, Type: ir.VoidType, Pos: c.pos(n.Token), Extra: &ir.Extra{Body: c.compound(n)}}
 	c.inSwitch, c.inExpression = outer.inSwitch, outer.inExpression
-	if all := e.Body.Body; len(all) > 0 && all[len(all)-1].Verb == ir.Evaluate {
+	if all := e.Body.Body; len(all) > 0 && all[len(all)-1].Kind == ir.Evaluate {
 		e.X, e.Body.Body = all[len(all)-1].X, all[:len(all)-1]
 		e.Type = e.X.Type
 	}
 	return e
 }
 
-func evaluate(e *ir.Expr) *ir.Stmt { return &ir.Stmt{Verb: ir.Evaluate, Pos: e.Pos, X: e} }
+func evaluate(e *ir.Expr) *ir.Stmt { return &ir.Stmt{Kind: ir.Evaluate, Pos: e.Pos, X: e} }
 
 func (c *checker) statement(n *cc.Statement) *ir.Stmt {
 	return c.tracked(func() *ir.Stmt {
@@ -123,7 +123,7 @@ func (c *checker) statement(n *cc.Statement) *ir.Stmt {
 		if e := n.ExpressionStatement.ExpressionList; e != nil {
 			return evaluate(c.value(e))
 		}
-		return &ir.Stmt{Verb: ir.Block, Pos: c.pos(n.ExpressionStatement.Token)}
+		return &ir.Stmt{Kind: ir.Block, Pos: c.pos(n.ExpressionStatement.Token)}
 	})
 }
 
@@ -136,13 +136,13 @@ func (c *checker) assembly(n *cc.AsmStatement) *ir.Stmt {
 		barrier = barrier && !assigns && !strings.HasPrefix(t.Text, `"=`) && (t.Text != "(" || tokens[i].Kind != cpp.Name)
 	}
 	if barrier {
-		return &ir.Stmt{Verb: ir.Block, Pos: c.pos(n)}
+		return &ir.Stmt{Kind: ir.Block, Pos: c.pos(n)}
 	}
 	return evaluate(unsupported(ir.VoidType, c.pos(n), "assembly cannot be part of a circuit\nwrite it in C"))
 }
 
 func (c *checker) selection(n *cc.SelectionStatement) *ir.Stmt {
-	s := &ir.Stmt{Verb: ir.If, Pos: c.pos(n.Token), X: c.value(n.ExpressionList)}
+	s := &ir.Stmt{Kind: ir.If, Pos: c.pos(n.Token), X: c.value(n.ExpressionList)}
 	if n.Case != cc.SelectionStatementSwitch {
 		s.X, s.Then = truth(s.X), c.statement(n.Statement)
 		if n.Statement2 != nil {
@@ -153,7 +153,7 @@ func (c *checker) selection(n *cc.SelectionStatement) *ir.Stmt {
 	if !s.X.Type.IsInteger() || s.X.Type.Bits > 64 {
 		s.X.Pos.Fail("cannot switch on %s", s.X.Type)
 	}
-	s.Verb, s.X, s.Break = ir.Switch, promote(s.X), &ir.Label{}
+	s.Kind, s.X, s.Break = ir.Switch, promote(s.X), &ir.Label{}
 	outer, open := c.body, &openSwitch{Stmt: s}
 	c.breakTo, c.inSwitch = s.Break, open
 	s.Then = c.statement(n.Statement)
@@ -170,7 +170,7 @@ func (c *checker) selection(n *cc.SelectionStatement) *ir.Stmt {
 }
 
 func (c *checker) labeled(n *cc.LabeledStatement) *ir.Stmt {
-	mark := &ir.Stmt{Verb: ir.Mark, Pos: c.pos(n.Token), Label: &ir.Label{}, Entered: true}
+	mark := &ir.Stmt{Kind: ir.Mark, Pos: c.pos(n.Token), Label: &ir.Label{}, Entered: true}
 	switch {
 	case n.Case == cc.LabeledStatementLabel && c.inExpression:
 		mark.Pos.Fail("a label is not supported within an expression")
@@ -193,7 +193,7 @@ func (c *checker) labeled(n *cc.LabeledStatement) *ir.Stmt {
 		c.addCase(n, mark)
 		c.caseMarks++
 	}
-	return &ir.Stmt{Verb: ir.Block, Pos: mark.Pos, Body: []*ir.Stmt{mark, c.statement(n.Statement)}}
+	return &ir.Stmt{Kind: ir.Block, Pos: mark.Pos, Body: []*ir.Stmt{mark, c.statement(n.Statement)}}
 }
 
 func (c *checker) addCase(n *cc.LabeledStatement, mark *ir.Stmt) {
@@ -218,7 +218,7 @@ func (c *checker) addCase(n *cc.LabeledStatement, mark *ir.Stmt) {
 func (c *checker) loop(n *cc.IterationStatement) *ir.Stmt {
 	c.enter()
 	defer c.leave()
-	s := &ir.Stmt{Verb: ir.Loop, Pos: c.pos(n.Token), Bound: c.bound(n.Token), Break: &ir.Label{}, Continue: &ir.Label{}}
+	s := &ir.Stmt{Kind: ir.Loop, Pos: c.pos(n.Token), Bound: c.bound(n.Token), Break: &ir.Label{}, Continue: &ir.Label{}}
 	s.TestLast = n.Case == cc.IterationStatementDo
 	return c.inBlock(s.Pos, func() (start []*ir.Stmt) {
 		test, step := n.ExpressionList, n.ExpressionList2
@@ -247,7 +247,7 @@ func (c *checker) loop(n *cc.IterationStatement) *ir.Stmt {
 }
 
 func (c *checker) jump(n *cc.JumpStatement) *ir.Stmt {
-	s := &ir.Stmt{Verb: ir.Jump, Pos: c.pos(n.Token)}
+	s := &ir.Stmt{Kind: ir.Jump, Pos: c.pos(n.Token)}
 	switch n.Case {
 	case cc.JumpStatementContinue:
 		if s.Label = c.continueTo; s.Label == nil {
@@ -264,7 +264,7 @@ func (c *checker) jump(n *cc.JumpStatement) *ir.Stmt {
 			c.backward = append(c.backward, l)
 		}
 	case cc.JumpStatementReturn:
-		s.Verb, s.X = ir.Return, c.returned(n.ExpressionList, s.Pos)
+		s.Kind, s.X = ir.Return, c.returned(n.ExpressionList, s.Pos)
 	default:
 		s.Pos.Fail("a computed goto is not supported\nuse a switch")
 	}

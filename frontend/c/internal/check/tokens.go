@@ -33,6 +33,15 @@ func newUnit(ctx context.Context, tokens []cpp.Token) *unit {
 			i = end - 1
 		case u.before(1) == "[" && (roles[t.Text] == qualifies || t.Text == "*" && tokens[i+1].Text == "]"):
 			// The static of a parameter such as int v[static 3], and the like.
+		case roles[t.Text] == qualifies && u.before(1) == "(" && strings.HasSuffix(strings.Trim(u.before(2), "_"), "typeof") && tokens[i+1].Kind == cpp.Name:
+			// The parser wants a type specifier first, so typeof(const T) becomes typeof(T const).
+			end := i + 2
+			if next := tokens[i+1].Text; next == "struct" || next == "union" || next == "enum" {
+				end++
+			}
+			u.add(tokens[i+1 : end]...)
+			u.add(t)
+			i = end - 1
 		default:
 			if t.Text == "}" && u.before(1) == ":" { // a label at the end of a block
 				u.add(cpp.Token{Kind: cpp.Punctuator, Text: ";", Pos: t.Pos})

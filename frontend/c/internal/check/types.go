@@ -215,7 +215,7 @@ func (c *checker) array(d *declarator, length cc.ExpressionNode) {
 		} else {
 			t.Length = c.newVariable("", n.Pos, ir.Long)
 			t.Length.Late = true
-			c.lengths = append(c.lengths, &ir.Stmt{Verb: ir.Declare, Pos: n.Pos, Var: t.Length, Init: initWith(convert(n, ir.Long))})
+			c.lengths = append(c.lengths, &ir.Stmt{Kind: ir.Declare, Pos: n.Pos, Var: t.Length, Init: initWith(convert(n, ir.Long))})
 		}
 	}
 	d.become(t)

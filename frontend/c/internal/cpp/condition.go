@@ -22,41 +22,41 @@ func (in *input) active() bool {
 }
 
 // conditional obeys a directive of the #if family, and reports whether it was one.
-func (p *preprocessor) conditional(in *input, verb Token, rest []Token) bool {
-	switch verb.Text {
+func (p *preprocessor) conditional(in *input, keyword Token, rest []Token) bool {
+	switch keyword.Text {
 	case "if", "ifdef", "ifndef":
-		in.sections = append(in.sections, section{pos: verb.Pos, settled: !in.active()})
+		in.sections = append(in.sections, section{pos: keyword.Pos, settled: !in.active()})
 	case "elif", "elifdef", "elifndef", "else", "endif":
 		if len(in.sections) == 0 {
-			verb.Pos.Fail("#%s without #if", verb.Text)
+			keyword.Pos.Fail("#%s without #if", keyword.Text)
 		}
 	default:
 		return false
 	}
 	s := &in.sections[len(in.sections)-1]
 	switch {
-	case verb.Text == "endif":
+	case keyword.Text == "endif":
 		in.sections = in.sections[:len(in.sections)-1]
 	case s.inElse:
-		verb.Pos.Fail("#%s after #else", verb.Text)
+		keyword.Pos.Fail("#%s after #else", keyword.Text)
 	default:
 		p.testing = s
-		s.active, p.testing = !s.settled && p.holds(verb, rest), nil
-		s.settled, s.inElse = s.settled || s.active, verb.Text == "else"
+		s.active, p.testing = !s.settled && p.holds(keyword, rest), nil
+		s.settled, s.inElse = s.settled || s.active, keyword.Text == "else"
 	}
 	return true
 }
 
-func (p *preprocessor) holds(verb Token, rest []Token) bool {
-	switch verb.Text {
+func (p *preprocessor) holds(keyword Token, rest []Token) bool {
+	switch keyword.Text {
 	case "else":
 		return true
 	case "ifdef", "elifdef":
-		return p.defined(macroName(verb, rest).Text)
+		return p.defined(macroName(keyword, rest).Text)
 	case "ifndef", "elifndef":
-		return !p.defined(macroName(verb, rest).Text)
+		return !p.defined(macroName(keyword, rest).Text)
 	}
-	return p.evaluate(verb, p.expandAll(rest, true)).bits != 0
+	return p.evaluate(keyword, p.expandAll(rest, true)).bits != 0
 }
 
 // A number is an intmax_t or a uintmax_t.
@@ -87,8 +87,8 @@ type evaluator struct {
 }
 
 // evaluate computes the expression of a directive.
-func (p *preprocessor) evaluate(verb Token, tokens []Token) number {
-	e := evaluator{tokens: append(tokens, Token{Pos: verb.Pos}), warn: p.Warn}
+func (p *preprocessor) evaluate(keyword Token, tokens []Token) number {
+	e := evaluator{tokens: append(tokens, Token{Pos: keyword.Pos}), warn: p.Warn}
 	n := e.expression(1, true)
 	e.expect("")
 	return n

@@ -145,28 +145,28 @@ func (p *preprocessor) directive(in *input) (pragma Token, meant bool) {
 	if len(line) == 0 || p.conditional(in, line[0], line[1:]) || !in.active() {
 		return Token{}, false
 	}
-	switch verb, rest := line[0], line[1:]; verb.Text {
+	switch keyword, rest := line[0], line[1:]; keyword.Text {
 	case "define":
-		p.define(macroName(verb, rest), rest[1:])
+		p.define(macroName(keyword, rest), rest[1:])
 	case "undef":
-		delete(p.macros, macroName(verb, rest).Text)
+		delete(p.macros, macroName(keyword, rest).Text)
 	case "include", "include_next":
-		p.include(verb, rest)
+		p.include(keyword, rest)
 	case "pragma":
-		return p.pragma(verb, rest)
+		return p.pragma(keyword, rest)
 	case "error":
-		verb.Pos.Fail("#error %.200s", spell(rest))
+		keyword.Pos.Fail("#error %.200s", spell(rest))
 	case "warning", "line", "ident":
 	default:
-		if verb.Kind != Number { // a line marker of another preprocessor
-			verb.Pos.Fail("unknown directive #%s", text.Name(verb.Text))
+		if keyword.Kind != Number { // a line marker of another preprocessor
+			keyword.Pos.Fail("unknown directive #%s", text.Name(keyword.Text))
 		}
 	}
 	return Token{}, false
 }
 
-func (p *preprocessor) include(verb Token, operand []Token) {
-	name, local := p.headerName(verb, operand)
+func (p *preprocessor) include(keyword Token, operand []Token) {
+	name, local := p.headerName(keyword, operand)
 	at := operand[0].Pos
 	if p.includes++; p.includes > maxIncludes {
 		at.Fail("more than %d files are included", maxIncludes)
@@ -174,7 +174,7 @@ func (p *preprocessor) include(verb Token, operand []Token) {
 	if len(p.inputs) > maxIncludeDepth {
 		at.Fail("includes nest more than %d deep\ngive headers that include each other a guard, or #pragma once", maxIncludeDepth)
 	}
-	path, info := p.find(name, local, verb)
+	path, info := p.find(name, local, keyword)
 	if info == nil {
 		if !p.pushHeader(name, at) && !slices.Contains(hostHeaders, name) {
 			missingHeader(name, local, at)
@@ -209,27 +209,27 @@ func readSource(path string) ([]byte, error) {
 }
 
 // headerName reads "name" or <name>, which a macro may supply.
-func (p *preprocessor) headerName(verb Token, operand []Token) (name string, local bool) {
+func (p *preprocessor) headerName(keyword Token, operand []Token) (name string, local bool) {
 	if len(operand) > 0 && operand[0].Kind == Name {
 		operand = p.expandAll(operand, false)
 	}
 	s := spell(operand)
 	if len(s) < 3 || s[:1]+s[len(s)-1:] != `""` && s[:1]+s[len(s)-1:] != "<>" {
-		verb.Pos.Fail(`expected "file" or <file>`)
+		keyword.Pos.Fail(`expected "file" or <file>`)
 	}
 	return s[1 : len(s)-1], s[0] == '"'
 }
 
 // find looks for a header among the user's files. Only regular files count,
 // since reading a device or a pipe may never end.
-func (p *preprocessor) find(name string, local bool, verb Token) (string, os.FileInfo) {
-	dirs, from := p.IncludeDirs, verb.Pos
+func (p *preprocessor) find(name string, local bool, keyword Token) (string, os.FileInfo) {
+	dirs, from := p.IncludeDirs, keyword.Pos
 	switch {
 	case from.File.Builtin:
 		dirs = nil
 	case filepath.IsAbs(name):
 		dirs = []string{""}
-	case strings.HasSuffix(verb.Text, "_next"):
+	case strings.HasSuffix(keyword.Text, "_next"):
 		dirs = dirs[1+slices.IndexFunc(dirs, func(dir string) bool { return filepath.Join(dir, name) == from.File.Name }):]
 	case local:
 		dirs = append([]string{filepath.Dir(from.File.Name)}, dirs...)

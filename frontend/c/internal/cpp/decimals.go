@@ -7,10 +7,10 @@ import (
 )
 
 // decimals reads the words after #pragma arctyrex decimals: a path, then a number.
-func (p *preprocessor) decimals(verb Token, words []Token) Token {
+func (p *preprocessor) decimals(keyword Token, words []Token) Token {
 	const usage = "write #pragma arctyrex decimals PATH N, as in: decimals items.price 2"
 	if len(words) < 2 || words[0].Kind != Name {
-		verb.Pos.Fail("this pragma needs a name and a number\n" + usage)
+		keyword.Pos.Fail("this pragma needs a name and a number\n" + usage)
 	}
 	at, path, rest := words[0].Pos, []string{words[0].Text}, words[1:]
 	for len(rest) > 1 && (rest[0].Text == "." || rest[0].Text == "[") {
@@ -27,7 +27,7 @@ func (p *preprocessor) decimals(verb Token, words []Token) Token {
 	if len(rest) == 0 {
 		at.Fail("this pragma needs a number\n" + usage)
 	}
-	places := p.pragmaNumber(verb, rest, "decimal places")
+	places := p.pragmaNumber(keyword, rest, "decimal places")
 	if places > dag.MaxDecimals {
 		rest[0].Pos.Fail("decimal places must be between 0 and %d", dag.MaxDecimals)
 	}

@@ -17,9 +17,9 @@ type macro struct {
 	platform  Platform // the group that it belongs to, if any
 }
 
-func macroName(verb Token, rest []Token) Token {
+func macroName(keyword Token, rest []Token) Token {
 	if len(rest) == 0 || rest[0].Kind != Name || rest[0].Text == "defined" {
-		verb.Pos.Fail("%s needs the name of a macro", verb.Text)
+		keyword.Pos.Fail("%s needs the name of a macro", keyword.Text)
 	}
 	return rest[0]
 }
@@ -158,20 +158,20 @@ func (e *expander) builtinMacro(t Token) Token {
 var questions = []string{"__has_include", "__has_include_next", "__has_attribute", "__has_c_attribute", "__has_builtin"}
 
 // test reads the operand of defined or of one of the questions, and answers it.
-func (e *expander) test(verb Token) bool {
+func (e *expander) test(keyword Token) bool {
 	operand := []Token{e.raw()}
 	if operand[0].Text == "(" {
-		operand = e.arguments(verb, &macro{params: map[string]int{"": 0}})[0]
+		operand = e.arguments(keyword, &macro{params: map[string]int{"": 0}})[0]
 	}
-	if verb.Text == "defined" {
-		return e.defined(macroName(verb, operand).Text)
+	if keyword.Text == "defined" {
+		return e.defined(macroName(keyword, operand).Text)
 	}
-	if !strings.HasPrefix(verb.Text, "__has_include") {
-		return len(operand) > 0 && e.supports(verb.Text, operand[len(operand)-1].Text)
+	if !strings.HasPrefix(keyword.Text, "__has_include") {
+		return len(operand) > 0 && e.supports(keyword.Text, operand[len(operand)-1].Text)
 	}
-	name, local := e.headerName(verb, operand)
-	e.spend(verb.Pos, fileSteps)
-	_, info := e.find(name, local, verb)
+	name, local := e.headerName(keyword, operand)
+	e.spend(keyword.Pos, fileSteps)
+	_, info := e.find(name, local, keyword)
 	return info != nil || isBuiltIn(name)
 }
 

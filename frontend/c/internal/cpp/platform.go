@@ -100,16 +100,16 @@ func (p *preprocessor) scanSection(start diag.Pos) *sectionContent {
 	c, depth := &sectionContent{}, 0
 	for line := range bytes.Lines(start.File.Text[start.Offset:]) {
 		p.spend(start, 1+len(line)/64)
-		verb, directive := bytes.CutPrefix(bytes.TrimSpace(line), []byte("#"))
-		switch verb = bytes.TrimSpace(verb); {
-		case directive && bytes.HasPrefix(verb, []byte("if")):
+		keyword, directive := bytes.CutPrefix(bytes.TrimSpace(line), []byte("#"))
+		switch keyword = bytes.TrimSpace(keyword); {
+		case directive && bytes.HasPrefix(keyword, []byte("if")):
 			depth++
-		case directive && bytes.HasPrefix(verb, []byte("endif")):
+		case directive && bytes.HasPrefix(keyword, []byte("endif")):
 			if depth--; depth < 0 {
 				return c
 			}
 		case depth > 0:
-		case directive && bytes.HasPrefix(verb, []byte("el")):
+		case directive && bytes.HasPrefix(keyword, []byte("el")):
 			c.alternative = true
 		default:
 			c.machineCode, c.layout = c.machineCode || machineCode.Match(line), c.layout || layoutWords.Match(line)

@@ -9,23 +9,23 @@ import (
 )
 
 // pragma obeys the pragmas that change a program's meaning, and ignores the rest.
-func (p *preprocessor) pragma(verb Token, words []Token) (t Token, meant bool) {
+func (p *preprocessor) pragma(keyword Token, words []Token) (t Token, meant bool) {
 	if len(words) == 0 {
 		return Token{}, false
 	}
 	switch words[0].Text {
 	case "once":
-		p.spend(verb.Pos, fileSteps)
-		if info, err := os.Stat(verb.Pos.File.Name); err == nil {
+		p.spend(keyword.Pos, fileSteps)
+		if info, err := os.Stat(keyword.Pos.File.Name); err == nil {
 			p.once = append(p.once, info)
 		}
 	case "push_macro", "pop_macro":
 		p.saveMacro(words)
 	case "hls_top":
-		return Token{Kind: Top, Pos: verb.Pos}, true
+		return Token{Kind: Top, Pos: keyword.Pos}, true
 	case "pack":
 		p.pack(p.expandAll(words[1:], false))
-		return Token{Kind: Pack, Pos: verb.Pos, Value: p.packs[len(p.packs)-1]}, true
+		return Token{Kind: Pack, Pos: keyword.Pos, Value: p.packs[len(p.packs)-1]}, true
 	case "arctyrex":
 		if len(words) > 1 && words[1].Text == "decimals" {
 			return p.decimals(words[1], words[2:]), true
@@ -33,24 +33,24 @@ func (p *preprocessor) pragma(verb Token, words []Token) (t Token, meant bool) {
 		if len(words) < 3 || words[1].Text != "bound" {
 			words[0].Pos.Fail("unknown pragma\nwrite #pragma arctyrex bound N, or #pragma arctyrex decimals PATH N")
 		}
-		n := p.pragmaNumber(verb, words[2:], "a bound")
+		n := p.pragmaNumber(keyword, words[2:], "a bound")
 		if n < 1 || n > math.MaxInt32 {
 			words[2].Pos.Fail("a bound must be between 1 and %d", math.MaxInt32)
 		}
-		return Token{Kind: Bound, Pos: verb.Pos, Value: int32(n)}, true
+		return Token{Kind: Bound, Pos: keyword.Pos, Value: int32(n)}, true
 	}
 	return Token{}, false
 }
 
 // pragmaNumber computes the expression that ends one of our pragmas.
-func (p *preprocessor) pragmaNumber(verb Token, words []Token, what string) uint64 {
+func (p *preprocessor) pragmaNumber(keyword Token, words []Token, what string) uint64 {
 	words = p.expandAll(words, false)
 	for _, t := range words {
 		if t.Kind == Name {
 			t.Pos.Fail("%s is not a macro\nwrite %s with numbers and macros", t.Text, what)
 		}
 	}
-	return p.evaluate(verb, words).bits
+	return p.evaluate(keyword, words).bits
 }
 
 // saveMacro obeys push_macro("NAME") and pop_macro("NAME").
@@ -87,20 +87,20 @@ func (p *preprocessor) pack(words []Token) {
 }
 
 // pragmaOperator reads and obeys _Pragma("...").
-func (e *expander) pragmaOperator(verb Token) (t Token, meant bool) {
+func (e *expander) pragmaOperator(keyword Token) (t Token, meant bool) {
 	open, operand, closing := e.next(), e.next(), e.next()
 	if open.Text != "(" || operand.Kind != String || closing.Text != ")" {
-		verb.Pos.Fail("_Pragma takes one string")
+		keyword.Pos.Fail("_Pragma takes one string")
 	}
 	line := unescaper.Replace(operand.Text[1 : len(operand.Text)-1])
-	e.spend(verb.Pos, 10+len(line))
+	e.spend(keyword.Pos, 10+len(line))
 	var words []Token
 	file := diag.NewFile("_Pragma", []byte(line))
-	file.Origin = verb.Pos
+	file.Origin = keyword.Pos
 	for l := newLexer(file); l.ahead.Kind != End; {
 		word := l.next()
-		word.Pos = verb.Pos
+		word.Pos = keyword.Pos
 		words = append(words, word)
 	}
-	return e.pragma(verb, words)
+	return e.pragma(keyword, words)
 }

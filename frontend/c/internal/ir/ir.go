@@ -136,11 +136,11 @@ type Expr struct {
 	Value   uint64
 	Var     *Variable
 	Field   *Field
-	*Rare
+	*Extra
 }
 
-// Rare holds what few expressions have, to keep a long table of constants small.
-type Rare struct {
+// Extra holds what few expressions have, to keep a long table of constants small.
+type Extra struct {
 	Args []*Expr
 	Func *Function
 	Init *Init
@@ -149,21 +149,21 @@ type Rare struct {
 	Why  string
 }
 
-// A Verb is the kind of a statement.
-type Verb uint8
+// A StmtKind is the kind of a statement.
+type StmtKind uint8
 
 // The statements.
 const (
-	Evaluate Verb = iota // X
-	Block                // Body, with Locals
-	Declare              // Var, with Init if there is one
-	If                   // X, Then, Else
-	Loop                 // while X (if any): Then, Step
-	Repeat               // Body, and again from each of Targets that a goto has jumped back to
-	Switch               // on X, to one of Cases in Then
-	Mark                 // where jumps to Label arrive
-	Jump                 // to Label: goto, break and continue
-	Return               // X, if any
+	Evaluate StmtKind = iota // X
+	Block                    // Body, with Locals
+	Declare                  // Var, with Init if there is one
+	If                       // X, Then, Else
+	Loop                     // while X (if any): Then, Step
+	Repeat                   // Body, and again from each of Targets that a goto has jumped back to
+	Switch                   // on X, to one of Cases in Then
+	Mark                     // where jumps to Label arrive
+	Jump                     // to Label: goto, break and continue
+	Return                   // X, if any
 )
 
 // A Label is the target of jumps. They go forward, except to the Targets of a Repeat.
@@ -180,7 +180,7 @@ type Case struct {
 
 // A Stmt is a statement.
 type Stmt struct {
-	Verb       Verb
+	Kind       StmtKind
 	Pos        diag.Pos
 	X, Step    *Expr
 	Then, Else *Stmt

@@ -90,8 +90,8 @@ func (m *machine) load(p *pointer, s slot) value {
 			}
 		}
 		index := m.Sub(here.index, m.long(origin))
-		// The last element tells the blend that even equal elements may give zero.
-		return m.blend(func(w []word.Value) word.Value { return m.Index(index, w[:len(w)-1]) }, append(elements, zero)...)
+		// The last element tells the merge that even equal elements may give zero.
+		return m.merge(func(w []word.Value) word.Value { return m.Index(index, w[:len(w)-1]) }, append(elements, zero)...)
 	}
 	var whens []word.Value
 	var found []value
@@ -102,9 +102,9 @@ func (m *machine) load(p *pointer, s slot) value {
 	case len(found) == 0:
 		return zero
 	case len(found) == 2 && whens[0] == m.Not(whens[1]):
-		return m.blend(m.by(whens[0]), found...)
+		return m.merge(m.by(whens[0]), found...)
 	}
-	return m.blend(func(w []word.Value) word.Value { return m.OneHot(whens, w[:len(whens)]) }, append(found, zero)...)
+	return m.merge(func(w []word.Value) word.Value { return m.OneHot(whens, w[:len(whens)]) }, append(found, zero)...)
 }
 
 // store writes through a pointer. Out of bounds it does nothing.
@@ -132,10 +132,10 @@ func (m *machine) modify(p *pointer, s slot, condition word.Value, change func(o
 			bytes := block(s.size)
 			old := m.get(address, bytes)
 			m.put(address, s, change(m.get(address, s)))
-			m.put(address, bytes, m.blend(m.by(when), m.get(address, bytes), old))
+			m.put(address, bytes, m.merge(m.by(when), m.get(address, bytes), old))
 		default:
 			old := m.get(address, s)
-			m.put(address, s, m.blend(m.by(when), change(old), old))
+			m.put(address, s, m.merge(m.by(when), change(old), old))
 		}
 	}
 	sites := m.sites(p, s.size)

@@ -59,15 +59,15 @@ func (m *machine) spend(steps int64) {
 	}
 	// The estimate of the cost includes bits that nothing will read, hence the allowance.
 	if m.used() > m.allowed || m.Cost() > 8*word.MaxCost {
-		m.overrun()
+		m.raiseLimitOrRefuse()
 	}
 }
 
-func (m *machine) overrun() {
+func (m *machine) raiseLimitOrRefuse() {
 	if m.Cost() > 8*word.MaxCost {
 		m.refuse(fmt.Sprintf("the circuit would take more than %d bootstraps", word.MaxCost))
 	}
-	if !m.endIsInSight() {
+	if !m.willEndWithinLimits() {
 		m.refuse(fmt.Sprintf("unrolling takes more than %d million steps", m.allowed/1e6))
 	}
 	m.allowed = min((m.used()/1e6+5)*1e6, maxCountedSteps)
@@ -82,11 +82,11 @@ func (m *machine) noteGap(x, y word.Value) {
 	}
 }
 
-// endIsInSight reports whether the outermost loop, at its pace so far, will end
+// willEndWithinLimits reports whether the outermost loop, at its pace so far, will end
 // within the limits. So a large program goes on, and a runaway is refused at once.
-func (m *machine) endIsInSight() bool {
+func (m *machine) willEndWithinLimits() bool {
 	i := slices.IndexFunc(m.loops, func(l *openLoop) bool { return l.turns > 0 })
-	if i < 0 || !m.loops[i].closesIn() || m.used() >= maxCountedSteps {
+	if i < 0 || !m.loops[i].nearsPublicLimit() || m.used() >= maxCountedSteps {
 		return false
 	}
 	l := m.loops[i]

@@ -98,7 +98,7 @@ func (m *machine) locate(e *ir.Expr) *pointer {
 	switch e.Op {
 	case ir.Address:
 		p := m.variable(e.Var)
-		if e.Rare != nil {
+		if e.Extra != nil {
 			m.erase(p.address, p.size)
 			m.initialise(p.object, e.Init)
 		}

@@ -71,7 +71,7 @@ func (m *machine) enclose(entered bool, body func()) {
 	}
 }
 
-// branch runs the sides of a choice, which no jump enters, and blends their effects.
+// branch runs the sides of a choice, which no jump enters, and merges their effects.
 func (m *machine) branch(condition word.Value, ifTrue, ifFalse func() value) value {
 	switch {
 	case condition == m.yes:
@@ -97,16 +97,16 @@ func (m *machine) branch(condition word.Value, ifTrue, ifFalse func() value) val
 		return a
 	}
 	choose := m.by(condition)
-	m.compare(afterA, m.snapshot(), m.top, func(address int64, x, y []cell) { m.blendPage(choose, address, x, y) })
-	return m.blend(choose, a, b)
+	m.compare(afterA, m.snapshot(), m.top, func(address int64, x, y []cell) { m.mergePage(choose, address, x, y) })
+	return m.merge(choose, a, b)
 }
 
-func (m *machine) blendPage(choose chooser, address int64, versions ...[]cell) {
+func (m *machine) mergePage(choose chooser, address int64, versions ...[]cell) {
 	cells := m.writable(address)
 	if address < heapStart {
 		cells = cells[:min(pageSize, m.top-address)]
 	}
-	m.blendCells(choose, cells, versions)
+	m.mergeCells(choose, cells, versions)
 }
 
 // jumpIf sends the paths on which a condition holds to a join.
@@ -149,7 +149,7 @@ func (m *machine) arrive(j *join) {
 			m.snapshot()
 		}
 	}
-	m.blendJumps(j)
+	m.mergeJumps(j)
 	m.guard = m.Not(m.missedBefore(j, len(j.jumps)))
 	if m.pending -= len(j.jumps); m.pending == m.settled {
 		m.guard = m.yes
@@ -157,9 +157,9 @@ func (m *machine) arrive(j *join) {
 	j.jumps = nil
 }
 
-// blendJumps looks only at what changed from each jump to the next, so a loop
+// mergeJumps looks only at what changed from each jump to the next, so a loop
 // with an exit in every turn takes linear time.
-func (m *machine) blendJumps(j *join) {
+func (m *machine) mergeJumps(j *join) {
 	type history struct {
 		since    []int // the first jump with each version
 		versions [][]cell
@@ -180,7 +180,7 @@ func (m *machine) blendJumps(j *join) {
 	}
 	for _, address := range slices.Sorted(maps.Keys(pages)) {
 		h := pages[address]
-		m.blendPage(func(w []word.Value) word.Value { return m.atJoin(j, h.since, w) }, address, h.versions...)
+		m.mergePage(func(w []word.Value) word.Value { return m.atJoin(j, h.since, w) }, address, h.versions...)
 	}
 }
 

@@ -22,10 +22,12 @@ type openLoop struct {
 	asked, proved bool           // whether the solver was asked, and found the last turn
 }
 
-// closesIn reports whether the loop counts towards a public limit.
-func (l *openLoop) closesIn() bool { return l.gap > 0 && l.gap < l.firstGap }
+// nearsPublicLimit reports whether the loop counts towards a public limit.
+func (l *openLoop) nearsPublicLimit() bool { return l.gap > 0 && l.gap < l.firstGap }
 
-func (l *openLoop) looksUnbounded() bool { return l.secretTurns > 0 && l.Bound == 0 && !l.closesIn() }
+func (l *openLoop) looksUnbounded() bool {
+	return l.secretTurns > 0 && l.Bound == 0 && !l.nearsPublicLimit()
+}
 
 func (m *machine) beginLoop(s *ir.Stmt) *openLoop {
 	l := &openLoop{Stmt: s, site: m.here(), stepsBefore: m.used(), costBefore: m.Cost()}
@@ -131,7 +133,7 @@ func (m *machine) countSecretTurn(l *openLoop, counted bool) {
 // takesDefaultBound reports whether Options.Bound applies to a loop that a secret may end. It spares
 // those that a public test will end, unless one has proved not to, and those of the library.
 func (m *machine) takesDefaultBound(l *openLoop) bool {
-	spared := l.publicTest || l.closesIn() || l.Pos.File.Builtin
+	spared := l.publicTest || l.nearsPublicLimit() || l.Pos.File.Builtin
 	return m.Bound > 0 && l.Bound == 0 && (!spared || m.endless[l.Stmt])
 }
 

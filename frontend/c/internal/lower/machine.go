@@ -3,7 +3,7 @@
 //
 // Whatever is public is computed on the spot, so loops unroll and calls inline.
 // At a secret condition both sides run, each on its own version of memory, and
-// the versions are blended where the paths meet again.
+// the versions are merged where the paths meet again.
 package lower
 
 import (

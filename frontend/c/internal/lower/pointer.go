@@ -148,8 +148,8 @@ func (m *machine) reach(t *pointer, size int64) span {
 	return span{t.stride, max(least, -floor(t.offset-t.low)), min(most, floor(t.high-size-t.offset))}
 }
 
-// blendPointers picks one of several pointers. Targets in one array become one target.
-func (m *machine) blendPointers(choose chooser, pointers []*pointer) (blended *pointer) {
+// mergePointers picks one of several pointers. Targets in one array become one target.
+func (m *machine) mergePointers(choose chooser, pointers []*pointer) (merged *pointer) {
 	type group struct {
 		model   *pointer
 		targets []*pointer // one of each pointer, or nil
@@ -168,19 +168,19 @@ func (m *machine) blendPointers(choose chooser, pointers []*pointer) (blended *p
 	}
 	for _, g := range slices.Backward(groups) {
 		target := *g.model
-		if m.blendTargets(choose, &target, g.targets); target.when != m.no {
-			target.other, blended = blended, &target
+		if m.mergeTargets(choose, &target, g.targets); target.when != m.no {
+			target.other, merged = merged, &target
 		}
 	}
-	return blended
+	return merged
 }
 
 func sameArray(a, b *pointer) bool {
 	return a.object == b.object && a.low == b.low && a.high == b.high && slices.Equal(a.rows, b.rows)
 }
 
-// blendTargets turns out, which is one of the targets, into the choice among them.
-func (m *machine) blendTargets(choose chooser, out *pointer, targets []*pointer) {
+// mergeTargets turns out, which is one of the targets, into the choice among them.
+func (m *machine) mergeTargets(choose chooser, out *pointer, targets []*pointer) {
 	model, words := *out, make([]word.Value, len(targets))
 	for i, t := range targets {
 		if words[i] = m.no; t != nil {

@@ -14,7 +14,7 @@ import (
 
 // The solver's allowance, in its units of work.
 const (
-	maxEffort   = 40_000_000 // for one loop, with those in it
+	maxEffort   = 36_000_000 // for one loop, with those in it
 	totalEffort = 20 * maxEffort
 	workPerStep = 1 // beyond that, for the easy questions of a long program
 )
@@ -50,7 +50,7 @@ func (m *machine) path() []word.Value {
 
 // refute asks the solver, if the allowance lasts.
 func (m *machine) refute(n *word.Narrowing, hard bool, conditions ...word.Value) bool {
-	if m.solverWork > maxEffort+maxEffort/8+m.earned+workPerStep*m.used() {
+	if m.solverWork > maxEffort+maxEffort/4+m.earned+workPerStep*m.used() {
 		return false
 	}
 	var effort int64
@@ -65,7 +65,7 @@ func (m *machine) refute(n *word.Narrowing, hard bool, conditions ...word.Value)
 // isLastTurn reports whether no input goes on to another turn.
 func (m *machine) isLastTurn(l *openLoop, goesOn word.Value) bool {
 	const nearby = 256 // a public limit that makes asking pointless
-	if l.turns == 0 || l.publicTest && l.closesIn() && l.gap <= nearby {
+	if l.turns == 0 || l.publicTest && l.nearsPublicLimit() && l.gap <= nearby {
 		return false
 	}
 	conditions := []word.Value{goesOn}
@@ -77,7 +77,7 @@ func (m *machine) isLastTurn(l *openLoop, goesOn word.Value) bool {
 	} else if last := len(m.assumed) - 1; last >= 0 {
 		conditions = append(conditions, m.assumed[last])
 	}
-	ends := l.Bound > 0 || l.closesIn() && l.gap <= nearby || m.takesDefaultBound(l) || l.turns <= m.unaided[l.Stmt]
+	ends := l.Bound > 0 || l.nearsPublicLimit() && l.gap <= nearby || m.takesDefaultBound(l) || l.turns <= m.unaided[l.Stmt]
 	l.proved = m.refute(&l.reached, !ends, conditions...)
 	return l.proved
 }
@@ -108,7 +108,7 @@ func (m *machine) renewEffort() {
 			return
 		}
 	}
-	mayNotEnd := func(l *openLoop) bool { return l.turns > 0 && l.Bound == 0 && !l.closesIn() }
+	mayNotEnd := func(l *openLoop) bool { return l.turns > 0 && l.Bound == 0 && !l.nearsPublicLimit() }
 	if m.earned < totalEffort && !slices.ContainsFunc(m.loops, mayNotEnd) {
 		m.earned, m.effort, m.recursed = min(m.solverWork, totalEffort), maxEffort, false
 	}

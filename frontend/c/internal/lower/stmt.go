@@ -9,7 +9,7 @@ func (m *machine) exec(s *ir.Stmt) {
 		return
 	}
 	m.descend()
-	switch m.at = s.Pos; s.Verb {
+	switch m.at = s.Pos; s.Kind {
 	case ir.Evaluate:
 		m.discard(s.X)
 	case ir.Block:

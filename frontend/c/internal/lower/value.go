@@ -70,7 +70,7 @@ func (m *machine) assemble(cells []cell) (s scalar) {
 	return s
 }
 
-func spread(cells []cell, s scalar) []cell {
+func fillCells(cells []cell, s scalar) []cell {
 	for i := range cells {
 		cells[i] = cell{&s, i}
 	}
@@ -135,7 +135,7 @@ func (m *machine) put(address int64, s slot, v value) {
 		v.bits = m.ZeroExtend(v.bits, width)
 	}
 	var buffer [word.MaxWidth / 8]cell
-	m.write(address, spread(buffer[:s.size], v.scalar))
+	m.write(address, fillCells(buffer[:s.size], v.scalar))
 }
 
 // A chooser picks one of several words, by conditions of its own.
@@ -145,21 +145,21 @@ func (m *machine) by(condition word.Value) chooser {
 	return func(w []word.Value) word.Value { return m.Select(condition, w[0], w[1]) }
 }
 
-// blend picks one of several values of one type.
-func (m *machine) blend(choose chooser, values ...value) value {
+// merge picks one of several values of one type.
+func (m *machine) merge(choose chooser, values ...value) value {
 	if size := len(values[0].cells); size > 0 {
 		versions := make([][]cell, len(values))
 		for i, v := range values {
 			versions[i] = v.cells
 		}
 		out := make([]cell, size)
-		m.blendCells(choose, out, versions)
+		m.mergeCells(choose, out, versions)
 		return value{cells: out}
 	}
-	return value{scalar: m.blendScalars(choose, len(values), func(i int) scalar { return values[i].scalar })}
+	return value{scalar: m.mergeScalars(choose, len(values), func(i int) scalar { return values[i].scalar })}
 }
 
-func (m *machine) blendScalars(choose chooser, count int, version func(int) scalar) (s scalar) {
+func (m *machine) mergeScalars(choose chooser, count int, version func(int) scalar) (s scalar) {
 	m.spend(2 * int64(count))
 	words := make([]word.Value, count)
 	var pointers []*pointer
@@ -176,13 +176,13 @@ func (m *machine) blendScalars(choose chooser, count int, version func(int) scal
 		s.bits = choose(words)
 	}
 	if pointers != nil {
-		s.ptr = m.blendPointers(choose, pointers)
+		s.ptr = m.mergePointers(choose, pointers)
 	}
 	return s
 }
 
-// blendCells fills out from versions of the same bytes, a scalar at a time.
-func (m *machine) blendCells(choose chooser, out []cell, versions [][]cell) {
+// mergeCells fills out from versions of the same bytes, a scalar at a time.
+func (m *machine) mergeCells(choose chooser, out []cell, versions [][]cell) {
 	for at := 0; at < len(out); {
 		end, same := min(len(out), at+word.MaxWidth/8), true
 		for _, v := range versions {
@@ -191,7 +191,7 @@ func (m *machine) blendCells(choose chooser, out []cell, versions [][]cell) {
 		if m.spend(int64(len(versions)) / 2); same {
 			copy(out[at:end], versions[0][at:end])
 		} else {
-			spread(out[at:end], m.blendScalars(choose, len(versions), func(i int) scalar { return m.assemble(versions[i][at:end]) }))
+			fillCells(out[at:end], m.mergeScalars(choose, len(versions), func(i int) scalar { return m.assemble(versions[i][at:end]) }))
 		}
 		at = end
 	}

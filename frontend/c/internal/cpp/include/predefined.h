@@ -46,7 +46,7 @@
 #define __builtin_assume_aligned(pointer, ...) ((void *)(pointer))
 #define __builtin_object_size(pointer, kind) ((kind) < 2 ? -1UL : 0UL)
 #define __builtin_choose_expr(test, a, b) _Generic((char (*)[1 + !(test)])0, char (*)[1]: a, default: b)
-#define __builtin_types_compatible_p(a, b) _Generic((const __typeof__(a) *)0, const __typeof__(b) *: 1, default: 0)
+#define __builtin_types_compatible_p(a, b) _Generic((__typeof__(a) const *)0, __typeof__(b) const *: 1, default: 0)
 #define __builtin_inf() (1.0 / 0.0)
 #define __builtin_inff() (1.0f / 0.0f)
 #define __builtin_huge_val __builtin_inf
