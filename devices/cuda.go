@@ -13,7 +13,9 @@ import (
 	"gorgonia.org/cu"
 
 	"github.com/arctyrex/arctyrex/devices/internal/driver"
+	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/gpu/kernels"
+	"github.com/arctyrex/arctyrex/internal/gpuplan"
 )
 
 // errNoCUDA says that there is no GPU to use, which "auto" passes over.
@@ -28,21 +30,24 @@ const (
 	slowestFP64ForFFT = 8
 	transformVariable = "ARCTYREX_GPU_TRANSFORM"
 
-	// Batches of an estimated second keep progress, checkpoints and cancellation prompt.
-	// A card that drives a display may end a kernel after two, so it gets shorter ones.
+	// Batches of a projected second keep progress, checkpoints and cancellation prompt. A card
+	// that drives a display may end a kernel after two, and the projection may be far off.
+	batchSeconds        = 1.0
+	watchedBatchSeconds = 0.2
 	gatesPerLane        = 128
-	gatesPerWatchedLane = 16
-	cudaWindow          = 64
+	// Under a watchdog, one launch reads about this much of the arena at most. Batches count gates, and a sum may have thousands of terms.
+	watchedLaunchBytes = 1 << 30
+	cudaWindow         = 64
 )
 
 // A cudaDevice is one GPU. It takes nothing from the card until it is first used.
 type cudaDevice struct {
-	card      cu.Device
-	info      Info
-	managed   bool
-	transform kernels.Transform
-	// sharedBytes is the most shared memory that a block may opt in to.
-	sharedBytes int
+	card       cu.Device
+	info       Info
+	properties gpuplan.Card
+	capability string
+	managed    bool
+	watched    bool // a display's watchdog limits the time of a kernel
 	// faulted is set once queued work has failed. A fault stays with the context,
 	// and every later call only repeats it.
 	faulted atomic.Bool
@@ -50,7 +55,7 @@ type cudaDevice struct {
 	context  *cudaContext // nil before the first Open
 	streams  streamPool
 	modules  map[string]cu.Module // by PTX
-	tested   map[kernels.Plan]bool
+	tested   map[gates.Params]bool
 	replicas []*keyReplica
 }
 
@@ -60,7 +65,7 @@ func openCUDA(ordinal int, o Options) ([]Device, error) {
 		return nil, fmt.Errorf("%s is %q; set it to ntt or fft, or leave it unset", transformVariable, transform)
 	}
 	if err := driver.Init(); err != nil {
-		return nil, fmt.Errorf("%w: %w; nvidia-smi shows what the driver sees", errNoCUDA, err)
+		return nil, fmt.Errorf("%w: %w; nvidia-smi shows what the driver sees", errNoCUDA, withRemedy(err))
 	}
 	if version := cu.Version(); version < oldestDriver {
 		return nil, fmt.Errorf("%w: the driver supports CUDA %d.%d; install version 525 or later, for CUDA 12",
@@ -68,7 +73,10 @@ func openCUDA(ordinal int, o Options) ([]Device, error) {
 	}
 	count, err := cu.NumDevices()
 	if err != nil {
-		return nil, fmt.Errorf("cuda: count the devices: %w", driver.Reword(err))
+		if err = fmt.Errorf("cuda: count the devices: %w", withRemedy(err)); errors.Is(err, ErrRestart) {
+			err = fmt.Errorf("%w: %w", errNoCUDA, err)
+		}
+		return nil, err
 	}
 	if ordinal >= count {
 		return nil, fmt.Errorf("cuda:%d: no such device, as the driver has %d; `arctyrex devices` lists them", ordinal, count)
@@ -81,7 +89,7 @@ func openCUDA(ordinal int, o Options) ([]Device, error) {
 		if ordinal >= 0 && i != ordinal {
 			continue
 		}
-		d := &cudaDevice{managed: o.ManagedMemory, transform: transform}
+		d := &cudaDevice{managed: o.ManagedMemory, properties: gpuplan.Card{Transform: transform}}
 		if err := d.describe(i); errors.Is(err, errNoCUDA) {
 			passedOver = append(passedOver, err)
 		} else if err != nil {
@@ -109,52 +117,92 @@ func (d *cudaDevice) describe(ordinal int) (err error) {
 		}
 		return value
 	}
-	capability, mode := attribute(cu.ComputeCapabilityMajor), attribute(cu.ComputeMode)
+	major, minor, mode := attribute(cu.ComputeCapabilityMajor), attribute(cu.ComputeCapabilityMinor), attribute(cu.ComputeMode)
 	reachesHost := attribute(cu.UnifiedAddressing) != 0 && attribute(cu.CanMapHostMemory) != 0
 	sharesManaged, fp64Ratio := attribute(cu.ConcurrentManagedAccess) != 0, attribute(cu.SingleToDoublePrecisionPerfRatio)
-	d.sharedBytes = max(attribute(cu.MaxSharedMemoryPerBlock), attribute(driver.SharedMemoryOptIn))
+	d.capability, d.watched = fmt.Sprint(major, ".", minor), attribute(cu.KernelExecTimeout) != 0
 	d.info.Lanes = attribute(cu.MultiprocessorCount)
 	d.info.Batch = gatesPerLane * d.info.Lanes
-	if attribute(cu.KernelExecTimeout) != 0 {
-		d.info.Batch = gatesPerWatchedLane * d.info.Lanes
+
+	fp32PerClock := 128.0
+	if major == 7 || major < 9 && minor == 0 {
+		fp32PerClock = 64
 	}
+	// Clocks are in kHz, and memory moves data twice a clock. A card that reports none is taken to be modest.
+	c := &d.properties
+	c.Multiprocessors, c.SharedBytes = d.info.Lanes, max(attribute(cu.MaxSharedMemoryPerBlock), attribute(driver.SharedMemoryOptIn))
+	c.ClockHz, c.FP64PerClock = cmp.Or(1e3*float64(attribute(cu.ClockRate)), 1e9), fp32PerClock/float64(max(fp64Ratio, 1))
+	c.MemoryBytesPerSecond = cmp.Or(2e3*float64(attribute(cu.MemoryClockRate))*float64(attribute(cu.GlobalMemoryBusWidth)/8), 100e9)
 
 	switch name := d.info.Name; {
 	case err != nil:
 		return d.explain("read the device's properties", err)
-	case capability < oldestCapability || !reachesHost:
+	case major < oldestCapability || !reachesHost:
 		return fmt.Errorf("%w: %s (%s) lacks compute capability %d.0 or unified addressing", errNoCUDA, name, d.info.Model, oldestCapability)
 	case mode == driver.Prohibited:
 		return fmt.Errorf("%w: the compute mode of %s is prohibited; nvidia-smi can change it", errNoCUDA, name)
 	case d.managed && !sharesManaged:
-		return fmt.Errorf("%s: the host may not touch managed memory while this device runs; use --gpu-memory pinned", name)
+		return fmt.Errorf("%s: the host may not touch managed memory while this device runs; set Hardware.GPUMemory to pinned", name)
 	}
-	if d.transform == "" {
-		d.transform = kernels.NTT
+	if c.Transform == "" {
+		c.Transform = kernels.NTT
 		if fp64Ratio <= slowestFP64ForFFT {
-			d.transform = kernels.FFT
+			c.Transform = kernels.FFT
 		}
 	}
-	d.info.Model += fmt.Sprintf(" (%s)", d.transform)
-	d.modules, d.tested = map[string]cu.Module{}, map[kernels.Plan]bool{}
+	d.info.Model += fmt.Sprintf(" (%s)", c.Transform)
+	d.modules, d.tested = map[string]cu.Module{}, map[gates.Params]bool{}
 	return nil
 }
 
 func (d *cudaDevice) Info() Info { return d.info }
+
+// batchLimit returns how many of the set's dearest bootstraps fit the time of a batch, in whole rounds of full blocks.
+func (d *cudaDevice) batchLimit(p gates.Params) int {
+	seconds, op := batchSeconds, gates.Refresh
+	if d.watched {
+		seconds = watchedBatchSeconds
+	}
+	if p.Scaled() {
+		op = gates.Fine
+	}
+	each, _ := d.properties.Seconds(p, op)
+	round := d.info.Lanes * max(1, d.properties.MostGates(d.properties.Plans(p)[gpuplan.KeyOf(op)]))
+	return max(d.info.Lanes, int(min(seconds/each, float64(d.info.Batch+round)))/round*round)
+}
+
+func (d *cudaDevice) project(p gates.Params, circuit []gates.Gate) (total, alone float64) {
+	return d.properties.CircuitSeconds(p, circuit)
+}
+
+// Details is what a report on the card should say beyond its model.
+func (d *cudaDevice) Details() string {
+	c, version := d.properties, cu.Version()
+	return fmt.Sprintf("driver for CUDA %d.%d, compute capability %s, %.0f MHz, %g FP64 instructions a clock in each multiprocessor, "+
+		"%d KiB of shared memory a block, %.0f GB/s, display watchdog %t, managed memory %t",
+		version/1000, version%1000/10, d.capability, c.ClockHz/1e6, c.FP64PerClock, c.SharedBytes>>10, c.MemoryBytesPerSecond/1e9, d.watched, d.managed)
+}
 
 // explain names the device and the step in an error of the driver.
 func (d *cudaDevice) explain(step string, err error) error {
 	if err == nil {
 		return nil
 	}
-	err, hint := driver.Reword(err), ""
-	switch {
-	case errors.Is(err, driver.OutOfMemory):
-		hint = "; free some memory, or choose other --devices"
-	case errors.Is(err, driver.UnsupportedPTXVersion):
-		hint = "; update the NVIDIA driver"
+	return fmt.Errorf("%s: %s: %w", d.info.Name, step, withRemedy(err))
+}
+
+// withRemedy words an error of the driver, and says what to do about it.
+func withRemedy(err error) error {
+	err = driver.Reword(err)
+	switch code, _ := errors.AsType[driver.Error](err); {
+	case code == driver.OutOfMemory:
+		return fmt.Errorf("%w; free some memory, or choose other Hardware.Devices", err)
+	case code == driver.UnsupportedPTXVersion:
+		return fmt.Errorf("%w; update the NVIDIA driver", err)
+	case code.EndsCUDA():
+		return fmt.Errorf("%w; %w", err, ErrRestart)
 	}
-	return fmt.Errorf("%s: %s: %w%s", d.info.Name, step, err, hint)
+	return err
 }
 
 // A cudaContext is one hold on a device's primary context, which is shared with
@@ -186,11 +234,11 @@ func (c *cudaContext) do(step string, calls func() error) error {
 }
 
 // release frees resources, then lets go of the context. After a fault the frees
-// fail, which is no news: what they held goes with the context.
+// fail, which is no news: what they held goes with the context, or with the process.
 func (c *cudaContext) release(free func() error) error {
 	d := c.device
 	err := cmp.Or(c.do("free memory", free), d.explain("release the context", d.card.ReleasePrimaryCtx()))
-	if d.faulted.Load() {
+	if d.faulted.Load() || errors.Is(err, ErrRestart) {
 		return nil
 	}
 	return err
@@ -205,7 +253,7 @@ func (d *cudaDevice) Close() error {
 	return held.release(func() error {
 		err := d.streams.destroy()
 		for _, replica := range d.replicas {
-			err = cmp.Or(err, cu.MemFree(replica.memory))
+			err = cmp.Or(err, replica.free())
 		}
 		for _, module := range d.modules {
 			err = cmp.Or(err, module.Unload())

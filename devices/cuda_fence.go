@@ -78,10 +78,11 @@ func (f *cudaFence) watch() Result {
 }
 
 // drain waits for whatever was queued of a batch that has no event to wait on.
-// After a fault nothing says whether a callback is still running, so the fills are never freed.
+// After a fault nothing says whether a callback is still running, so the fills are withdrawn but never freed.
 func (f *cudaFence) drain() {
 	if f.context.do("drain the device", cu.Synchronize) != nil {
 		f.context.device.faulted.Store(true)
+		f.withdraw()
 		f.mu.Lock()
 		f.fills = nil
 		f.mu.Unlock()

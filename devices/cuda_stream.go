@@ -4,11 +4,11 @@ package devices
 
 import (
 	"cmp"
-	"fmt"
 
 	"gorgonia.org/cu"
 
 	"github.com/arctyrex/arctyrex/devices/internal/driver"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
 const (
@@ -55,7 +55,12 @@ func (p *streamPool) fill() (err error) {
 	return nil
 }
 
-func (p *streamPool) next() *cudaStream {
+// next returns the stream for an opcode group. Selectors always get the
+// first, because its order keeps two launches out of the same work spaces.
+func (p *streamPool) next(op gates.Opcode) *cudaStream {
+	if op == gates.Selector {
+		return p.streams[0]
+	}
 	p.turn = (p.turn + 1) % len(p.streams)
 	return p.streams[p.turn]
 }
@@ -80,31 +85,4 @@ func (p *streamPool) destroy() (err error) {
 	}
 	*p = streamPool{}
 	return err
-}
-
-// describeGroup lays out an opcode group as descriptor.cuh reads it. A slot outside
-// the arena is refused here, because on the device it would end the context.
-func describeGroup(g Group, slots uint32) ([]uint32, error) {
-	if len(g.Out) != len(g.Gates) {
-		return nil, fmt.Errorf("a group has %d gates and %d results", len(g.Gates), len(g.Out))
-	}
-	const recordWords = 4
-	terms := 0
-	for _, gate := range g.Gates {
-		terms += len(gate.Terms)
-	}
-	words := make([]uint32, 1+recordWords*len(g.Gates), 1+recordWords*len(g.Gates)+2*terms)
-	words[0] = uint32(len(g.Gates))
-	for i, gate := range g.Gates {
-		start, highest := len(words), g.Out[i]
-		for _, term := range gate.Terms {
-			words = append(words, term.Wire, uint32(term.Weight))
-			highest = max(highest, term.Wire)
-		}
-		if highest >= slots {
-			return nil, fmt.Errorf("a gate names slot %d of an arena of %d", highest, slots)
-		}
-		copy(words[1+recordWords*i:], []uint32{g.Out[i], uint32(gate.Offset), uint32(start), uint32(len(words))})
-	}
-	return words, nil
 }

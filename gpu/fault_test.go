@@ -5,6 +5,7 @@ package gpu_test
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -68,7 +69,7 @@ func TestUnfitMachinesAreExplained(t *testing.T) {
 		"old driver":        {settings{standin.DriverVersion: 11080}, false, []string{"CUDA 11.8", "525"}},
 		"old card":          {settings{standin.Capability: 5}, false, []string{"cuda:0", "compute capability 6.0"}},
 		"prohibited":        {settings{standin.ComputeMode: 2}, false, []string{"cuda:0", "prohibited"}},
-		"no paging":         {settings{standin.ConcurrentManaged: 0}, true, []string{"cuda:0", "--gpu-memory pinned"}},
+		"no paging":         {settings{standin.ConcurrentManaged: 0}, true, []string{"cuda:0", "Hardware.GPUMemory"}},
 		"no room for keys":  {settings{standin.DeviceBytes: 1000}, false, []string{"cuda:0", "MiB of keys", "out of memory"}},
 		"no room for slots": {settings{standin.HostBytes: 1000}, false, []string{"cuda:0", "pinned memory", "out of memory"}},
 		"no managed memory": {settings{standin.HostBytes: 1000}, true, []string{"cuda:0", "managed memory", "out of memory"}},
@@ -114,15 +115,43 @@ func TestDevicesAreChosenByWhatTheyCanDo(t *testing.T) {
 	}
 }
 
-func TestACardWithAWatchdogGetsShorterBatches(t *testing.T) {
-	standInOnly(t, nil)
-	var batch [2]int
-	for watchdog := range batch {
-		standin.Watchdog.Set(watchdog)
-		batch[watchdog] = newRig(t, 1, devices.Options{}, tiny(), 1).devices[0].Info().Batch
+func TestBatchesAndProjectionsFollowTheCardAndTheSet(t *testing.T) {
+	standInOnly(t, settings{standin.Multiprocessors: 40, standin.SharedBytes: sm89})
+	t.Setenv(transformVariable, "")
+	dear := shaped(2000, 3, 512, 6, 4, 3, 4)
+	type figures struct {
+		batch   int
+		seconds float64 // of a bootstrap in a wide batch
 	}
-	if batch[1] == 0 || batch[1] >= batch[0] {
-		t.Errorf("batches hold %d gates, and %d with a watchdog", batch[0], batch[1])
+	find := func(watchdog, fp64Ratio int, p gates.Params) figures {
+		standin.Watchdog.Set(watchdog)
+		standin.FP64Ratio.Set(fp64Ratio)
+		list, err := devices.Open("cuda", devices.Options{})
+		must(t, err)
+		op := map[bool]gates.Opcode{false: gates.And, true: gates.Fine}[p.Scaled()]
+		found := figures{devices.InfoFor(list[0], p).Batch, devices.ProjectedSeconds(list, p, []gates.Gate{{Op: op}}, 0)}
+		must(t, list[0].Close())
+		return found
+	}
+	for _, fp64Ratio := range []int{2, 64} {
+		previous := math.MaxInt
+		for _, p := range []gates.Params{tiny(), gates.Default(), gates.Precise()} {
+			watched, free := find(1, fp64Ratio, p), find(0, fp64Ratio, p)
+			if watched.batch >= previous || watched.batch > free.batch || float64(watched.batch)*watched.seconds > 0.25 {
+				t.Errorf("%s at an FP64 ratio of %d: %+v with a watchdog, %+v without, and %d for a cheaper set",
+					p.Literal().Name, fp64Ratio, watched, free, previous)
+			}
+			previous = watched.batch
+		}
+		if found := find(1, fp64Ratio, dear); found.batch < 40 || float64(found.batch)*found.seconds > 0.25 {
+			t.Errorf("a dear set: %+v", found)
+		}
+	}
+	relative := func(fp64Ratio int) float64 {
+		return find(0, fp64Ratio, gates.Precise()).seconds / find(0, fp64Ratio, gates.Default()).seconds
+	}
+	if fast, slow := relative(2), relative(64); slow < 1.5*fast {
+		t.Errorf("a fine bootstrap costs %.1f default ones with fast FP64, and %.1f with slow", fast, slow)
 	}
 }
 
@@ -135,7 +164,7 @@ func TestWrongNamesAreRefused(t *testing.T) {
 	wantError(t, err, transformVariable, "ntt or fft")
 }
 
-func TestALostDeviceDoesNotTakeOthersWithIt(t *testing.T) {
+func TestAnECCErrorDoesNotTakeOtherDevicesWithIt(t *testing.T) {
 	standInOnly(t, nil)
 	r := newRig(t, 2, devices.Options{}, tiny(), 8)
 	hold(true)

@@ -4,6 +4,7 @@ package gpu_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -59,18 +60,29 @@ type outcome struct {
 	faults     []string
 }
 
+// A setup says where a job runs.
+type setup struct {
+	ctx        context.Context // the test's, if nil
+	spec       string
+	options    devices.Options
+	workers    []string
+	checkpoint string
+}
+
 // evaluate runs a circuit through the dispatcher, and checks what its results decrypt to.
-func evaluate(t *testing.T, spec string, o devices.Options, circuit *dag.Circuit, inputs, want []bool) (outcome, error) {
-	list, err := devices.Open(spec, o)
+func evaluate(t *testing.T, s setup, circuit *dag.Circuit, inputs gates.Packed, want []bool) (outcome, error) {
+	list, err := devices.Open(s.spec, s.options)
 	must(t, err)
-	runtime, err := actors.Start(actors.Config{Devices: list})
+	runtime, err := actors.Start(actors.Config{Devices: list, Workers: s.workers})
 	must(t, err)
-	secret, key := testkeys.Pair(circuit.Params)
-	encrypted := secret.Encrypt(inputs)
+	p := circuit.Params
+	secret, key := testkeys.Pair(p)
 	var record bytes.Buffer
-	results, err := runtime.Run(t.Context(), actors.Job{
-		Circuit: circuit, Key: key, Trace: &record,
-		Input: func(wire int, dst gates.Ciphertext) { circuit.Params.Unpack(encrypted, wire, dst) },
+	results, err := runtime.Run(cmp.Or(s.ctx, t.Context()), actors.Job{
+		Circuit: circuit, Key: key, Trace: &record, Checkpoint: s.checkpoint,
+		Input: func(wire int, dst gates.Ciphertext) {
+			p.UnpackWire(inputs, wire/p.InputWires(), wire%p.InputWires(), dst)
+		},
 	})
 	if err = errors.Join(err, runtime.Close()); err != nil {
 		return outcome{}, err
@@ -100,16 +112,24 @@ func evaluate(t *testing.T, spec string, o devices.Options, circuit *dag.Circuit
 	return out, nil
 }
 
-func runProgram(t *testing.T, spec string, o devices.Options) (outcome, error) {
+func encrypt(p gates.Params, bits []bool) gates.Packed {
+	secret, _ := testkeys.Pair(p)
+	return secret.Encrypt(bits)
+}
+
+// The inputs are encrypted once, so that a job can resume from another's checkpoint.
+var encryptedInputs = sync.OnceValue(func() gates.Packed { return encrypt(testkeys.Small(), programInputs) })
+
+func runProgram(t *testing.T, s setup) (outcome, error) {
 	circuit, err := compiledProgram()
 	must(t, err)
-	return evaluate(t, spec, o, circuit, programInputs, programResult)
+	return evaluate(t, s, circuit, encryptedInputs(), programResult)
 }
 
 func TestACProgramIsRightOnGPUs(t *testing.T) {
 	forEachMachine(t, func(t *testing.T, count int, o devices.Options) {
 		t.Setenv(transformVariable, transforms[count%2])
-		out, err := runProgram(t, gpus(t, count, o), o)
+		out, err := runProgram(t, setup{spec: gpus(t, count, o), options: o})
 		must(t, err)
 		if len(out.bootstraps) != count || out.gates[trace.Dispatcher] != nil || out.faults != nil {
 			t.Errorf("every GPU should work, and the host should not: %+v", out)
@@ -119,7 +139,7 @@ func TestACProgramIsRightOnGPUs(t *testing.T) {
 
 func TestACProgramIsRightOnCPUAndGPUs(t *testing.T) {
 	forEachMachine(t, func(t *testing.T, count int, o devices.Options) {
-		out, err := runProgram(t, "cpu:1,"+gpus(t, count, o), o)
+		out, err := runProgram(t, setup{spec: "cpu:1," + gpus(t, count, o), options: o})
 		must(t, err)
 		// A real card may be too fast to leave the CPU anything.
 		if standin.Present() && (out.bootstraps["cpu"] == 0 || len(out.bootstraps) < 2) || out.faults != nil {
@@ -132,7 +152,7 @@ func TestALostGPUEndsAJobOnlyIfItWasTheLast(t *testing.T) {
 	for _, count := range []int{1, 3} {
 		t.Run(fmt.Sprint(count), func(t *testing.T) {
 			standInOnly(t, settings{standin.Devices: count, standin.LostDevice: 0, standin.LostAfter: 150})
-			out, err := runProgram(t, "cuda", devices.Options{})
+			out, err := runProgram(t, setup{spec: "cuda"})
 			if count > 1 {
 				must(t, err)
 				if len(out.faults) != 1 {
@@ -176,7 +196,7 @@ func (h *handMade) run(t *testing.T, spec string, want []bool) outcome {
 	h.Inputs = []dag.Port{{Name: "in", Type: dag.Type{Kind: dag.Unsigned, Width: 2}}}
 	h.Outputs = []dag.Port{{Name: "out", Type: dag.Type{Kind: dag.Unsigned, Width: len(h.Results)}}}
 	must(t, h.Validate())
-	out, err := evaluate(t, spec, devices.Options{}, &h.Circuit, []bool{true, false}, want)
+	out, err := evaluate(t, setup{spec: spec}, &h.Circuit, encrypt(h.Params, []bool{true, false}), want)
 	must(t, err)
 	return out
 }

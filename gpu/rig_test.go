@@ -7,6 +7,7 @@ package gpu_test
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -68,7 +69,7 @@ func gpus(t *testing.T, count int, o devices.Options) string {
 		standin.Devices.Set(count)
 	}
 	all, err := devices.Open("cuda", o)
-	if err != nil && strings.Contains(err.Error(), "--gpu-memory pinned") {
+	if err != nil && strings.Contains(err.Error(), "Hardware.GPUMemory") {
 		t.Skip(err)
 	}
 	must(t, err)
@@ -116,6 +117,7 @@ func tiny() gates.Params { return shaped(8, 1, 256, 13, 1, 8, 2) }
 
 // A rig drives sessions directly, and keeps a second arena with what the exact reference makes of the same gates.
 type rig struct {
+	secret             *gates.SecretKey
 	key                *gates.EvalKey
 	devices            []devices.Device
 	sessions           []devices.Session
@@ -124,13 +126,14 @@ type rig struct {
 	free               func() error
 	pending            []chan devices.Result
 	signs              map[string]gates.Ciphertext // the reference's, by gate
+	tolerances         map[uint32]float64          // by slot, of results that are compared by their phase
 }
 
 // openRig fills the slots with random words, which are as good as ciphertexts to a kernel.
 // The rig must be closed even after an error.
 func openRig(t *testing.T, spec string, o devices.Options, p gates.Params, slots int) (r *rig, err error) {
-	r = &rig{free: func() error { return nil }, signs: map[string]gates.Ciphertext{}}
-	_, r.key = testkeys.Pair(p)
+	r = &rig{free: func() error { return nil }, signs: map[string]gates.Ciphertext{}, tolerances: map[uint32]float64{}}
+	r.secret, r.key = testkeys.Pair(p)
 	if r.devices, err = devices.Open(spec, o); err != nil {
 		return r, err
 	}
@@ -191,6 +194,10 @@ func (r *rig) submit(device int, after []devices.Fence, groups ...devices.Group)
 	}
 	r.pending = append(r.pending, done)
 	for _, g := range groups {
+		if r.key.Params().Scaled() {
+			r.expectScaled(g)
+			continue
+		}
 		for i, gate := range g.Gates {
 			r.expect(gate, r.want.Slot(g.Out[i]))
 		}
@@ -211,6 +218,35 @@ func (r *rig) expect(gate gates.Gate, out gates.Ciphertext) {
 	}
 }
 
+// expectScaled runs the reference, and notes how far the noise of the two may set their results apart.
+func (r *rig) expectScaled(g devices.Group) {
+	out := make([]gates.Ciphertext, len(g.Gates))
+	for i, gate := range g.Gates {
+		if gate.Op != gates.Selector {
+			out[i] = r.want.Slot(g.Out[i])
+			r.tolerances[g.Out[i]] = 8 * math.Sqrt(2*r.key.Params().OutputVariance(gate.Op))
+		}
+	}
+	r.key.ExactEvaluate(g.Gates, out, r.want.Slot)
+}
+
+// encryptBits puts the wires of these bits in the first slots.
+func (r *rig) encryptBits(bits ...bool) {
+	p, encrypted := r.key.Params(), r.secret.Encrypt(bits)
+	for i := range len(bits) * p.InputWires() {
+		p.UnpackWire(encrypted, i/p.InputWires(), i%p.InputWires(), r.arena.Slot(uint32(i)))
+		copy(r.want.Slot(uint32(i)), r.arena.Slot(uint32(i)))
+	}
+}
+
+func (r *rig) phase(ct gates.Ciphertext) uint32 {
+	body := ct[len(ct)-1]
+	for i, bit := range r.secret.Bytes()[r.key.Params().Literal().LWEDimension:] {
+		body -= uint32(bit) * ct[i]
+	}
+	return body
+}
+
 var errDiffers = errors.New("the arena differs from the exact reference")
 
 // finish waits for every batch, then compares the whole arena, so that a stray write shows too.
@@ -222,9 +258,14 @@ func (r *rig) finish() (err error) {
 		return err
 	}
 	words := r.key.Params().Words()
-	for i, word := range r.memory {
-		if word != r.wantMemory[i] {
-			return fmt.Errorf("%w, first at word %d of slot %d", errDiffers, i%words, i/words)
+	for slot := range uint32(len(r.memory) / words) {
+		got, want := r.arena.Slot(slot), r.want.Slot(slot)
+		if tolerance := r.tolerances[slot]; tolerance == 0 && !slices.Equal(got, want) {
+			return fmt.Errorf("%w, first in slot %d", errDiffers, slot)
+		} else if tolerance > 0 {
+			if distance := float64(int32(r.phase(got)-r.phase(want))) / (1 << 32); math.Abs(distance) > tolerance {
+				return fmt.Errorf("%w: the phase of slot %d by %g", errDiffers, slot, distance)
+			}
 		}
 	}
 	return nil
@@ -246,6 +287,16 @@ func group(op gates.Opcode, out, count int, operands ...uint32) devices.Group {
 	g := devices.Group{Op: op}
 	for i := range count {
 		g.Gates, g.Out = append(g.Gates, gate), append(g.Out, uint32(out+i))
+	}
+	return g
+}
+
+// variedGroup is group with other weights in each gate, so that a block cannot mix its gates up unseen.
+func variedGroup(op gates.Opcode, out, count int, operands ...uint32) devices.Group {
+	g := group(op, out, count, operands...)
+	for i := range g.Gates {
+		g.Gates[i].Scale, g.Gates[i].Terms = uint8(2+i), slices.Clone(g.Gates[i].Terms)
+		g.Gates[i].Terms[0].Weight += int32(2 * i)
 	}
 	return g
 }

@@ -126,6 +126,25 @@ func TestAGroupOf70000GatesIsOneLaunch(t *testing.T) {
 	}
 }
 
+// The device is lost before the launches run, since emulating a gigabyte of terms would take long.
+func TestLongSumsAreSplitUnderAWatchdog(t *testing.T) {
+	for watchdog, launches := range []int{1, 3} {
+		t.Run(fmt.Sprint(watchdog), func(t *testing.T) {
+			standInOnly(t, settings{standin.Watchdog: watchdog})
+			r := newRig(t, 1, devices.Options{}, fewSteps(gates.Default(), 8), 6)
+			g := group(gates.Linear, 1, 5, slices.Repeat([]uint32{0}, 100000)...) // each reads 0.6 GB
+			hold(true)
+			standin.Launches.Set(0)
+			_, err := r.sessions[0].Submit(devices.Batch{Groups: []devices.Group{g}}, func(devices.Result) {})
+			must(t, err)
+			if got := standin.Launches.Get(); got != launches {
+				t.Errorf("got %d launches; want %d", got, launches)
+			}
+			standin.LostDevice.Set(0)
+		})
+	}
+}
+
 func TestBadBatchesAreRefusedAndTheSessionGoesOn(t *testing.T) {
 	machine(t, nil)
 	r := newRig(t, 1, devices.Options{}, tiny(), 3)

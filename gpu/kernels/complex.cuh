@@ -11,15 +11,17 @@ struct Complex {
   };
   using Value = Point;
   using Sum = Point;
+  using Integer = u64;  // what is kept of a product's coefficient
 
   static constexpr u32 log_fold = 1;    // two coefficients per point
   static constexpr int root_turn = 16;  // polynomials are taken modulo X^(N/2) - i
 
-  static INLINE Value from_coefficients(const i32* c) { return {double(c[0]), double(c[1])}; }
+  template <class Word>
+  static INLINE Value from_coefficients(const Word* c) { return {double(c[0]), double(c[1])}; }
 
-  static INLINE void to_coefficients(Value v, u32* c) {
-    c[0] = u32(llrint(v.re));
-    c[1] = u32(llrint(v.im));
+  static INLINE void to_coefficients(Value v, Integer* c) {
+    c[0] = llrint(v.re);
+    c[1] = llrint(v.im);
   }
 
   static INLINE Value widen(Point x) { return x; }

@@ -1,41 +1,59 @@
-// The descriptor buffer, which tells a launch its gates. It is 32-bit words:
-// the count of gates; per gate its slot, offset, and where its terms start and end;
-// then the terms, each a slot and a weight.
+// The descriptor buffer, which tells a launch its tasks. A task is one gate, a lift with its
+// taps, or a selector with its selects. The buffer is 32-bit words:
+//
+//   the count of tasks;
+//   where each task's gates start, and where the last task's end;
+//   for each gate its slot, constant and scale, and where its terms start and end;
+//   for each term a slot and a weight.
 #pragma once
 #include "platform.cuh"
 
-constexpr u32 eighth = 1u << 29;
-
-// The gate of this thread block.
 struct Gate {
+  static constexpr u32 record_words = 5;
+
   Global<u32> arena, descriptor;
-  u32 words;  // of a ciphertext
-  u32 out, offset, terms_start, terms_end;
+  u32 words;   // of a ciphertext
+  u32 record;  // its place in the descriptor
 
-  // The host withdraws a queued launch by setting its count of gates to zero.
-  static INLINE bool wanted(u64 descriptor) { return blockIdx.x < Global<u32>(descriptor).load(0); }
+  INLINE Global<u32> out() const { return slot(descriptor.load(record)); }
+  INLINE u32 scale() const { return descriptor.load(record + 2); }
 
-  INLINE Gate(u64 arena_address, u64 descriptor_address, u32 words)
-      : arena(arena_address), descriptor(descriptor_address), words(words) {
-    u32 record = 1 + 4 * blockIdx.x;
-    out = descriptor.load(record);
-    offset = descriptor.load(record + 1);
-    terms_start = descriptor.load(record + 2);
-    terms_end = descriptor.load(record + 3);
+  // The gate's constant, as one word of a ciphertext.
+  INLINE u32 constant(u32 word) const { return word == words - 1 ? descriptor.load(record + 1) : 0; }
+
+  // One word of the ith term. The arena is across the bus, so a weight of zero reads nothing.
+  INLINE u32 term(u32 i, u32 word) const {
+    u32 at = descriptor.load(record + 3) + 2 * i, weight = descriptor.load(at + 1);
+    return weight ? slot(descriptor.load(at)).load(word) * weight : 0;
   }
 
+  // One word of the linear step.
+  INLINE u32 combine(u32 word) const {
+    u32 sum = constant(word);
+    for (u32 at = descriptor.load(record + 3), end = descriptor.load(record + 4); at < end; at += 2) {
+      sum += slot(descriptor.load(at)).load(word) * descriptor.load(at + 1);
+    }
+    return sum;
+  }
+
+ private:
   INLINE Global<u32> slot(u32 i) const {
     Global<u32> ciphertext = arena;
     ciphertext.skip(u64(i) * words);
     return ciphertext;
   }
+};
 
-  // One word of the linear step.
-  INLINE u32 combine(u32 word) const {
-    u32 sum = word == words - 1 ? offset * eighth : 0;
-    for (u32 term = terms_start; term < terms_end; term += 2) {
-      sum += slot(descriptor.load(term)).load(word) * descriptor.load(term + 1);
-    }
-    return sum;
+struct Tasks {
+  Global<u32> arena, descriptor;
+  u32 words;
+
+  // The host withdraws a queued launch by setting this to zero.
+  INLINE u32 count() const { return descriptor.load(0); }
+
+  INLINE u32 gates(u32 task) const { return (descriptor.load(task + 2) - descriptor.load(task + 1)) / Gate::record_words; }
+
+  INLINE Gate gate(u32 task, u32 i = 0) const {
+    return {arena, descriptor, words, descriptor.load(task + 1) + i * Gate::record_words};
   }
 };

@@ -13,6 +13,7 @@ struct Goldilocks {
   struct Sum {
     Value low, high;
   };
+  using Integer = u32;  // what is kept of a product's coefficient
 
   static constexpr u32 log_fold = 0;    // one coefficient per point
   static constexpr int root_turn = 32;  // polynomials are taken modulo X^N - (-1)
@@ -20,7 +21,7 @@ struct Goldilocks {
   static INLINE Value from_coefficients(const i32* c) { return Value(i64(c[0])); }
 
   // Exact for integers of magnitude below 2^63 - 2^32; p is 1 modulo 2^32.
-  static INLINE void to_coefficients(Value v, u32* c) {
+  static INLINE void to_coefficients(Value v, Integer* c) {
     Point x = narrow(v);
     c[0] = u32(x) - u32(x >> 63);
   }

@@ -7,7 +7,9 @@
 //
 //	linear_gates(arena, descriptor, words of a ciphertext)
 //	load key(words, bootstrap key, twiddles, packed shape)
-//	bootstrap(arena, descriptor, bootstrap key, key switching key, twiddles, packed shape)
+//	bootstrap(arena, descriptor, bootstrap key, key switching key, twiddles, packed shape, gates a block)
+//	scaled_load_key(words, key, twiddles, bits of a product's fraction)
+//	scaled_selector(arena, descriptor, program, trace and square keys, twiddles, work spaces)
 package kernels
 
 import _ "embed"
@@ -21,6 +23,9 @@ const (
 	FFT Transform = "fft" // in double precision
 )
 
+// ScaledFFT is the FFT on keys of 64-bit words, which the precise set always uses.
+const ScaledFFT Transform = "scaled"
+
 var (
 	//go:embed linear.ptx
 	linearPTX string
@@ -28,6 +33,8 @@ var (
 	nttPTX string
 	//go:embed fft.ptx
 	fftPTX string
+	//go:embed scaled.ptx
+	scaledPTX string
 )
 
 // An Entry names a kernel in a module.
@@ -36,16 +43,24 @@ type Entry struct{ PTX, Name string }
 // Linear returns the kernel for gates without a bootstrap.
 func Linear() Entry { return Entry{linearPTX, "linear_gates"} }
 
+// Selector returns the kernel for a selector and its selects.
+func Selector() Entry { return ScaledFFT.entry("selector") }
+
 func (t Transform) entry(name string) Entry {
-	if t == FFT {
+	switch t {
+	case FFT:
 		return Entry{fftPTX, "fft_" + name}
+	case ScaledFFT:
+		return Entry{scaledPTX, "scaled_" + name}
 	}
 	return Entry{nttPTX, "ntt_" + name}
 }
 
+func (t Transform) isComplex() bool { return t == FFT || t == ScaledFFT }
+
 // pointsLog is log2 of the points of a transformed polynomial of 2^logSize coefficients.
 func (t Transform) pointsLog(logSize int) int {
-	if t == FFT {
+	if t.isComplex() {
 		return logSize - 1
 	}
 	return logSize

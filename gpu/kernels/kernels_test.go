@@ -27,6 +27,9 @@ func TestOnlyBuiltInShapesHaveKernelsOfTheirOwn(t *testing.T) {
 			if plan.Bootstrap().Name == general {
 				t.Errorf("%+v runs on the general kernel", plan)
 			}
+			if plan.Threads(true) != 512 || plan.MostGates() < 2 {
+				t.Errorf("%+v has %d threads and %d gates in a block", plan, plan.Threads(true), plan.MostGates())
+			}
 			if plan.KeySwitchLevels++; plan.Bootstrap().Name != general {
 				t.Errorf("%+v runs on %s", plan, plan.Bootstrap().Name)
 			}

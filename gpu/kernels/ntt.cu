@@ -2,6 +2,8 @@
 #include "bootstrap.cuh"
 #include "goldilocks.cuh"
 
+using TwoGates = Bootstrap<Goldilocks, 2>;
+
 GENERAL_KERNELS(ntt, Goldilocks)
-SHAPED_KERNEL(ntt, Goldilocks, 768, 3, 9, 10, 2, 3, 4)  // default
-SHAPED_KERNEL(ntt, Goldilocks, 512, 1, 10, 8, 2, 2, 6)  // paper
+SHAPED_KERNEL(ntt, TwoGates, 3, 9, 10, 2, 3, 4)  // default
+SHAPED_KERNEL(ntt, TwoGates, 1, 10, 8, 2, 2, 6)  // paper

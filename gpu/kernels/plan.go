@@ -16,10 +16,7 @@ type Plan struct {
 	KeySwitchBaseLog, KeySwitchLevels int
 }
 
-const (
-	warp          = 32
-	columnsAtOnce = 4
-)
+const warp = 32
 
 func (p Plan) logSize() int { return bits.Len(uint(p.PolynomialSize)) - 1 }
 func (p Plan) columns() int { return p.GLWEDimension + 1 }
@@ -40,7 +37,7 @@ func (p Plan) Packed() uint64 {
 }
 
 // Bootstrap returns the kernel that was compiled for these dimensions, if there
-// is one, and otherwise the general one. It takes one block per gate.
+// is one, and otherwise the general one, which ScaledFFT lacks.
 func (p Plan) Bootstrap() Entry {
 	general := p.Transform.entry("bootstrap")
 	shaped := general
@@ -53,8 +50,22 @@ func (p Plan) Bootstrap() Entry {
 	return general
 }
 
-// LoadKey returns the kernel that transforms the bootstrapping key, doubling its
-// size. It takes k+1 blocks per GGSW ciphertext.
+func (p Plan) isGeneral() bool { return p.Bootstrap().Name == p.Transform.entry("bootstrap").Name }
+
+// MostGates returns how many gates a block of Bootstrap can take, given the shared memory.
+// Beyond that, their sums would not fit a thread's registers.
+func (p Plan) MostGates() int {
+	switch {
+	case p.isGeneral():
+		return 1
+	case p.Transform.isComplex():
+		return 3
+	}
+	return 2
+}
+
+// LoadKey returns the kernel that transforms the bootstrapping key to 8 bytes a word. It takes
+// k+1 blocks per GGSW ciphertext, or with ScaledFFT one block per GLWE ciphertext.
 func (p Plan) LoadKey() Entry { return p.Transform.entry("load_key") }
 
 // GGSWWords is the length of one GGSW ciphertext of the bootstrapping key.
@@ -64,9 +75,12 @@ func (p Plan) GGSWWords() int { return p.rows() * p.columns() * p.PolynomialSize
 // switching key: n+1 words, padded to whole 32-byte sectors.
 func (p Plan) SwitchRowWords() int { return (p.LWEDimension + 8) &^ 7 }
 
-// SharedBytes is the dynamic shared memory of one block of either kernel.
+// SharedBytes is the dynamic shared memory of a block of LoadKey, and of each gate in a block of Bootstrap.
 func (p Plan) SharedBytes() int {
-	transformed := p.rows()
+	transformed, columnsAtOnce := p.rows(), 4
+	if p.Transform == ScaledFFT {
+		columnsAtOnce = 5
+	}
 	if p.columns() > columnsAtOnce {
 		transformed += p.columns()
 	}
@@ -74,14 +88,13 @@ func (p Plan) SharedBytes() int {
 	return (8*transformed+4*p.columns())*p.PolynomialSize + 4*(p.SwitchRowWords()+tallyWords)
 }
 
-// Threads is the size of a block. In a wide wave, blocks of 256 share a
-// multiprocessor and fill one another's waits. A gate that is alone on its
-// multiprocessor takes 512. No block outgrows the tasks of a forward pass.
+// Threads is the size of a block. One that is alone on its multiprocessor, in a kernel
+// compiled for its dimensions, takes 512. Any other takes up to 256, and does not outgrow
+// the tasks of a forward pass.
 func (p Plan) Threads(alone bool) int {
-	limit := 256
-	if alone {
-		limit = 512
+	if alone && !p.isGeneral() {
+		return 512
 	}
 	tasks := p.rows() << p.Transform.pointsLog(p.logSize()) / 8
-	return min(limit, (tasks+warp-1)/warp*warp)
+	return min(256, (tasks+warp-1)/warp*warp)
 }

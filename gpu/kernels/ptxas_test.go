@@ -1,9 +1,10 @@
 //go:build ptxas
 
-package kernels
+package kernels_test
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,29 +13,21 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/gpu/kernels"
+	"github.com/arctyrex/arctyrex/internal/gpuplan"
 	"github.com/arctyrex/arctyrex/internal/testtool"
 )
 
-// An architecture holds the limits of one multiprocessor, from the CUDA C++ Programming Guide.
+// An architecture has the most shared memory that a block may take, from the CUDA C++ Programming Guide.
 type architecture struct {
-	name                       string
-	threads, blocks            int
-	sharedBytes, reservedBytes int // in all, and what the driver adds to each block
+	name        string
+	sharedBytes int
 }
 
-var architectures = []architecture{
-	{"sm_75", 1024, 16, 64 << 10, 0},
-	{"sm_80", 2048, 32, 164 << 10, 1 << 10},
-	{"sm_89", 1536, 24, 100 << 10, 1 << 10},
-	{"sm_90", 2048, 32, 228 << 10, 1 << 10},
-}
+var architectures = []architecture{{"sm_75", 64 << 10}, {"sm_80", 163 << 10}, {"sm_89", 99 << 10}, {"sm_90", 227 << 10}}
 
-// residentBlocks is how many blocks share a multiprocessor. Each of its four
-// quarters has 16,384 registers, which warps take eight to a thread at a time.
-func (a architecture) residentBlocks(threads, registers, sharedBytes int) int {
-	warps := 4 * (16384 / (warp * ((registers + 7) &^ 7)))
-	return min(a.blocks, a.threads/threads, warps*warp/threads, a.sharedBytes/max(1, (sharedBytes+a.reservedBytes+255)&^255))
-}
+const registersOfABlock = 64 << 10
 
 var usage = regexp.MustCompile(`Function properties for (\w+)\s+(.*)\n.*Used (\d+) registers`)
 
@@ -55,38 +48,55 @@ func assemble(t *testing.T, module string, a architecture) map[string]int {
 	return registers
 }
 
+type launch struct {
+	name                 string
+	threads, sharedBytes int
+	plan                 *kernels.Plan // of a kernel whose blocks take several gates
+}
+
+func launches() []launch {
+	list := []launch{{kernels.Linear().Name, 512, 0, nil}}
+	shaped := func(plan kernels.Plan) {
+		list = append(list, launch{plan.Bootstrap().Name, plan.Threads(true), plan.SharedBytes(), &plan})
+	}
+	for _, transform := range []kernels.Transform{kernels.NTT, kernels.FFT} {
+		card := gpuplan.Card{Transform: transform}
+		plan := card.Plans(gates.Default())[0]
+		for _, name := range []string{plan.LoadKey().Name, string(transform) + "_bootstrap"} {
+			list = append(list, launch{name, plan.Threads(false), plan.SharedBytes(), nil})
+		}
+		shaped(plan)
+		shaped(card.Plans(gates.Paper())[0])
+	}
+	plans := gpuplan.Card{}.Plans(gates.Precise())
+	list = append(list, launch{plans[0].LoadKey().Name, plans[0].Threads(false), plans[0].SharedBytes(), nil})
+	shaped(plans[0])
+	shaped(plans[1])
+	return append(list, launch{kernels.Selector().Name, gpuplan.SelectorThreads, gpuplan.SelectorSharedBytes, nil})
+}
+
 func TestAssemblesAsTheManualSays(t *testing.T) {
-	type launch struct {
-		name                 string
-		threads, sharedBytes int
-	}
-	launches := []launch{{Linear().Name, 512, 0}}
-	for _, transform := range []Transform{NTT, FFT} {
-		plans := builtInPlans(transform)
-		for _, name := range []string{plans[0].LoadKey().Name, transform.entry("bootstrap").Name} {
-			launches = append(launches, launch{name, plans[0].Threads(false), plans[0].SharedBytes()})
-		}
-		for _, plan := range plans {
-			launches = append(launches, launch{plan.Bootstrap().Name, plan.Threads(false), plan.SharedBytes()})
-		}
-	}
-	rows := make([]string, len(launches))
-	for i, l := range launches {
+	list := launches()
+	rows := make([]string, len(list))
+	for i, l := range list {
 		rows[i] = fmt.Sprintf("| `%s` | %d | %d |", l.name, l.threads, l.sharedBytes)
 	}
 	for _, a := range architectures {
 		registers := map[string]int{}
-		for _, module := range []string{"linear.ptx", "ntt.ptx", "fft.ptx"} {
-			for name, count := range assemble(t, module, a) {
-				registers[name] = count
+		for _, module := range []string{"linear.ptx", "ntt.ptx", "fft.ptx", "scaled.ptx"} {
+			maps.Copy(registers, assemble(t, module, a))
+		}
+		if len(registers) != len(list) {
+			t.Fatalf("ptxas reported on %v; want %d kernels", registers, len(list))
+		}
+		for i, l := range list {
+			if count := registers[l.name]; count == 0 || count*l.threads > registersOfABlock || l.sharedBytes > a.sharedBytes {
+				t.Errorf("%s does not fit %s", l.name, a.name)
 			}
-		}
-		if len(registers) != len(launches) {
-			t.Fatalf("ptxas reported on %v; want %d kernels", registers, len(launches))
-		}
-		for i, l := range launches {
-			blocks := a.residentBlocks(l.threads, registers[l.name], l.sharedBytes)
-			rows[i] += fmt.Sprintf(" %d, %d, %d%% |", registers[l.name], blocks, 100*blocks*l.threads/a.threads)
+			if rows[i] += fmt.Sprint(" ", registers[l.name]); l.plan != nil {
+				rows[i] += fmt.Sprintf(" (%d)", gpuplan.Card{SharedBytes: a.sharedBytes}.MostGates(*l.plan))
+			}
+			rows[i] += " |"
 		}
 	}
 	manual, err := os.ReadFile("../../docs/gpu.md")

@@ -1,5 +1,4 @@
-// The dimensions of a parameter set, and where a block keeps its data.
-// plan.go packs the one and sizes the other.
+// The dimensions of a parameter set, as plan.go packs them.
 #pragma once
 #include "platform.cuh"
 
@@ -11,6 +10,7 @@ struct Gadget {
     for (u32 level = 0; level <= levels; level++) offset += u32(0x80000000ull >> (level * base_log));
   }
 
+  INLINE bool rounds() const { return base_log * levels < 32; }
   INLINE u32 shift(u32 level) const { return 32 - (level + 1) * base_log; }
 
   INLINE i32 digit(u32 x, u32 level) const {
@@ -38,14 +38,4 @@ struct Shape {
   INLINE u32 rows() const { return columns() * bootstrap.levels; }
   // A row of the key switching key is n+1 words, padded to whole 32-byte sectors.
   INLINE u32 small_words() const { return (n + 8) & ~7u; }
-
-  // A thread sums this many columns at once. If that is all of them, the products
-  // replace the digits; otherwise they need polynomials of their own.
-  static constexpr u32 columns_at_once = 4;
-  INLINE u32 first_product() const { return columns() <= columns_at_once ? 0 : rows(); }
-
-  // Shared memory holds the transformed polynomials, 8 bytes a coefficient in
-  // either ring, then the accumulator, then the ciphertext under the small key.
-  INLINE u32 accumulator_offset() const { return (rows() + (first_product() ? columns() : 0)) * 8 << log_size; }
-  INLINE u32 small_offset() const { return accumulator_offset() + (columns() * 4 << log_size); }
 };

@@ -20,6 +20,12 @@ struct Transform {
   Global<Point> twiddles;
   u32 log_points;  // per polynomial
 
+  INLINE Transform(u64 twiddles, u32 log_size) : points(0), twiddles(twiddles), log_points(log_size - Ring::log_fold) {}
+
+  INLINE Point scale() const { return twiddles.load(0); }
+  INLINE Point load(u32 polynomial, u32 point) const { return points.load(place(point, polynomial << log_points)); }
+  INLINE void store(u32 polynomial, u32 point, Point value) const { points.store(place(point, polynomial << log_points), value); }
+
   // The place of point base + offset, which have no set bit in common. Folding
   // higher bits into the low ones spreads every pass over all memory banks.
   static INLINE u32 place(u32 base, u32 offset = 0) {
@@ -27,7 +33,7 @@ struct Transform {
     return (base ^ (((base >> 3) ^ (offset >> 3) ^ offset) & mask)) + (offset & ~mask);
   }
 
-  // Transforms count polynomials, whose coefficients are read(polynomial, index).
+  // Transforms count polynomials, whose coefficients are read(polynomial)(index).
   // All threads may use the result on return.
   template <class Read>
   INLINE void forward(u32 count, Read read) const {
@@ -89,12 +95,13 @@ struct Transform {
 #pragma unroll 1
     for (u32 task = threadIdx.x; task < count << log_stride; task += blockDim.x) {
       u32 polynomial = task >> log_stride, index = task & ((1 << log_stride) - 1);
+      auto coefficient = read(polynomial);
       Value x[R];
 #pragma unroll
       for (u32 j = 0; j < R; j++) {
-        i32 c[fold];
+        decltype(coefficient(0)) c[fold];
 #pragma unroll
-        for (u32 f = 0; f < fold; f++) c[f] = read(polynomial, index + ((f * R + j) << log_stride));
+        for (u32 f = 0; f < fold; f++) c[f] = coefficient(index + ((f * R + j) << log_stride));
         x[j] = Ring::from_coefficients(c);
       }
       twist<R, Ring::root_turn / R>(x);
@@ -120,7 +127,7 @@ struct Transform {
       twist<R, -Ring::root_turn / R>(x);
 #pragma unroll
       for (u32 j = 0; j < R; j++) {
-        u32 c[fold];
+        typename Ring::Integer c[fold];
         Ring::to_coefficients(x[j], c);
 #pragma unroll
         for (u32 f = 0; f < fold; f++) write(polynomial, index + ((f * R + j) << log_stride), c[f]);

@@ -37,7 +37,7 @@ func (p Plan) Twiddles() []uint64 {
 	}
 
 	root, scale := modularRoots(order), []uint64{power(uint64(points), modulus-2)}
-	if p.Transform == FFT {
+	if p.Transform.isComplex() {
 		root, scale = complexRoots(order), []uint64{math.Float64bits(1 / float64(points)), 0}
 	}
 	var table []uint64

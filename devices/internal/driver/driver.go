@@ -65,6 +65,17 @@ const (
 	UnsupportedPTXVersion Error = C.CUDA_ERROR_UNSUPPORTED_PTX_VERSION
 )
 
+// EndsCUDA reports whether, as cuda.h says of this code, all further CUDA work in the process will return it too.
+func (e Error) EndsCUDA() bool {
+	switch e {
+	case C.CUDA_ERROR_ILLEGAL_ADDRESS, C.CUDA_ERROR_LAUNCH_TIMEOUT, C.CUDA_ERROR_HARDWARE_STACK_ERROR,
+		C.CUDA_ERROR_ILLEGAL_INSTRUCTION, C.CUDA_ERROR_MISALIGNED_ADDRESS, C.CUDA_ERROR_INVALID_ADDRESS_SPACE,
+		C.CUDA_ERROR_INVALID_PC, C.CUDA_ERROR_LAUNCH_FAILED, C.CUDA_ERROR_MPS_CLIENT_TERMINATED, C.CUDA_ERROR_EXTERNAL_DEVICE:
+		return true
+	}
+	return false
+}
+
 func (e Error) Error() string {
 	var name, text *C.char
 	if C.cuGetErrorName(C.CUresult(e), &name) != C.CUDA_SUCCESS || C.cuGetErrorString(C.CUresult(e), &text) != C.CUDA_SUCCESS {

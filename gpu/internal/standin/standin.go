@@ -61,9 +61,18 @@ const (
 	FailingCall    Value = "failing_call"    // the call that brings Calls to this number fails
 	RemovedWait    Value = "removed_wait"    // the wait that brings Waits to this number is ignored
 	RemovedBarrier Value = "removed_barrier" // the nth __syncthreads of the source is ignored
-	LostDevice     Value = "lost_device"     // it fails after LostAfter more blocks
+	LostDevice     Value = "lost_device"     // it fails after LostAfter more blocks, with the code in LostWith
+	LostWith       Value = "lost_with"
 	LostAfter      Value = "lost_after"
-	Corrupt        Value = "corrupt" // 1 zeroes words of each bootstrapping key
+	Corrupt        Value = "corrupt" // 1 zeroes words of each key; more clears that many low bits of each double of a precise key
+)
+
+// The faults after which cuda.h says that no CUDA work can be done in the process. By
+// default a device is lost with an uncorrectable ECC error, which stays with its context.
+const (
+	IllegalAddress = 700
+	LaunchTimeout  = 702
+	LaunchFailed   = 719
 )
 
 // Counters.
@@ -78,6 +87,10 @@ const (
 	BankConflicts    Value = "bank_conflicts"
 	GlobalBytesUsed  Value = "global_bytes_used"
 	GlobalBytesMoved Value = "global_bytes_moved"
+	DeviceBytesMoved Value = "device_bytes_moved" // of keys and work spaces, without the twiddles
+	SharedBytesMoved Value = "shared_bytes_moved"
+	FP64Operations   Value = "fp64_operations"
+	LastThreads      Value = "last_threads" // of a block of the latest launch
 )
 
 // Blocks counts the thread blocks that were launched on a device.

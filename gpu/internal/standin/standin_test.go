@@ -33,8 +33,8 @@ func openCard(ordinal int) (c card) {
 	must(0, cu.PushCurrentCtx(must(cu.Device(ordinal).RetainPrimaryCtx())))
 	c.stream = must(cu.MakeStream(cu.NonBlocking))
 	c.kernel = must(must(cu.LoadData(kernels.Linear().PTX)).Function(kernels.Linear().Name))
-	c.arena, c.descriptor = must(cu.MemAlloc(4*words)), must(cu.MemAllocManaged(20, cu.AttachGlobal))
-	copy(unsafe.Slice(*(**uint32)(unsafe.Pointer(&c.descriptor)), 5), []uint32{1, 0, 1, 5, 5})
+	c.arena, c.descriptor = must(cu.MemAlloc(4*words)), must(cu.MemAllocManaged(32, cu.AttachGlobal))
+	copy(unsafe.Slice(*(**uint32)(unsafe.Pointer(&c.descriptor)), 8), []uint32{1, 3, 8, 0, 1, 0, 8, 8})
 	return c
 }
 

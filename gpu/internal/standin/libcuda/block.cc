@@ -23,7 +23,7 @@ standin_switch:
 
 namespace standin {
 
-Index threadIdx, blockIdx, blockDim;
+Index threadIdx, blockIdx, blockDim, gridDim;
 uint32_t own_stamp, shared_bytes;
 Stamps stamps[max_shared_bytes / 4];
 alignas(16) unsigned char shared_memory[max_shared_bytes];
@@ -85,7 +85,7 @@ Span reach(uint64_t address) {
 
 std::string run(const Block& block) {
   running = &block, fault_kind = nullptr;
-  blockIdx.x = block.index, blockDim.x = block.threads, shared_bytes = block.shared_bytes;
+  blockIdx.x = block.index, gridDim.x = block.count, blockDim.x = block.threads, shared_bytes = block.shared_bytes;
   std::memset(stamps, 0, shared_bytes / 4 * sizeof(Stamps));
   std::vector<unsigned> order(block.threads);
   std::iota(order.begin(), order.end(), 0);

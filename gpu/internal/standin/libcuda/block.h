@@ -30,7 +30,7 @@ struct Span {
 Span reach(uint64_t address);
 
 struct Block {
-  unsigned index, threads, shared_bytes;
+  unsigned index, count, threads, shared_bytes;  // count is of the launch's blocks
   uint64_t seed;
   int removed_barrier;  // a site that threads run straight through, or 0
   std::vector<Span> memory;
@@ -47,7 +47,7 @@ void barrier(int site);
 struct Index {
   unsigned x;
 };
-extern Index threadIdx, blockIdx, blockDim;
+extern Index threadIdx, blockIdx, blockDim, gridDim;
 
 // A stamp is a phase, the time between two barriers, and below it who acted.
 constexpr uint32_t who_mask = 2047, several = 2047, atomically = 2046;

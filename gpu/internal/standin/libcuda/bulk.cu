@@ -13,5 +13,5 @@ namespace {
 KERNEL(256) __attribute__((flatten)) bulk_fft_bootstrap(BOOTSTRAP_PARAMETERS) {
   constexpr u64 tiny = 0x02'08'01'0d'08'01'0008;
   if (packed != tiny) standin::fault("the bulk kernel was given another shape", packed);
-  Bootstrap<Complex>(Shape::unpack(tiny), twiddles).evaluate(arena, descriptor, bootstrap_key, switch_key);
+  Bootstrap<Complex>::run(Shape::unpack(tiny), arena, descriptor, bootstrap_key, switch_key, twiddles, 1);
 }

@@ -14,6 +14,7 @@ void reset(State& s) {
       {"multiprocessors", 4},  {"fp64_ratio", 2},    {"shared_bytes", 64 << 10}, {"concurrent_managed", 1},
       {"device_bytes", 1 << 30}, {"host_bytes", 1 << 30}, {"interpret", 0},      {"lost_device", -1},
       {"lost_after", 0},       {"watchdog", 0},      {"compute_mode", CU_COMPUTEMODE_DEFAULT},
+      {"lost_with", CUDA_ERROR_ECC_UNCORRECTABLE}, {"corrupt", 0},
   };
   for (auto& [name, value] : s.values) {
     std::string variable = "CUDA_STANDIN_";
@@ -22,6 +23,7 @@ void reset(State& s) {
   }
   s.random.seed(s.values["seed"]);
   s.violations.clear();
+  s.fault = CUDA_SUCCESS;
 }
 
 State& create() {
@@ -45,12 +47,21 @@ CUresult violation(CUresult result, const std::string& what) {
   return result;
 }
 
+void fail(CUcontext context, CUresult fault) {
+  context->fault = fault;
+  if (fault != CUDA_ERROR_ILLEGAL_ADDRESS && fault != CUDA_ERROR_LAUNCH_TIMEOUT && fault != CUDA_ERROR_LAUNCH_FAILED) return;
+  state.fault = fault;
+  for (CUctx_st& other : state.contexts) other.fault = fault;
+}
+
 Call::Call(const char* name, Needs needs) : name(name), lock(state.mutex) {
   if (!context_stack.empty()) current = context_stack.back();
   if (in_callback) {
     result = refuse(CUDA_ERROR_NOT_PERMITTED, "called from a host callback");
   } else if (!state.initialised) {
     result = refuse(CUDA_ERROR_NOT_INITIALIZED, "called before cuInit");
+  } else if (state.fault && !strstr(name, "Pop")) {
+    result = state.fault;
   } else if (needs == context && (!current || !current->holders)) {
     result = refuse(CUDA_ERROR_INVALID_CONTEXT, "no live context is current on this thread");
   } else if (needs == context && current->fault) {
@@ -108,6 +119,7 @@ void standin_set(const char* name, long long value) {
 long long standin_get(const char* name) {
   std::lock_guard lock(state.mutex);
   if (strcmp(name, "resources")) return state.values[name];
+  if (state.fault) return 0;  // nothing can be freed, and the process must end
   long long live = state.allocations.size() + state.streams.size() + state.events.size() + state.modules.size();
   for (const CUctx_st& context : state.contexts) live += context.holders;
   return live;

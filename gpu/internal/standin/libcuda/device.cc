@@ -15,6 +15,8 @@ const std::map<CUresult, std::pair<const char*, const char*>> wordings = {
     WORDING(CUDA_ERROR_OUT_OF_MEMORY, "out of memory"),
     WORDING(CUDA_ERROR_NO_DEVICE, "no device was found"),
     WORDING(CUDA_ERROR_ILLEGAL_ADDRESS, "a kernel faulted"),
+    WORDING(CUDA_ERROR_LAUNCH_TIMEOUT, "a kernel took too long"),
+    WORDING(CUDA_ERROR_LAUNCH_FAILED, "a kernel raised an exception"),
     WORDING(CUDA_ERROR_ECC_UNCORRECTABLE, "the device's memory failed"),
     WORDING(CUDA_ERROR_UNKNOWN, "injected error"),
 };
@@ -30,6 +32,7 @@ size_t sweep(Map& handles, CUcontext context) {
 CUresult cuInit(unsigned flags) {
   std::lock_guard lock(state.mutex);
   if (flags) return CUDA_ERROR_INVALID_VALUE;
+  if (state.fault) return state.fault;
   if (!exists(0)) return CUDA_ERROR_NO_DEVICE;
   if (!state.initialised) std::thread(play_devices).detach();
   state.initialised = true;
@@ -79,6 +82,10 @@ CUresult cuDeviceGetAttribute(int* value, CUdevice_attribute attribute, CUdevice
   REQUIRE(exists(device), INVALID_DEVICE, "no such device");
   const std::map<CUdevice_attribute, long long> attributes = {
       {CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, device ? 8 : state.values["capability"]},
+      {CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, 0},
+      {CU_DEVICE_ATTRIBUTE_CLOCK_RATE, 1410000},  // these three are an A100's
+      {CU_DEVICE_ATTRIBUTE_MEMORY_CLOCK_RATE, 1215000},
+      {CU_DEVICE_ATTRIBUTE_GLOBAL_MEMORY_BUS_WIDTH, 5120},
       {CU_DEVICE_ATTRIBUTE_COMPUTE_MODE, state.values["compute_mode"]},
       {CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, state.values["watchdog"]},
       {CU_DEVICE_ATTRIBUTE_UNIFIED_ADDRESSING, 1},

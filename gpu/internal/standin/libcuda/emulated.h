@@ -11,6 +11,7 @@
 
 using standin::blockDim;
 using standin::blockIdx;
+using standin::gridDim;
 using standin::threadIdx;
 
 template <class T>
@@ -26,7 +27,8 @@ struct Global {
   INLINE T* at(u32 i) const { return static_cast<T*>(span.check(address + u64(i) * sizeof(T), sizeof(T))); }
 };
 
-// The kernels never view one place in shared memory as two types, so the first word stands for all.
+// The first word of an element stands for all of it. Only the selector views one place as two
+// types, and every other word of the narrower is then checked against the wider.
 template <class T>
 struct Shared {
   u32 offset;

@@ -15,10 +15,11 @@ using namespace standin;
 namespace {
 
 constexpr unsigned least_key_words = 2 * 256;  // that a block transforms
+constexpr unsigned scaled_key_words = 5 * 512;
 
 using Parameters = std::array<uint64_t, Program::max_parameters>;
-// x86-64 passes six integers in registers, and a function may ignore those it does not take.
-using HostKernel = void (*)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
+// On x86-64 a function may ignore the arguments that it does not take.
+using HostKernel = void (*)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
 
 unsigned occurrences(std::string_view text, std::string_view word) {
   unsigned count = 0;
@@ -35,41 +36,51 @@ struct Launch {
   std::shared_ptr<CUfunc_st> function;
   void* host_build;
   std::vector<unsigned> blocks;  // still to run
-  unsigned threads, shared_bytes;
+  unsigned count, threads, shared_bytes;
   Parameters parameters;
   bool interpret;
 
   void run_block(std::unique_lock<std::mutex>& lock) {
     CUcontext context = function->context;
     if (ordinal(context) == state.values["lost_device"] && state.values["lost_after"]-- <= 0) {
-      context->fault = CUDA_ERROR_ECC_UNCORRECTABLE;
+      fail(context, CUresult(state.values["lost_with"]));
       return;
     }
-    Block block{blocks.back(), threads, shared_bytes, state.random(), int(state.values["removed_barrier"])};
+    Block block{blocks.back(), count, threads, shared_bytes, state.random(), int(state.values["removed_barrier"])};
     blocks.pop_back();
     auto held = reachable(context);
     for (const auto& allocation : held) block.memory.push_back(allocation->span);
     const Parameters& p = parameters;
     Traffic traffic;
+    for (const auto& allocation : held) {
+      // The twiddles are the fifth parameter. They are a few KiB, and stay in a multiprocessor's cache.
+      if (allocation->kind == Allocation::device && allocation->span.start != p[4]) traffic.watched.push_back(allocation->span);
+    }
     Traffic* counted = state.values["count_traffic"] ? &traffic : nullptr;
-    block.thread = [&] { reinterpret_cast<HostKernel>(host_build)(p[0], p[1], p[2], p[3], p[4], p[5]); };
+    block.thread = [&] { reinterpret_cast<HostKernel>(host_build)(p[0], p[1], p[2], p[3], p[4], p[5], p[6]); };
     if (interpret) {
       block.thread = [&] { function->program->run_thread(p.data(), counted); };
       block.removed_barrier = 0;
       block.after_phase = [&] { traffic.end_phase(); };
     }
-    bool corrupt = state.values["corrupt"] && function->name.ends_with("load_key");
+    long long corrupt = function->name.ends_with("load_key") ? state.values["corrupt"] : 0;
 
     lock.unlock();
     std::string fault = run(block);
-    if (corrupt) reinterpret_cast<uint64_t*>(p[1])[block.index * least_key_words] = 0;
+    if (corrupt == 1) reinterpret_cast<uint64_t*>(p[1])[block.index * least_key_words] = 0;
+    if (corrupt > 1) {
+      for (unsigned i = 0; i < scaled_key_words; i++) reinterpret_cast<uint64_t*>(p[1])[block.index * scaled_key_words + i] &= -1ull << corrupt;
+    }
     lock.lock();
 
+    state.values["fp64_operations"] += traffic.fp64_operations;
+    state.values["shared_bytes_moved"] += traffic.shared_bytes;
+    state.values["device_bytes_moved"] += traffic.watched_bytes;
     state.values["shared_requests"] += traffic.shared_requests;
     state.values["bank_conflicts"] += traffic.bank_conflicts;
     state.values["global_bytes_used"] += traffic.global_bytes_used;
     state.values["global_bytes_moved"] += traffic.global_bytes_moved;
-    if (!fault.empty()) context->fault = violation(CUDA_ERROR_ILLEGAL_ADDRESS, function->name + ": " + fault);
+    if (!fault.empty()) fail(context, violation(CUDA_ERROR_ILLEGAL_ADDRESS, function->name + ": " + fault));
   }
 };
 
@@ -98,7 +109,7 @@ CUresult cuModuleLoadData(CUmodule* module, const void* image) {
                        number_after(head, ".maxntid "), default_shared_bytes, own_symbol(name)};
     REQUIRE(function.host_build, INVALID_PTX, name + " is not in the kernels' source");
     REQUIRE(function.parameters == occurrences(head, ".param .u64 ") && function.parameters <= Parameters().size(),
-            INVALID_PTX, name + " must take at most six parameters of 8 bytes");
+            INVALID_PTX, name + " must take at most seven parameters of 8 bytes");
     loaded.functions[name] = std::make_shared<CUfunc_st>(function);
   }
   for (const auto& [name, function] : loaded.functions) state.functions[function.get()] = function;
@@ -163,11 +174,12 @@ CUresult cuLaunchKernel(CUfunction function, unsigned grid_x, unsigned grid_y, u
   }
   void* host_build = function->host_build;
   if (state.values["bulk"] && function->name == "fft_bootstrap") host_build = own_symbol("bulk_fft_bootstrap");
-  Launch launch{state.functions[function], host_build, std::vector<unsigned>(grid_x), block_x, shared_bytes, {}, interpret};
+  Launch launch{state.functions[function], host_build, std::vector<unsigned>(grid_x), grid_x, block_x, shared_bytes, {}, interpret};
   for (unsigned i = 0; i < function->parameters; i++) memcpy(&launch.parameters[i], parameters[i], 8);
   std::iota(launch.blocks.begin(), launch.blocks.end(), 0);
   std::shuffle(launch.blocks.begin(), launch.blocks.end(), state.random);
   state.values["launches"]++;
+  state.values["last_threads"] = block_x;
   state.values["blocks_" + std::to_string(ordinal(call.current))] += grid_x;
   enqueue(stream, {.steps = grid_x, .step = [launch = std::move(launch)](auto& lock) mutable { launch.run_block(lock); }});
   return CUDA_SUCCESS;

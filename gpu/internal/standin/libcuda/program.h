@@ -9,7 +9,7 @@
 namespace standin {
 
 enum class Op : uint8_t {
-  mov, add, sub, add_cc, addc_cc, sub_cc, subc_cc, mul_lo, mul_hi, mad_lo, div, rem, neg,
+  mov, add, sub, add_cc, addc_cc, sub_cc, subc_cc, mul_lo, mul_hi, mad_lo, div, rem, neg, min,
   bit_and, bit_or, bit_xor, bit_not, shl, shr, bfe, bfi, prmt, selp,
   eq, ne, lt, le, gt, ge,
   add_f64, sub_f64, mul_f64, fma_f64, neg_f64, to_f64, round_f64,
@@ -47,8 +47,8 @@ class Program {
   // Runs the current thread of the running block. Traffic may be null.
   void run_thread(const uint64_t* parameters, Traffic* traffic) const;
 
-  enum Fixed : uint32_t { always, thread_index, block_index, block_size, first_parameter };
-  static constexpr unsigned max_parameters = 6;
+  enum Fixed : uint32_t { always, thread_index, block_index, block_count, block_size, first_parameter };
+  static constexpr unsigned max_parameters = 7;
 
  private:
   std::vector<Instruction> code;

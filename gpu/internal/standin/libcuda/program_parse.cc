@@ -17,6 +17,7 @@ const std::map<std::string, Op> integer_ops = {
     {"prmt", Op::prmt},       {"selp", Op::selp},       {"setp.eq", Op::eq},      {"setp.ne", Op::ne},
     {"setp.lt", Op::lt},      {"setp.le", Op::le},      {"setp.gt", Op::gt},      {"setp.ge", Op::ge},
     {"bra", Op::bra},         {"bra.uni", Op::bra},     {"bar.sync", Op::bar},    {"ret", Op::ret},
+    {"min", Op::min},
 };
 const std::map<std::string, Op> float_ops = {
     {"mov", Op::mov},        {"add", Op::add_f64}, {"sub", Op::sub_f64},   {"mul", Op::mul_f64},
@@ -42,7 +43,8 @@ std::vector<std::string> split(std::string_view text, std::string_view separator
 struct Parser {
   std::vector<uint64_t>& values;
   std::map<std::string, uint32_t> registers = {
-      {"%tid.x", Program::thread_index}, {"%ctaid.x", Program::block_index}, {"%ntid.x", Program::block_size}};
+      {"%tid.x", Program::thread_index}, {"%ctaid.x", Program::block_index},
+      {"%nctaid.x", Program::block_count}, {"%ntid.x", Program::block_size}};
 
   uint32_t operand(const std::string& name) {
     if (size_t at = name.find("_param_"); at != name.npos) return Program::first_parameter + std::stoi(name.substr(at + 7));

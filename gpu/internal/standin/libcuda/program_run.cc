@@ -73,7 +73,7 @@ void Program::run_thread(const uint64_t* parameters, Traffic* traffic) const {
   // Not on the fiber's stack, which is small and is never unwound.
   static std::vector<uint64_t> files[max_threads];
   uint64_t* r = (files[threadIdx.x] = initial_registers).data();
-  r[thread_index] = threadIdx.x, r[block_index] = blockIdx.x, r[block_size] = blockDim.x;
+  r[thread_index] = threadIdx.x, r[block_index] = blockIdx.x, r[block_count] = gridDim.x, r[block_size] = blockDim.x;
   std::memcpy(r + first_parameter, parameters, 8 * max_parameters);
 
   bool carry = false;
@@ -85,6 +85,7 @@ void Program::run_thread(const uint64_t* parameters, Traffic* traffic) const {
     auto raw = [&](int i) { return r[in.operands[i]]; };
     auto get = [&](int i) { return type.read(raw(i)); };
     uint64_t& out = r[in.operands[0]];
+    if (traffic && in.op >= Op::add_f64 && in.op <= Op::round_f64 && in.op != Op::neg_f64) traffic->fp64_operations++;
     switch (in.op) {
       case Op::mov: out = get(1); break;
       case Op::add: out = raw(1) + raw(2); break;
@@ -102,6 +103,7 @@ void Program::run_thread(const uint64_t* parameters, Traffic* traffic) const {
         out = in.op == Op::div ? get(1) / get(2) : get(1) % get(2);
         break;
       case Op::neg: out = -raw(1); break;
+      case Op::min: out = less(type, get(1), get(2)) ? raw(1) : raw(2); break;
       case Op::bit_and: out = raw(1) & raw(2); break;
       case Op::bit_or: out = raw(1) | raw(2); break;
       case Op::bit_xor: out = raw(1) ^ raw(2); break;

@@ -87,6 +87,7 @@ struct State {
   std::string violations;
   std::mt19937_64 random;
   bool initialised = false;
+  CUresult fault = CUDA_SUCCESS;  // one that ends all CUDA work in the process
 
   CUctx_st contexts[max_devices];
   std::map<uint64_t, std::shared_ptr<Allocation>> allocations;
@@ -99,6 +100,10 @@ struct State {
 extern State& state;
 
 inline int ordinal(CUcontext context) { return context - state.contexts; }
+
+// Gives the context a fault. Where cuda.h says that the process must be terminated and
+// relaunched, every other context gets it too, and every later call returns it.
+void fail(CUcontext context, CUresult fault);
 
 // Records a breach of CUDA's rules, which fails the running test.
 CUresult violation(CUresult result, const std::string& what);
