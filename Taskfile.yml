@@ -83,9 +83,10 @@ tasks:
       - bash tools/tidy.sh {{.CLI_ARGS}}
 
   release:
-    desc: Build archives for Linux, macOS and Windows on amd64 and arm64, in dist/
+    desc: Build archives for Linux, macOS and Windows on amd64 and arm64, and on x86-64 Linux one with CUDA, in dist/
+    deps: [tools:nvidia]
     cmds:
-      - go run ./tools/release -version "{{.VERSION}}" -o dist {{.CLI_ARGS}}
+      - '{{.WHEEL_HEADERS}}"{{.NVIDIA}}/cuda_runtime/include" go run ./tools/release -version "{{.VERSION}}" -o dist {{.CLI_ARGS}}'
 
   tools:lint:
     desc: Build the pinned golangci-lint

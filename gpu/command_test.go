@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -15,12 +16,18 @@ import (
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
-// The binary is the one that users build. Only the loader decides which libcuda it gets.
+// The binary is the one in the release's archive. Only the loader decides which libcuda it gets.
 func TestTheCommand(t *testing.T) {
 	dir := t.TempDir()
-	binary := filepath.Join(dir, "arctyrex")
-	if output, err := exec.Command("go", "build", "-tags", "cuda", "-o", binary, "../cmd/arctyrex").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
+	name := "arctyrex-test-linux-" + runtime.GOARCH + "-cuda"
+	binary := filepath.Join(dir, name, "arctyrex")
+	for _, command := range []*exec.Cmd{
+		exec.Command("go", "run", "-C", "..", "./tools/release", "-trimpath=false", "-version", "test", "-o", dir, "linux/"+runtime.GOARCH+"/cuda"),
+		exec.Command("tar", "-xzf", filepath.Join(dir, name+".tar.gz"), "-C", dir),
+	} {
+		if output, err := command.CombinedOutput(); err != nil {
+			t.Fatalf("%s: %v\n%s", command, err, output)
+		}
 	}
 	params, err := json.Marshal(testkeys.Small().Literal())
 	must(t, err)
@@ -36,14 +43,18 @@ func TestTheCommand(t *testing.T) {
 		exit                         int
 	}{
 		{"", "devices", "cuda:", 0},
+		{"", "devices --check --params small.json", `"projected_per_second"`, 0},
+		{"CUDA_STANDIN_CORRUPT=1", "devices --check --params small.json", "failed its self-test", 1},
+		{"", "devices --params paper", "needs --check", 2},
 		{"CUDA_STANDIN_DEVICES=2", run + " --devices cuda", `"return": 123`, 0},
 		{"CUDA_STANDIN_DEVICES=3", run + " --devices cpu,cuda --gpu-memory managed", `"return": 123`, 0},
 		{noCard, run, `"return": 123`, 0},
 		{noCard, run + " --devices cuda", "no usable CUDA device", 1},
 		{"CUDA_STANDIN_DEVICE_BYTES=1000", run + " --devices cuda", "MiB of keys: out of memory", 1},
+		{"CUDA_STANDIN_DEVICE_BYTES=1000", run + " --devices cuda", "choose other --devices", 1},
 	} {
 		t.Run(c.environment+" "+c.arguments, func(t *testing.T) {
-			if strings.Contains(c.environment, "BYTES") && !standin.Present() {
+			if (strings.Contains(c.environment, "BYTES") || strings.Contains(c.environment, "CORRUPT")) && !standin.Present() {
 				t.Skip("needs the stand-in's controls")
 			}
 			machine(t, nil)

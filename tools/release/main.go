@@ -1,6 +1,6 @@
 // Release builds the archives that users download: the command, the manual and
 // the examples. Run it from the repository's root, with the platforms to build
-// as OS/ARCH, or with none for all.
+// as OS/ARCH or linux/ARCH/cuda, or with none for all that this machine can build.
 package main
 
 import (
@@ -15,6 +15,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
@@ -26,33 +28,47 @@ func main() {
 	log.SetFlags(0)
 	version := flag.String("version", "unknown", "what --version prints")
 	out := flag.String("o", "dist", "the folder for the archives")
+	trimPaths := flag.Bool("trimpath", true, "leave this machine's paths out of the command, at the price of a full rebuild")
 	flag.Parse()
 	platforms := flag.Args()
 	if len(platforms) == 0 {
 		platforms = allPlatforms
+		if runtime.GOOS == "linux" && runtime.GOARCH == "amd64" {
+			platforms = append(platforms, "linux/amd64/cuda")
+		} else {
+			log.Print("release: the archive with CUDA is built only on linux/amd64")
+		}
 	}
 	for _, platform := range platforms {
-		if err := release(platform, *version, *out); err != nil {
+		if err := release(platform, *version, *out, *trimPaths); err != nil {
 			log.Fatalf("release: %s: %v", platform, err)
 		}
 	}
 }
 
-func release(platform, version, out string) error {
-	system, arch, _ := strings.Cut(platform, "/")
-	stage, err := os.MkdirTemp("", "arctyrex-release")
+func release(platform, version, out string, trimPaths bool) error {
+	plain, withCUDA := strings.CutSuffix(platform, "/cuda")
+	system, arch, _ := strings.Cut(plain, "/")
+	scratch, err := os.MkdirTemp("", "arctyrex-release")
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(stage)
-	name := fmt.Sprintf("arctyrex-%s-%s-%s", version, system, arch)
+	defer os.RemoveAll(scratch)
+	tags, environment := "", []string{"CGO_ENABLED=0"}
+	if withCUDA {
+		tags = "cuda"
+		if environment, err = cudaEnvironment(system, arch, scratch); err != nil {
+			return err
+		}
+	}
+	stage, name := filepath.Join(scratch, "stage"), "arctyrex-"+version+"-"+strings.ReplaceAll(platform, "/", "-")
 	folder := filepath.Join(stage, name)
 	if err := errors.Join(copyManual(folder), os.MkdirAll(out, 0o777)); err != nil {
 		return err
 	}
-	build := exec.Command("go", "build", "-trimpath", "-ldflags", "-s -X main.version="+version,
+	build := exec.Command("go", "build", fmt.Sprint("-trimpath=", trimPaths), "-tags", tags, "-ldflags", "-s -X main.version="+version,
 		"-o", folder+string(filepath.Separator), "./cmd/arctyrex")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch), os.Stderr
+	build.Env, build.Stderr = slices.Concat(os.Environ(), environment, []string{"GOOS=" + system, "GOARCH=" + arch}), os.Stderr
 	if err := build.Run(); err != nil {
 		return err
 	}
