@@ -6,11 +6,15 @@ import (
 	"math"
 	"time"
 
+	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/actors"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/gpu/kernels"
 	"github.com/arctyrex/arctyrex/internal/cli"
+	"github.com/arctyrex/arctyrex/internal/gpuplan"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // The paper ran 922,308 gates in 14.8 s on eight A100s, each with 108 multiprocessors.
@@ -56,6 +60,31 @@ func projectGPUs(h *harness, w *workload) error {
 	}
 	h.note("GPU rows are a projection, not a measurement: each model runs %d gates at once, %.0f a second as in the paper, and takes an assumed %v to launch",
 		a100Lanes, a100Rate, a100Launch)
+	return nil
+}
+
+// a100 has the properties of NVIDIA's A100 with 40 GB.
+var a100 = gpuplan.Card{
+	Multiprocessors: a100Lanes, SharedBytes: 163 << 10, Transform: kernels.FFT,
+	ClockHz: 1.41e9, FP64PerClock: 32, MemoryBytesPerSecond: 1555e9,
+}
+
+// projectKernels projects a workload onto one A100 from the operations and bytes of our own kernels.
+func projectKernels(h *harness, w workload) error {
+	defer func(chosen arctyrex.Params) { h.params = chosen }(h.params)
+	for _, h.params = range []arctyrex.Params{{}, arctyrex.PreciseParams()} {
+		w.mapping = "default"
+		if err := h.compile(&w); err != nil {
+			return err
+		}
+		circuit, info := opaque.Get(w.circuit), w.circuit.Info()
+		total, alone := a100.CircuitSeconds(circuit.Params, circuit.Gates)
+		h.add(row{
+			Name: fmt.Sprintf("%s, one A100 from operations and bytes: %s", w.name, h.params.Name()), Method: projected,
+			Bootstraps: info.Bootstraps, Depth: info.Depth, Seconds: total + float64(info.Depth)*alone,
+		})
+	}
+	h.note("A100 rows are a projection, not a measurement: docs/gpu.md gives the counts and the assumed rates")
 	return nil
 }
 

@@ -46,6 +46,11 @@ func scalingSuite(h *harness) error {
 			return err
 		}
 	}
+	if h.wants("A100") {
+		if err := projectKernels(h, *large); err != nil {
+			return err
+		}
+	}
 	if h.wants("GPUs") {
 		h.expect(projectionSeconds(h, large))
 		return projectGPUs(h, large)
