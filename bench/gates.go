@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // A truth is an opcode with its function of five bits, the first operand lowest.
@@ -62,7 +64,10 @@ func gatesSuite(h *harness) error {
 	if h.clear {
 		return nil
 	}
-	return kernelRows(h)
+	if err := kernelRows(h); err != nil {
+		return err
+	}
+	return costRows(h)
 }
 
 // wave returns a workload of independent gates of one opcode.
@@ -74,18 +79,40 @@ func (h *harness) wave(t truth, width int) (*workload, error) {
 	in := list(max(1, width*t.operands), func(int) bool { return h.rng.IntN(2) == 1 })
 	c := &dag.Circuit{Name: t.op.String(), Params: h.gateParams(), Inputs: port("in", len(in)), Outputs: port("out", width)}
 	var failure error
+	push := func(g gates.Gate) uint32 {
+		c.Gates = append(c.Gates, g)
+		return uint32(len(in)*c.Params.InputWires() + len(c.Gates) - 1)
+	}
+	// On a scaled set, a linear gate takes a bit at some scale to ±1/8.
+	signed := func(wire uint32, scale uint8) uint32 {
+		return push(gates.Gate{Op: gates.Linear, Offset: -1, Terms: []gates.Term{{Wire: wire, Weight: 1 << (scale - 2)}}})
+	}
+	input := func(bit int) uint32 {
+		if c.Params.Scaled() {
+			return signed(uint32(bit*c.Params.InputWires()), gates.LiftScales()[0])
+		}
+		return uint32(bit)
+	}
 	add := func(op gates.Opcode, wires ...uint32) uint32 {
 		g, err := gates.Gate{Op: op, Offset: 1}, error(nil)
 		if op != gates.Constant {
 			g, err = gates.NewGate(op, wires...)
 		}
-		c.Gates, failure = append(c.Gates, g), errors.Join(failure, err)
-		return uint32(len(in) + len(c.Gates) - 1)
+		switch failure = errors.Join(failure, err); {
+		case !c.Params.Scaled() || op == gates.Constant:
+			return push(g)
+		case op.Bootstrapped(): // half a turn makes the true steps those in [1/2, 1)
+			g.Op, g.Offset, g.Scale, g.Margin = gates.Quick, (g.Offset+4)&7, 2, uint8(512*op.Margin())
+			return signed(push(g), 2)
+		default:
+			g.Op = gates.Linear
+			return push(g)
+		}
 	}
 	out := list(width, func(i int) bool {
-		w, x := list(t.operands, func(j int) uint32 { return uint32(i*t.operands + j) }), uint(0)
-		for j, wire := range w {
-			if in[wire] {
+		w, x := list(t.operands, func(j int) uint32 { return input(i*t.operands + j) }), uint(0)
+		for j := range w {
+			if in[i*t.operands+j] {
 				x |= 1 << j
 			}
 		}
@@ -111,12 +138,7 @@ func (h *harness) timeWave(engine *arctyrex.Engine, width int) (float64, error) 
 	return r.Seconds / float64(width), err
 }
 
-func (h *harness) gateParams() gates.Params {
-	if h.params.Name() == "paper" {
-		return gates.Paper()
-	}
-	return gates.Default()
-}
+func (h *harness) gateParams() gates.Params { return cmp.Or(opaque.Get(&h.params), gates.Default()) }
 
 // reread moves a value between the library's types and those below it, through its file format.
 func reread[T any](write func(io.Writer) error, read func(io.Reader) (T, error)) (v T, err error) {

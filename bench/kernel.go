@@ -59,12 +59,15 @@ func doublings(limit int) (counts []int) {
 func kernelPeriod(h *harness) time.Duration { return pick(h, time.Second, 5*time.Second) }
 
 func kernelSeconds(h *harness) float64 {
-	return 1.5 * kernelPeriod(h).Seconds() * float64(len(kernelRuns(h)))
+	return 1.5 * kernelPeriod(h).Seconds() * float64(len(kernelRuns(h))+4*len(costSets(h)))
 }
 
 func kernelRows(h *harness) error {
-	secret, key := gates.GenerateKeys(h.gateParams())
 	runs := kernelRuns(h)
+	if len(runs) == 0 {
+		return nil
+	}
+	secret, key := gates.GenerateKeys(h.gateParams())
 	for _, set := range gates.InstructionSets() {
 		evaluator, err := gates.NewEvaluator(key, set)
 		if err != nil {

@@ -25,7 +25,7 @@ type suite struct {
 }
 
 var suites = []suite{
-	{"gates", "each opcode; ms per bootstrap by batch size, threads and instruction set", gatesSuite},
+	{"gates", "each opcode; ms per bootstrap by batch size, threads and instruction set; the cost of each operation of precise", gatesSuite},
 	{"arith", "32-bit add, multiply and compare", arithSuite},
 	{"blas", "dot product, matrix-vector product, GEMM and vector add", blasSuite},
 	{"logreg", "logistic regression on four features, and its accuracy on Iris", logregSuite},
@@ -60,7 +60,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	h := &harness{ctx: ctx, log: stderr}
 	flags := pflag.NewFlagSet("bench", pflag.ContinueOnError)
 	size := flags.String("size", "quick", "quick, about a minute a suite, or paper")
-	params := flags.String("params", "default", "the parameter set: default or paper")
+	params := flags.String("params", "default", "the parameter set: default, precise or paper")
 	flags.StringVar(&h.mapping, "mapping", "default", "default, or classic for the paper's two-input gates")
 	flags.StringVar(&h.data, "data", "", "read real data from `DIR`, which holds iris/ and dinn/ or is one of them")
 	flags.StringVar(&h.only, "only", "", "run only the workloads whose name contains `TEXT`")
@@ -75,12 +75,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return fmt.Errorf("%w: %w", errUsage, err)
 	}
 	h.paperSize = *size == "paper"
-	if *params == "paper" {
+	switch *params {
+	case "precise":
+		h.params = arctyrex.PreciseParams()
+	case "paper":
 		h.params = arctyrex.PaperParams()
 		h.say("warning: %s", h.params.Warning())
 	}
 	if !h.paperSize && *size != "quick" || h.mapping != "classic" && h.mapping != "default" || *params != h.params.Name() {
-		return fmt.Errorf("%w: --size is quick or paper, --params default or paper, --mapping default or classic", errUsage)
+		return fmt.Errorf("%w: --size is quick or paper, --params default, precise or paper, --mapping default or classic", errUsage)
 	}
 	chosen, err := chooseSuites(flags.Args())
 	if err != nil {

@@ -97,7 +97,7 @@ func (b *bench) checkOperations(t *testing.T, samples int) {
 	}
 	first := b.lifts(samples)
 	for tap := range uint32(4) {
-		checkVariance(t, fmt.Sprint("lift, wire ", tap), b.errors(first+tap, samples, 4), p.OwnVariance(gates.Lift), 0.4)
+		checkVariance(t, fmt.Sprint("lift, wire ", tap), b.errors(first+tap, samples, 4), p.OwnVariance(gates.Lift), 0.3)
 	}
 
 	// Given its selector, a select's error has mean zero, so these are uncorrelated.
@@ -106,7 +106,7 @@ func (b *bench) checkOperations(t *testing.T, samples int) {
 		selectors /= 2
 		first = b.noisySelectors(selectors)
 	}
-	data := b.randomSelects(4)
+	data := b.randomSelects(8)
 	checkVariance(t, "select", slices.Concat(b.selects(first, selectors, data...)...), p.OutputVariance(gates.Select), 0.45)
 
 	// With wires that have no noise, what is left is the trace, the scheme switch and the rounding.
@@ -120,21 +120,24 @@ func (b *bench) checkOperations(t *testing.T, samples int) {
 // A bootstrap's noise is a sum over its steps, so the slow kernels, and all of them in the short
 // run, use a twin. Only the FFT's error differs between kernels, and it is most of a Fine gate's noise.
 func TestEvaluatorKeepsTheNoiseOfEachOperation(t *testing.T) {
-	keys, samples := byte(1), 256
-	if *long {
+	keys, samples, emulated := byte(1), 256, runtime.GOARCH == "arm64" // as far as this project's CI goes
+	switch {
+	case *long && emulated:
+		keys, samples = 8, 128
+	case *long:
 		keys, samples = 8, 384
-	} else if testing.Short() && runtime.GOARCH != "arm64" {
-		t.Skip("it needs hundreds of bootstraps")
+	case testing.Short():
+		samples = 64
 	}
 	twin := gates.TwinParams(insecure.Twin{Dimension: 8})
 	for seed := range keys {
 		parties := map[gates.Params]party{}
 		for _, set := range gates.InstructionSets() {
 			params := twin
-			if *long && runtime.GOARCH == "amd64" && set != "portable" {
+			if *long && !emulated && set != "portable" {
 				params = gates.Precise()
-			} else if runtime.GOARCH == "arm64" && set == "portable" {
-				continue // it may be emulated, and the same Go runs elsewhere
+			} else if set == "portable" && (emulated || testing.Short()) {
+				continue // the same Go runs elsewhere
 			}
 			if _, made := parties[params]; !made {
 				parties[params] = newParty(params, 20+seed)

@@ -46,12 +46,15 @@ func arbitrarySelectors(count, selects int) []Selector {
 func TestEveryRoutineOfAScaledSetTakesEveryRotation(t *testing.T) {
 	shape := preciseShape
 	shape.Steps = 1
-	portable := openScaled(t, shape, nil)
+	portable, stride := openScaled(t, shape, nil), 1
+	if testing.Short() {
+		stride = 15
+	}
 	for _, set := range usableSets() {
 		s := openScaled(t, shape, set)
 		for tolerance, kernels := range map[uint32][2]*Kernel{1 << 10: {portable.Quick, s.Quick}, 8: {portable.Fine, s.Fine}} {
 			spaces := [2]*workspace{kernels[0].takeWorkspace(), kernels[1].takeWorkspace()}
-			for rotation := 0; rotation < 2*shape.Size; rotation += 1 + rotation/70%2*6 { // every place in a run, and every run
+			for rotation := 0; rotation < 2*shape.Size; rotation += stride {
 				for i, w := range spaces {
 					k := kernels[i]
 					fillArbitrary(w.glwe, 4, rotation)
