@@ -167,6 +167,8 @@ endmodule`
 		r.gives(t, values{"a": 2}, 0)
 		r.gives(t, values{"a": 1}, 0)
 	}
+	readFiles(t, Options{}, "d.sv", `module n(input expect, output y); assign y = !expect; endmodule
+module m(input a, output y); n u(.expect(a), .y(y)); endmodule`).gives(t, nil, 1)
 	// What is taken out moves no line, and what is left unfinished is still an error.
 	readFiles(t, Options{}, "d.sv", strings.Replace(systemVerilog, "ONE = 1", "ONE = ", 1)).fails(t, "d.sv:22: syntax error")
 	readFiles(t, Options{}, "d.v", strings.Replace(systemVerilog, "ONE = 1", "ONE = ", 1)).fails(t, "d.v:22: syntax error")

@@ -90,7 +90,7 @@ func (s *source) simulationOnly(i int, procedural bool) (edit, bool) {
 			return edit{i, end + 1, ";"}, true
 		}
 		return edit{first: i, end: unclosed}, true
-	case !s.systemVerilog:
+	case !s.systemVerilog || s.word(i-1) == ".": // Yosys lets a port be named expect
 	case s.afterAssertionHead(i) > i:
 		return edit{i, s.afterStatement(i), ";"}, true
 	case procedural:
