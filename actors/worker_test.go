@@ -110,8 +110,8 @@ const (
 	pipelineDepth = 3
 )
 
-func appendField(data []byte, number protowire.Number, value []byte) []byte {
-	return protowire.AppendBytes(protowire.AppendTag(data, number, protowire.BytesType), value)
+func field(number protowire.Number, value []byte) []byte {
+	return protowire.AppendBytes(protowire.AppendTag(nil, number, protowire.BytesType), value)
 }
 
 func TestAWorkerSurvivesBadMessages(t *testing.T) {
@@ -125,16 +125,16 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 		return wire.Encode(&codec.Work{Device: device, Lanes: 1, Data: make([]byte, bytes)})
 	}
 	batch := func(typeName string, rest ...[]byte) wire.Frame {
-		return appendField(nil, batchField, slices.Concat(appendField(nil, typeNameField, []byte(typeName)), slices.Concat(rest...)))
+		return field(batchField, slices.Concat(field(typeNameField, []byte(typeName)), slices.Concat(rest...)))
 	}
 	wrapPayload := func(payload []byte) wire.Frame {
-		return batch(payloadType, appendField(nil, envelopeField, appendField(nil, payloadField, payload)))
+		return batch(payloadType, field(envelopeField, field(payloadField, payload)))
 	}
-	payload := appendField(nil, payloadField, appendField(nil, valueField, codec.EncodeMessage(known)))
-	envelope := appendField(nil, envelopeField, payload)
+	payload := field(payloadField, field(valueField, codec.EncodeMessage(known)))
+	envelope := field(envelopeField, payload)
 	// These are the fields with which protoactor addresses an actor and picks a serializer.
-	target := appendField(nil, 2, appendField(nil, 2, []byte("activator")))
-	addressed := appendField(nil, envelopeField, append([]byte{1 << 3, 9, 3 << 3, 9, 4 << 3, 9, 5 << 3, 9}, payload...))
+	target := field(2, field(2, []byte("activator")))
+	addressed := field(envelopeField, append([]byte{1 << 3, 9, 3 << 3, 9, 4 << 3, 9, 5 << 3, 9}, payload...))
 	type script []wire.Frame
 	var welcomed wire.Frame // stands for a wait until the worker has said so
 	for i, c := range []struct {
@@ -142,7 +142,7 @@ func TestAWorkerSurvivesBadMessages(t *testing.T) {
 		want string
 	}{
 		{script{{}}, "not of the worker protocol"},
-		{script{appendField(nil, 2, nil)}, "not of the worker protocol"}, // protoactor's ConnectRequest
+		{script{field(2, nil)}, "not of the worker protocol"}, // protoactor's ConnectRequest
 		{script{batch("no.Such", envelope)}, "not of the worker protocol"},
 		{script{batch("actor.Stop", envelope)}, "not of the worker protocol"},
 		{script{batch(payloadType)}, "not of the worker protocol"},

@@ -151,7 +151,7 @@ func simulatePool(h *harness) error {
 	// The keys are only carried about, so the smallest serve.
 	sim := &harness{ctx: h.ctx, rng: h.rng, mapping: h.mapping}
 	sim.secret, sim.key = arctyrex.GenerateKeys(sim.params)
-	w, duration := &workload{file: "arith.c", top: "multiply"}, pick(h, 30*time.Second, 2*time.Minute)
+	w, duration := &workload{file: "arith.c", top: "multiply"}, pick(h, 45*time.Second, 3*time.Minute)
 	if err := sim.compile(w); err != nil {
 		return err
 	}
@@ -217,18 +217,19 @@ func startPool(ctx context.Context) (address string, stop func(), err error) {
 		return "", nil, err
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	ready, ended := make(chan string, 1), make(chan error, 1)
+	ready, ended := make(chan string, 1), make(chan struct{})
+	var failure error
 	go func() {
-		err := pool.Serve(ctx, pool.ServerConfig{Listen: "127.0.0.1:0", Store: folder, Ready: func(url string) { ready <- url }})
-		os.RemoveAll(folder)
-		ended <- cmp.Or(err, ctx.Err())
-		cancel()
+		defer close(ended)
+		defer cancel()
+		defer os.RemoveAll(folder)
+		failure = pool.Serve(ctx, pool.ServerConfig{Listen: "127.0.0.1:0", Store: folder, Ready: func(url string) { ready <- url }})
 	}()
 	select {
 	case url := <-ready:
 		return strings.TrimPrefix(url, "nats://"), func() { cancel(); <-ended }, nil
-	case err := <-ended:
-		return "", nil, err
+	case <-ended:
+		return "", nil, cmp.Or(failure, ctx.Err())
 	}
 }
 

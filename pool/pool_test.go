@@ -350,7 +350,7 @@ func TestObjectsAndJobsExpire(t *testing.T) {
 
 func TestSliceSizes(t *testing.T) {
 	sizes := sliceSizes(100_000, rowCost{bootstraps: 100, depth: 10, bytes: 6000}, 0)
-	if sizes[0] != 164 || sizes[350] != 164 || sizes[360] >= 164 || sizes[len(sizes)-2] != 6 {
+	if sizes[0] != 164 || sizes[350] != 164 || sizes[360] >= 164 || sizes[len(sizes)-2] != 3 {
 		t.Errorf("the worked example has sizes %v", sizes)
 	}
 	random := rand.New(rand.NewPCG(1, 2))

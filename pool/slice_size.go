@@ -6,7 +6,7 @@ import "github.com/arctyrex/arctyrex/pool/internal/store"
 // self-scheduling: each takes a fixed share of the rows that are left. The first are large,
 // which keeps the overhead low, and the last are small, so that all workers end together.
 // For example, 100,000 rows of 100 bootstraps in 10 waves give slices of 164 rows, the
-// most allowed, until about 42,000 are left, and then ever smaller ones, down to 6 rows.
+// most allowed, until about 42,000 are left, and then ever smaller ones, down to 3 rows.
 const (
 	sharesOfRest = 256
 
@@ -23,6 +23,10 @@ const (
 	fewestSlices = 8
 	// unless that leaves them with fewer bootstraps than this.
 	smallestSlice = 128
+
+	// In the last eighth of a job, slices of the least size are halved again, since an idle
+	// worker then costs more than a batch that is not full.
+	tailShare = 8
 )
 
 // A rowCost is what one row of a job takes.
@@ -40,10 +44,13 @@ func sliceSizes(rows int, cost rowCost, fixed int) []int {
 	if fixed > 0 {
 		least, most = fixed, fixed
 	}
-	least = max(least, divideUp(rows, store.MaxSlices))
 	var sizes []int
 	for left := rows; left > 0; left -= sizes[len(sizes)-1] {
-		sizes = append(sizes, min(left, max(least, min(most, divideUp(left, sharesOfRest)))))
+		size := max(least, min(most, divideUp(left, sharesOfRest)))
+		if size == least && least < most && left <= rows/tailShare {
+			size = divideUp(least, 2)
+		}
+		sizes = append(sizes, min(left, max(size, divideUp(rows, store.MaxSlices))))
 	}
 	return sizes
 }

@@ -83,7 +83,10 @@ func TestPausedUploadsBlockNobodyAndSurviveAShutdown(t *testing.T) {
 		return func() {
 			defer c.Close()
 			fmt.Fprint(c, form)
-			response := must(http.ReadResponse(bufio.NewReader(c), nil))
+			response, err := http.ReadResponse(bufio.NewReader(c), nil)
+			if err != nil {
+				t.Fatal(err)
+			}
 			defer response.Body.Close()
 			if text := must(io.ReadAll(response.Body)); !bytes.HasPrefix(text, []byte("key: ")) {
 				t.Errorf("a form without a key gave %s: %s", response.Status, text)
