@@ -77,13 +77,13 @@ func (o Opcode) Follows() bool { return o == Tap || o == Select }
 func (o Opcode) Cost() float64 {
 	switch {
 	case o == Quick:
-		return 0.9
+		return 0.78
 	case o == Fine || o == Lift:
-		return 1.31
+		return 1.2
 	case o == Selector:
-		return 0.06
+		return 0.047
 	case o == Select:
-		return 0.003
+		return 0.0028
 	case o.Bootstrapped():
 		return 1
 	default:
