@@ -57,7 +57,7 @@ func (c *Circuit) Plan(done []bool, spare, limit int) Plan {
 	if c.Params.Scaled() {
 		p.findSums()
 	}
-	urgent := p.hoistSums(p.byUrgency())
+	urgent := p.byUrgency()
 	best := p.measure(urgent, done)
 	if best.Peak <= min(spare, limit-limit/4) {
 		return best
@@ -99,8 +99,39 @@ type wavePlanner struct {
 }
 
 // byUrgency orders the tasks by the bootstraps that remain on their longest path.
-// One without a bootstrap goes just before the first wave that reads it.
+// One without a bootstrap goes just before the first wave that reads it. On a scaled
+// set they all go just after their operands instead, if that halves the slots: the rows
+// of a product differ in urgency, but one sum waits for them all.
 func (p *wavePlanner) byUrgency() []uint32 {
+	steps := p.latestSteps()
+	order := func() []uint32 { return p.hoistSums(sortByKey(p.asWritten, func(g uint32) uint32 { return steps[g] })) }
+	late := order()
+	if p.sums == nil {
+		return late
+	}
+	for _, g := range p.asWritten {
+		members := task.At(p.gates, g)
+		if !members[0].Op.Bootstrapped() {
+			steps[g] = 0
+			for wire := range task.Operands(members) {
+				if wire >= p.inputs {
+					steps[g] = max(steps[g], steps[wire-p.inputs]+steps[wire-p.inputs]%2)
+				}
+			}
+		}
+		for i := range members {
+			steps[int(g)+i] = steps[g]
+		}
+	}
+	if early := order(); 2*p.measure(early, nil).Peak < p.measure(late, nil).Peak {
+		return early
+	}
+	return late
+}
+
+// latestSteps returns, at each task's first gate, the last step at which it can run. The
+// odd steps are waves of bootstraps, and the even ones are for the tasks between them.
+func (p *wavePlanner) latestSteps() []uint32 {
 	height := make([]uint32, len(p.gates))
 	var top uint32
 	for _, g := range slices.Backward(p.asWritten) {
@@ -115,12 +146,13 @@ func (p *wavePlanner) byUrgency() []uint32 {
 			}
 		}
 	}
-	return sortByKey(p.asWritten, func(g uint32) uint32 {
-		if p.gates[g].Op.Bootstrapped() {
-			return 2*(top-height[g]) + 1
+	steps := height
+	for _, g := range p.asWritten {
+		if steps[g] = 2 * (top - height[g]); p.gates[g].Op.Bootstrapped() {
+			steps[g]++
 		}
-		return 2 * (top - height[g])
-	})
+	}
+	return steps
 }
 
 func (p *wavePlanner) findSums() {
