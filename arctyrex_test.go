@@ -108,8 +108,9 @@ func TestTenChainedRunsStayWithinTheBound(t *testing.T) {
 	}
 }
 
-func TestDataAndModelFromTwoParties(t *testing.T) {
-	p := newParty(t, testkeys.Small())
+func TestDataAndModelFromTwoParties(t *testing.T) { onBothKinds(t, testDataAndModelFromTwoParties) }
+
+func testDataAndModelFromTwoParties(t *testing.T, p party) {
 	score := p.compile("int8_t score(int8_t x[2], int8_t w[2]) { return x[0] * w[0] + x[1] * w[1]; }")
 	public := stored(p.secret.PublicKey(), ReadPublicKey)
 	model := must(public.Encrypt(score, values(`{"w": [3, -2]}`), EncryptOptions{Partial: true}))
@@ -130,8 +131,9 @@ func TestDataAndModelFromTwoParties(t *testing.T) {
 	wantError(t, err, "x")
 }
 
-func TestFailedBoundSurvivesChaining(t *testing.T) {
-	p := newParty(t, testkeys.Small())
+func TestFailedBoundSurvivesChaining(t *testing.T) { onBothKinds(t, testFailedBoundSurvivesChaining) }
+
+func testFailedBoundSurvivesChaining(t *testing.T, p party) {
 	length := p.compile("uint16_t length(uint8_t v) { int n = 0;\n#pragma arctyrex bound 3\nwhile (v) v >>= 1, n++; return n; }")
 	add := p.compile(adder)
 	chain := func(text string) *Ciphertext {
@@ -148,7 +150,10 @@ func TestTransciphering(t *testing.T) {
 	if testing.Short() {
 		t.Skip("evaluates whole block ciphers")
 	}
-	p := newParty(t, testkeys.Small())
+	onBothKinds(t, testTransciphering)
+}
+
+func testTransciphering(t *testing.T, p party) {
 	add := p.compile(adder)
 	for _, cipher := range []string{"simon", "speck"} {
 		sealed := must(p.secret.Encrypt(add, values("a,b\n1000,234\n65535,3"), EncryptOptions{Cipher: cipher}))

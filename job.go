@@ -33,7 +33,8 @@ type Job struct {
 	KeepCheckpoint bool
 	// Trace receives a line of JSON for each wave and batch.
 	Trace io.Writer
-	// Progress is told how many bootstraps are done. It must return quickly, and not call Close.
+	// Progress is told how many bootstraps are done; on the precise set, how much of the
+	// circuit's cost. It must return quickly, and not call Close.
 	// Transciphering an input counts as a run of its own, before the circuit's.
 	Progress func(done, total int)
 }

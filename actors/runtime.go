@@ -62,7 +62,7 @@ type Config struct {
 type Job struct {
 	Circuit *dag.Circuit
 	Key     *gates.EvalKey
-	// Input writes the ciphertext of an input wire to dst. It may be asked for a
+	// Input writes the ciphertext of one of the circuit's InputWires to dst. It may be asked for a
 	// wire many times, one call at a time.
 	Input func(wire int, dst gates.Ciphertext)
 	// InputDigest identifies the inputs, so that a checkpoint fits only these.
@@ -81,7 +81,8 @@ type Job struct {
 	KeepCheckpoint bool
 	// Trace receives a JSON event for each batch and wave.
 	Trace io.Writer
-	// Progress is told how many bootstraps are done. It holds up the job while it runs.
+	// Progress is told how much is done, in bootstraps; on a scaled set, in the cost that
+	// Circuit.Stats gives. It holds up the job while it runs.
 	Progress func(done, total int)
 
 	maxSlots int // lets tests cap the arena to the slot

@@ -34,6 +34,10 @@ type Key interface {
 
 // CheckKey refuses a file of another key, which would give noise for an answer.
 func CheckKey(file *codec.Ciphertexts, key Key) error {
+	if has, want := file.Params.Literal().Name, key.Params().Literal().Name; has != want {
+		return fmt.Errorf("%w: encrypted under key %s of parameters %q, but this key is %s, of %q; use the keys that it was made with, "+
+			"or encrypt the values again with these", errkind.ErrWrongKey, file.Key, has, key.ID(), want)
+	}
 	if file.Key != key.ID() || file.Params != key.Params() {
 		return fmt.Errorf("%w: encrypted under key %s, but this key is %s", errkind.ErrWrongKey, file.Key, key.ID())
 	}
@@ -57,6 +61,12 @@ type Inputs struct {
 
 // Bind finds the origin of each of the circuit's input wires.
 func Bind(c *dag.Circuit, key *gates.EvalKey, ciphertexts []Ciphertext, bindings []Binding) (*Inputs, error) {
+	if p := key.Params(); p.Scaled() != c.Params.Scaled() {
+		// No circuit is admitted across these sets. That is said now, and not after transciphering.
+		if _, _, err := (&dag.Circuit{Params: c.Params}).Admit(p, nil); err != nil {
+			return nil, err
+		}
+	}
 	in := &Inputs{circuit: c, key: key, sets: 1}
 	var (
 		offered []File

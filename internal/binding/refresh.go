@@ -11,7 +11,21 @@ import (
 // Admit returns the circuit to run: a copy for each input set, with refreshes for
 // the inputs that are too noisy. It also returns the variance of each result.
 func (in *Inputs) Admit() (*dag.Circuit, []float64, error) {
-	return in.circuit.Repeat(in.sets).Admit(in.key.Params(), in.noise())
+	p, noise := in.key.Params(), in.noise()
+	if !p.Scaled() {
+		return in.circuit.Repeat(in.sets).Admit(p, noise)
+	}
+	// Here every set gets the same lifts. So the check, which is dear,
+	// is made once, with each bit at its noisiest.
+	worst := noise[:len(in.origins)]
+	for i, n := range noise {
+		worst[i%len(worst)].Variance = max(worst[i%len(worst)].Variance, n.Variance)
+	}
+	admitted, variance, err := in.circuit.Admit(p, worst)
+	if err != nil {
+		return nil, nil, err
+	}
+	return admitted.Repeat(in.sets), slices.Repeat(variance, in.sets), nil
 }
 
 // Load unpacks an input wire. Bootstraps of equal ciphertexts have equal noise,

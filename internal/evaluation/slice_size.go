@@ -1,6 +1,8 @@
 package evaluation
 
 import (
+	"math"
+
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/binding"
@@ -9,8 +11,8 @@ import (
 const (
 	// A slice has this many bootstraps ready for each lane, on average, so that batches are full.
 	bootstrapsPerLane = 128
-	// A slice has at least this many in all, so that its start and its end cost little.
-	fewestBootstraps = 1 << 15
+	// A slice takes at least as long as this many bootstraps, so that its start and its end cost little.
+	leastCost = 1 << 15
 
 	// A slice's results and bookkeeping may take this much memory, or as much for each lane,
 	sliceBytes, sliceBytesPerLane = 96 << 20, 8 << 20
@@ -39,10 +41,21 @@ func sliceSize(job Job, sets, lanes int) int {
 		memory = min(memory, job.MaxMemory/sharesOfCap)
 	}
 	size := int(min(memory/(1+2*4*words*held+bytesPerWire*wires), int64(sets)))
-	if stats := c.Stats(); stats.Bootstraps > 0 {
-		size = min(size, divideUp(max(bootstrapsPerLane*lanes*stats.Depth, fewestBootstraps), stats.Bootstraps))
+	if bootstraps, depth, cost := measure(c); cost > 0 {
+		size = min(size, max(divideUp(bootstrapsPerLane*lanes*depth, max(1, bootstraps)), int(math.Ceil(leastCost/cost))))
 	}
 	return divideUp(sets, divideUp(sets, max(1, size))) // so that the last slice is no sliver
+}
+
+// measure is a part of Circuit.Stats, which would also check the noise.
+func measure(c *dag.Circuit) (bootstraps, depth int, cost float64) {
+	for i, wave := range c.Waves() {
+		op := c.Gates[i].Op
+		if depth, cost = max(depth, int(wave)), cost+op.Cost(); op.Bootstrapped() {
+			bootstraps++
+		}
+	}
+	return bootstraps, depth, cost
 }
 
 func divideUp(a, b int) int { return (a + b - 1) / b }

@@ -6,9 +6,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
+	"strings"
 	"text/tabwriter"
 
+	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
@@ -17,18 +20,19 @@ const slowestWaves = 5
 type summary struct {
 	Name string `json:"name"`
 	// Finished is false for a job that failed, was killed or is still running.
-	Finished    bool            `json:"finished"`
-	Error       string          `json:"error,omitempty"`
-	Bootstraps  int64           `json:"bootstraps"`
-	Planned     int64           `json:"planned_bootstraps"`
-	Waves       int64           `json:"waves"`
-	Slots       int64           `json:"slots"`
-	Seconds     float64         `json:"seconds"`
-	Scheduling  float64         `json:"scheduling_seconds"`
-	Checkpoints int             `json:"checkpoints"`
-	Devices     []deviceSummary `json:"devices"`
-	Slowest     []waveSummary   `json:"slowest_waves"`
-	Faults      []faultSummary  `json:"faults"`
+	Finished    bool             `json:"finished"`
+	Error       string           `json:"error,omitempty"`
+	Bootstraps  int64            `json:"bootstraps"`
+	Planned     int64            `json:"planned_bootstraps"`
+	Waves       int64            `json:"waves"`
+	Slots       int64            `json:"slots"`
+	Seconds     float64          `json:"seconds"`
+	Scheduling  float64          `json:"scheduling_seconds"`
+	Checkpoints int              `json:"checkpoints"`
+	Opcodes     map[string]int64 `json:"opcodes"` // gates done
+	Devices     []deviceSummary  `json:"devices"`
+	Slowest     []waveSummary    `json:"slowest_waves"`
+	Faults      []faultSummary   `json:"faults"`
 }
 
 type deviceSummary struct {
@@ -38,6 +42,8 @@ type deviceSummary struct {
 	Batches    int    `json:"batches"`
 	Bootstraps int64  `json:"bootstraps"`
 	Linear     int64  `json:"linear_gates"`
+	Selectors  int64  `json:"selectors,omitempty"`
+	Selects    int64  `json:"selects,omitempty"`
 	// Use is the share of its lanes' time that batches held, and Idle the time without any batch.
 	Use  float64 `json:"use"`
 	Idle float64 `json:"idle_seconds"`
@@ -62,12 +68,15 @@ func (j *job) summarise() summary {
 	s := summary{
 		Name: j.first.Name, Finished: j.last.Kind != "" && j.last.Error == "", Error: j.last.Error,
 		Planned: j.first.Count, Waves: j.first.Waves, Slots: j.last.Slots, Seconds: seconds(j.end), Scheduling: seconds(j.last.Scheduling),
-		Devices: []deviceSummary{}, Slowest: []waveSummary{}, Faults: []faultSummary{},
+		Opcodes: map[string]int64{}, Devices: []deviceSummary{}, Slowest: []waveSummary{}, Faults: []faultSummary{},
 	}
 	for _, d := range j.devices {
 		summary := d.summarise(j.end)
 		s.Devices = append(s.Devices, summary)
 		s.Bootstraps += summary.Bootstraps
+		for _, g := range d.groups {
+			s.Opcodes[*g.opcode] += g.count
+		}
 	}
 	waves := slices.SortedStableFunc(slices.Values(j.waves), func(a, b span) int { return cmp.Compare(b.end-b.start, a.end-a.start) })
 	for _, w := range waves[:min(len(waves), slowestWaves)] {
@@ -86,9 +95,14 @@ func (j *job) summarise() summary {
 func (d *device) summarise(end int64) deviceSummary {
 	s := deviceSummary{Name: d.name, Model: d.model, Lanes: d.lanes}
 	for _, g := range d.groups {
-		if g.bootstrapped {
+		switch {
+		case g.bootstrapped:
 			s.Bootstraps += g.count
-		} else {
+		case *g.opcode == gates.Selector.String():
+			s.Selectors += g.count
+		case *g.opcode == gates.Select.String():
+			s.Selects += g.count
+		case *g.opcode != gates.Tap.String(): // which comes free with its lift
 			s.Linear += g.count
 		}
 	}
@@ -149,6 +163,13 @@ func (s summary) write(out io.Writer) {
 	default:
 		fmt.Fprintln(out, "the trace has no end: the job is still running, or was killed")
 	}
+	var counts []string
+	for _, opcode := range slices.Sorted(maps.Keys(s.Opcodes)) {
+		counts = append(counts, fmt.Sprint(s.Opcodes[opcode], " ", text.Name(opcode)))
+	}
+	if counts != nil {
+		fmt.Fprintln(out, "gates done:", strings.Join(counts, ", "))
+	}
 	if s.Checkpoints > 0 {
 		fmt.Fprintf(out, "checkpoints saved: %d\n", s.Checkpoints)
 	}
@@ -157,9 +178,17 @@ func (s summary) write(out io.Writer) {
 	}
 
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\ndevice\tlanes\tbatches\tbootstraps\tlinear gates\tuse\tidle")
+	// Only a job of a scaled set has the two columns for selects.
+	selects := func(selectors, selects any) string {
+		if s.Opcodes[gates.Selector.String()] == 0 {
+			return ""
+		}
+		return fmt.Sprintf("%v\t%v\t", selectors, selects)
+	}
+	fmt.Fprintf(table, "\ndevice\tlanes\tbatches\tbootstraps\t%slinear gates\tuse\tidle\n", selects("selectors", "selects"))
 	for _, d := range s.Devices {
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%.1f%%\t%.3f s\n", text.Name(d.Name), d.Lanes, d.Batches, d.Bootstraps, d.Linear, 100*d.Use, d.Idle)
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s%d\t%.1f%%\t%.3f s\n",
+			text.Name(d.Name), d.Lanes, d.Batches, d.Bootstraps, selects(d.Selectors, d.Selects), d.Linear, 100*d.Use, d.Idle)
 	}
 	if len(s.Slowest) > 0 {
 		fmt.Fprintln(table, "\nslowest waves\tbootstraps\tbegan\ttook")

@@ -61,6 +61,7 @@ func output(t *testing.T, write func(io.Writer) error) []byte {
 func TestSummary(t *testing.T) {
 	want := summary{
 		Name: "a", Finished: true, Bootstraps: 16, Planned: 16, Waves: 2, Slots: 12, Seconds: 10, Scheduling: 0.1, Checkpoints: 1,
+		Opcodes: map[string]int64{"or": 2, "and": 5, "a": 3, "not": 4, "xor": 6},
 		Devices: []deviceSummary{{Name: "a", Model: "a", Lanes: 2, Batches: 4, Bootstraps: 16, Linear: 4, Use: 9.0 / 20, Idle: 4}},
 		Slowest: []waveSummary{{1, 10, 1, 4}, {2, 6, 7, 2}},
 		Faults:  []faultSummary{{6, "a", "a"}},
@@ -72,6 +73,24 @@ func TestSummary(t *testing.T) {
 	}
 	text := strings.Join(strings.Fields(string(output(t, trace.WriteSummary))), " ")
 	for _, part := range []string{"a: 16 of 16 bootstraps in 2 waves, 10.000 s", "(1.00%)", "a 2 4 16 4 45.0% 4.000 s", "1 10 1.000 s 4.000 s"} {
+		if !strings.Contains(text, part) {
+			t.Errorf("%q is not in %q", part, text)
+		}
+	}
+}
+
+func TestSummaryCountsEachKindOfOperation(t *testing.T) {
+	var out strings.Builder
+	w := NewWriter(&out, time.Time{})
+	w.Write(Event{Kind: KindJob})
+	for opcode, count := range map[string]int64{"lift": 2, "tap": 6, "selector": 3, "select": 40, "linear": 5} {
+		w.Write(Event{Kind: KindBatch, Device: "cpu", Opcode: opcode, Bootstrapped: opcode == "lift", Count: count})
+	}
+	if err := w.Flush(); err != nil {
+		t.Fatal(err)
+	}
+	text := strings.Join(strings.Fields(string(output(t, mustRead(t, out.String()).WriteSummary))), " ")
+	for _, part := range []string{"2 lift, 5 linear, 40 select, 3 selector, 6 tap", "bootstraps selectors selects linear gates", "cpu 1 1 2 3 40 5 "} {
 		if !strings.Contains(text, part) {
 			t.Errorf("%q is not in %q", part, text)
 		}

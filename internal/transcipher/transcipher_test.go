@@ -75,3 +75,32 @@ func TestCopiedGroupsOpenALargeFile(t *testing.T) {
 		}
 	}
 }
+
+// Three groups show every way in which copies meet, and the last is cut short.
+func TestCopiedGroupsOnAScaledSet(t *testing.T) {
+	if testing.Short() {
+		t.Skip("maps eight blocks")
+	}
+	rng, data := rand.New(rand.NewPCG(5, 6)), make([]bool, 2048+141)
+	for i := range data {
+		data[i] = rng.IntN(2) == 1
+	}
+	sealed, key, err := blockcipher.Seal("speck", data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	circuit, err := Circuit(t.Context(), sealed, len(data), gates.Precise())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := circuit.Verify(); err != nil {
+		t.Error(err)
+	}
+	if got, err := circuit.Simulate(key); err != nil || !slices.Equal(got, data) {
+		t.Errorf("the circuit gives other data (error %v)", err)
+	}
+	// There are 18 blocks of 32 rounds, each with an addition of 64 bits, and one key schedule as long.
+	if cost := circuit.Stats().Cost; cost > 2.5*64*32*19 {
+		t.Errorf("the circuit costs %.0f", cost)
+	}
+}
