@@ -102,7 +102,7 @@ func (w *waiter) note(slice int, status store.Status) {
 
 // await returns a slice's record once that has a result, or the reason that it never will.
 func (w *waiter) await(ctx context.Context, slice int) (store.Status, error) {
-	for poll := time.After(w.job.AckWait / 5); ; {
+	for {
 		w.mu.Lock()
 		status, done, taken := w.statuses[slice], w.done, w.taken
 		w.mu.Unlock()
@@ -120,11 +120,10 @@ func (w *waiter) await(ctx context.Context, slice int) (store.Status, error) {
 		case <-ctx.Done():
 			return status, ctx.Err()
 		case <-w.changed:
-		case <-poll:
+		case <-time.After(w.job.AckWait / 5): // a job that fails or is cancelled falls silent
 			if err := w.poll(ctx, slice); err != nil {
 				return status, err
 			}
-			poll = time.After(w.job.AckWait / 5)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/arctyrex/arctyrex/pool/internal/store"
 )
@@ -62,6 +63,11 @@ func (t *task) report(ctx context.Context, files []string) (finished bool) {
 			fresh[i], infos[i] = name, info
 		}
 	}
+	// Progress alone is reported less often as the slice goes on, to spare the network.
+	if len(fresh) == 0 && time.Since(t.reported) < min(time.Since(t.began)/3, t.job.AckWait) {
+		return false
+	}
+	t.reported = time.Now()
 	var obsolete map[int]store.Object
 	status, err := t.updateStatus(ctx, func(s *store.Status) {
 		s.Bootstraps, obsolete = int(t.progress.Load()), map[int]store.Object{}

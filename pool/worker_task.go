@@ -49,6 +49,7 @@ type task struct {
 
 	folder   string // for its checkpoints, its result and its trace
 	progress atomic.Int64
+	reported time.Time
 	saved    map[int]fs.FileInfo // the checkpoints as they were when last stored
 }
 
