@@ -1,17 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 )
@@ -39,8 +42,10 @@ func TestEverySuiteAgreesInTheClear(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, s := range suites {
-		if s.name != "peers" && !slices.ContainsFunc(r.Rows, func(r row) bool { return r.Suite == s.name }) {
-			t.Errorf("%s gave no rows", s.name)
+		for _, set := range []string{"default", "precise"} {
+			if !slices.ContainsFunc(r.Rows, func(r row) bool { return r.Suite == s.name && r.Params == set && r.Cost > 0 }) {
+				t.Errorf("%s gave no rows with a cost on %s", s.name, set)
+			}
 		}
 	}
 	page, err := os.ReadFile(filepath.Join(dir, "index.html"))
@@ -53,9 +58,85 @@ func TestEncryptedRun(t *testing.T) {
 	if testing.Short() {
 		t.Skip("uses the real parameters")
 	}
-	r, err := bench(t, "transcipher", "--only", "Simon round")
+	r, err := bench(t, "transcipher", "--only", "Simon round", "--params", "default")
 	if err != nil || len(r.Rows) != 1 || r.Rows[0].Method != measured || r.Rows[0].Bootstraps != 64 {
 		t.Fatalf("got %+v, %v; want one measured row of 64 bootstraps", r.Rows, err)
+	}
+}
+
+func TestEarlierResultsPayForTheirLifts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("uses the real parameters")
+	}
+	h := &harness{ctx: t.Context(), log: io.Discard, rng: seeded(), sets: []keySet{{params: arctyrex.PreciseParams()}}}
+	if err := h.start(); err != nil {
+		t.Fatal(err)
+	}
+	defer h.engine.Close()
+	h.keySet = h.sets[0]
+	w := computedOperations(h)[2]
+	if err := h.compile(w); err != nil {
+		t.Fatal(err)
+	}
+	outcomes, err := h.evalRuns(h.engine, w)
+	if err != nil || len(outcomes) != 1 {
+		t.Fatalf("got %d runs on the clock, %v; want one", len(outcomes), err)
+	}
+	r := h.count(w, outcomes)
+	if r.Bootstraps != w.circuit.Info().Bootstraps+64 || math.Abs(r.Cost-float64(outcomes[0].cost)) > 1 {
+		t.Errorf("%+v lacks a lift of each of 64 bits, or differs from the engine's cost of %d", r, outcomes[0].cost)
+	}
+	got, err := h.secret.Decrypt(outcomes[0].result)
+	if err := cmp.Or(err, agree(got, w.want)); err != nil {
+		t.Error(err)
+	}
+}
+
+// A chain would flatter us if the compiler could merge its steps.
+func TestEachStepOfAChainIsPaidFor(t *testing.T) {
+	sets, err := parseSets("default,precise")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, set := range sets {
+		h := &harness{ctx: t.Context(), log: io.Discard, clear: true, rng: seeded(), keySet: set}
+		add := func(a, b uint32) uint32 { return a + b }
+		if err := h.runWorkloads(chain(h, "add", 4, add), chain(h, "add", 8, add)); err != nil {
+			t.Fatal(err)
+		}
+		if short, long := h.results.Rows[0], h.results.Rows[1]; long.Bootstraps-short.Bootstraps < 4*30 {
+			t.Errorf("on %s, four more adds take only %d bootstraps", long.Params, long.Bootstraps-short.Bootstraps)
+		}
+	}
+}
+
+func TestBadChoicesAreNamed(t *testing.T) {
+	for flag, want := range map[string]string{
+		"--params=fast": `"fast"`, "--params=": `""`, "--params=precise,precise": "at most once", "--only=nosuch": `"nosuch"`, "--skip=bit": "--skip",
+	} {
+		if _, err := bench(t, "arith", "--clear", flag); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", flag, err, want)
+		}
+	}
+}
+
+func TestReportPutsSetsSideBySide(t *testing.T) {
+	dir, r := t.TempDir(), results{Params: "default,precise", Rows: []row{
+		{Suite: "gates", Name: "a", Params: "default", Method: measured, Seconds: 6},
+		{Suite: "gates", Name: "b", Params: "default", Method: measured, Seconds: 1, Bootstraps: 100, Repeated: true},
+		{Suite: "gates", Name: "a", Params: "precise", Method: measured, Seconds: 2},
+		{Suite: "gates", Name: "b", Params: "precise", Method: measured, Seconds: 1, Bootstraps: 125, Repeated: true},
+	}}
+	r.compareSets()
+	if err := r.writeReport(dir); err != nil {
+		t.Fatal(err)
+	}
+	page, err := os.ReadFile(filepath.Join(dir, "index.html"))
+	text := strings.Join(strings.Fields(regexp.MustCompile(`<[^>]*>`).ReplaceAllString(string(page), " ")), " ")
+	for _, want := range []string{"a 6.00 s 2.00 s 3.00 times default", "b 100 10.0 ms each 125 8.0 ms each 1.25 times default"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("the page lacks %q (error %v)", want, err)
+		}
 	}
 }
 
@@ -109,9 +190,9 @@ func TestOnlyAFirstRowWithoutNumbersIsAHeader(t *testing.T) {
 
 func TestNamesStayTextInTheReport(t *testing.T) {
 	const name = "</svg></td><script>"
-	dir, r := t.TempDir(), results{Hardware: name, Notes: []string{name}, Rows: []row{
-		{Suite: "gates", Name: name, Method: measured, Seconds: 1, Depth: 2, Widths: []int{1, 2}, Baseline: name, Speedup: 1},
-		{Suite: "gates", Name: name, Method: measured, Seconds: 1, Series: name, Count: 1, Speedup: 1},
+	dir, r := t.TempDir(), results{Hardware: name, Params: name, Notes: []string{name}, Rows: []row{
+		{Suite: "gates", Name: name, Params: name, Method: measured, Seconds: 1, Depth: 2, Widths: []int{1, 2}, Baseline: name, Speedup: 1},
+		{Suite: "gates", Name: name, Params: name, Method: measured, Seconds: 1, Series: name, Count: 1, Speedup: 1},
 	}}
 	if err := r.writeReport(dir); err != nil {
 		t.Fatal(err)

@@ -53,9 +53,18 @@ func product[T element](a, b [][]T) [][]T {
 	})
 }
 
-func dotProduct(h *harness, n int) *workload {
+func dotProduct(h *harness, n int) *workload { return dotOf(vector[int16](h, n), vector[int16](h, n)) }
+
+func dotOf(x, y []int16) *workload {
+	return blasWorkload[int16](fmt.Sprint("dot product of ", len(x)), "dot", len(x), object{"x": x, "y": y}, object{"return": inner(x, y)})
+}
+
+// computedDotProduct is dotProduct on the results of an earlier job.
+func computedDotProduct(h *harness, n int) *workload {
 	x, y := vector[int16](h, n), vector[int16](h, n)
-	return blasWorkload[int16](fmt.Sprint("dot product of ", n), "dot", n, object{"x": x, "y": y}, object{"return": inner(x, y)})
+	w := dotOf(list(n, func(i int) int16 { return x[i] + y[i] }), list(n, func(i int) int16 { return x[i] - y[i] }))
+	w.takeResultsOf(blasWorkload[int16]("", "mix", n, object{"x": x, "y": y}, nil))
+	return w
 }
 
 func matrixVector(h *harness, rows, n int) *workload {

@@ -105,7 +105,7 @@ func timeCosts(h *harness, set string, plain, precise *costParty) error {
 		if err := r.check(); err != nil {
 			return err
 		}
-		row := row{Name: set + ", costs: " + r.name, Method: measured, Seconds: median(r.seconds)}
+		row := row{Name: set + ", costs: " + r.name, Params: r.party.key.Params().Literal().Name, Method: measured, Seconds: median(r.seconds)}
 		if r.list[0].Op.Bootstrapped() {
 			row.Bootstraps = r.count
 		}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,7 +11,6 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
-	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // A truth is an opcode with its function of five bits, the first operand lowest.
@@ -46,7 +44,7 @@ var (
 func gatesSuite(h *harness) error {
 	width := pick(h, 256, 4096)
 	if !h.clear {
-		h.expect(float64(11*width)*h.wide + kernelSeconds(h))
+		h.expect(float64(11*width)*h.gateCost()*h.wide + kernelSeconds(h))
 	}
 	for _, t := range truths {
 		w, err := h.wave(t, width)
@@ -64,7 +62,7 @@ func gatesSuite(h *harness) error {
 	if h.clear {
 		return nil
 	}
-	if err := kernelRows(h); err != nil {
+	if err := kernelRows(h); err != nil || !h.onLastSet() {
 		return err
 	}
 	return costRows(h)
@@ -137,8 +135,6 @@ func (h *harness) timeWave(engine *arctyrex.Engine, width int) (float64, error) 
 	r, err := h.measure(engine, w)
 	return r.Seconds / float64(width), err
 }
-
-func (h *harness) gateParams() gates.Params { return cmp.Or(opaque.Get(&h.params), gates.Default()) }
 
 // reread moves a value between the library's types and those below it, through its file format.
 func reread[T any](write func(io.Writer) error, read func(io.Reader) (T, error)) (v T, err error) {

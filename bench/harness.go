@@ -1,12 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/arctyrex/arctyrex"
@@ -21,14 +26,13 @@ type harness struct {
 
 	mapping          string
 	paperSize, clear bool
-	params           arctyrex.Params
-	data, only       string
+	data             string
+	only, skip       []string
 
-	secret *arctyrex.SecretKey
-	key    *arctyrex.EvalKey
+	sets   []keySet
+	keySet // the one in use
 	engine *arctyrex.Engine
-	// Seconds for a bootstrap in a wide wave and for one alone, for estimates.
-	wide, alone float64
+	lanes  int
 
 	suite   string
 	rng     *rand.Rand
@@ -37,29 +41,44 @@ type harness struct {
 
 func (h *harness) runSuites(chosen []suite) error {
 	if !h.clear {
-		h.rng = seeded()
 		if err := h.start(); err != nil {
 			return err
 		}
 		defer h.engine.Close()
 	}
 	for _, s := range chosen {
-		h.suite, h.rng = s.name, seeded()
-		if err := s.run(h); err != nil {
-			return fmt.Errorf("%s: %w", s.name, err)
+		for i := range h.sets {
+			if err := h.runSuite(s, &h.sets[i]); err != nil {
+				return fmt.Errorf("%s on %s: %w", s.name, h.params.Name(), err)
+			}
 		}
 	}
-	if len(h.results.Rows) == 0 && h.only != "" {
-		return fmt.Errorf("no workload's name contains %q", h.only)
+	if len(h.results.Rows) == 0 && h.skip != nil {
+		return errors.New("--skip leaves no workload")
 	}
+	if len(h.results.Rows) == 0 && h.only != nil {
+		quoted := list(len(h.only), func(i int) string { return strconv.Quote(h.only[i]) })
+		return fmt.Errorf("no workload's name contains %s on %s", strings.Join(quoted, " or "), h.results.Params)
+	}
+	h.results.compareSets()
 	return nil
 }
 
-// seeded gives a suite the same data whichever others run.
+func (h *harness) runSuite(s suite, set *keySet) error {
+	h.suite, h.rng, h.keySet = s.name, seeded(), *set
+	if !h.clear {
+		if err := h.calibrate(); err != nil {
+			return err
+		}
+	}
+	h.rng, *set = seeded(), h.keySet
+	return s.run(h)
+}
+
+// seeded gives a suite the same data on each set, whichever others run.
 func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
 
-// start makes the keys and the engine, and times two small circuits, so that
-// suites can say how long they will take and none pays for expanding the key.
+// start makes the keys and the engine.
 func (h *harness) start() error {
 	config, err := h.flags.Config()
 	if err != nil {
@@ -77,20 +96,11 @@ func (h *harness) start() error {
 		hardware = append(hardware, fmt.Sprint(len(config.Workers), " workers"))
 	}
 	h.results.Hardware = strings.Join(hardware, "; ")
-	h.secret, h.key = arctyrex.GenerateKeys(h.params)
-	if h.engine, err = arctyrex.NewEngine(config); err != nil {
-		return err
+	for i, s := range h.sets {
+		h.sets[i].secret, h.sets[i].key = arctyrex.GenerateKeys(s.params)
 	}
-	width := 32 * (lanes + len(config.Workers))
-	if _, err = h.timeWave(h.engine, width); err == nil {
-		h.alone, err = h.timeWave(h.engine, 1)
-	}
-	if err == nil {
-		h.wide, err = h.timeWave(h.engine, width)
-	}
-	if err != nil {
-		h.engine.Close()
-	}
+	h.lanes = lanes + len(config.Workers)
+	h.engine, err = arctyrex.NewEngine(config)
 	return err
 }
 
@@ -102,39 +112,54 @@ func pick[T any](h *harness, quick, paper T) T {
 	return quick
 }
 
-func (h *harness) wants(name string) bool { return strings.Contains(name, h.only) }
+func (h *harness) wants(name string) bool {
+	matches := func(text string) bool { return strings.Contains(name, text) }
+	return (h.only == nil || slices.ContainsFunc(h.only, matches)) && !slices.ContainsFunc(h.skip, matches)
+}
 
 func (h *harness) say(format string, args ...any) { fmt.Fprintf(h.log, format+"\n", args...) }
 
-// note keeps a remark that belongs with the results.
+// note keeps a remark that belongs with the results, once if each set makes it.
 func (h *harness) note(format string, args ...any) {
-	h.results.Notes = append(h.results.Notes, h.suite+": "+fmt.Sprintf(format, args...))
+	if note := h.suite + ": " + fmt.Sprintf(format, args...); !slices.Contains(h.results.Notes, note) {
+		h.results.Notes = append(h.results.Notes, note)
+	}
 }
 
-func (h *harness) expect(seconds float64) {
-	h.say("%s: expect about %v", h.suite, time.Duration(max(1, seconds))*time.Second)
+func (h *harness) expect(seconds float64) { h.expectOn(h.params.Name(), seconds) }
+
+func (h *harness) expectOn(sets string, seconds float64) {
+	h.say("%s on %s: expect about %v", h.suite, sets, time.Duration(max(1, seconds))*time.Second)
 }
 
-// estimate returns the seconds that the engine should take for a circuit.
-func (h *harness) estimate(c *arctyrex.CircuitInfo) float64 {
-	return max(float64(c.Bootstraps)*h.wide, float64(c.Depth)*h.alone)
-}
-
+// add keeps a row, which is of the set in use unless it names another.
 func (h *harness) add(r row) {
-	r.Suite = h.suite
+	r.Suite, r.Params = h.suite, cmp.Or(r.Params, h.params.Name())
 	h.results.Rows = append(h.results.Rows, r)
-	h.say("  %s: %s", r.Name, r.Time())
+	h.say("  %s, on %s: %s", r.Name, r.Params, r.Time())
 }
 
-// eval returns a job's result and its seconds.
-func (h *harness) eval(engine *arctyrex.Engine, c *arctyrex.Circuit, inputs ...arctyrex.Input) (*arctyrex.Ciphertext, float64, error) {
-	job := arctyrex.Job{Circuit: c, Key: h.key, Inputs: inputs, MaxMemory: h.flags.MaxMemory}
+// An outcome is a job's result, with its seconds and the cost that the engine reported, in whole bootstraps of the default set.
+type outcome struct {
+	result  *arctyrex.Ciphertext
+	seconds float64
+	cost    int
+}
+
+func (h *harness) eval(engine *arctyrex.Engine, c *arctyrex.Circuit, inputs ...arctyrex.Input) (o outcome, err error) {
+	show := func(int, int) {}
 	if cli.IsTerminal(os.Stderr) {
 		bar := &cli.ProgressBar{}
 		defer bar.Close()
-		job.Progress = bar.Update
+		show = bar.Update
 	}
+	var cost atomic.Int64
+	job := arctyrex.Job{Circuit: c, Key: h.key, Inputs: inputs, MaxMemory: h.flags.MaxMemory, Progress: func(done, total int) {
+		cost.Store(int64(total))
+		show(done, total)
+	}}
 	start := time.Now()
-	result, err := engine.Eval(h.ctx, job)
-	return result, time.Since(start).Seconds(), err
+	o.result, err = engine.Eval(h.ctx, job)
+	o.seconds, o.cost = time.Since(start).Seconds(), int(cost.Load())
+	return o, err
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -59,7 +60,11 @@ func doublings(limit int) (counts []int) {
 func kernelPeriod(h *harness) time.Duration { return pick(h, time.Second, 5*time.Second) }
 
 func kernelSeconds(h *harness) float64 {
-	return 1.5 * kernelPeriod(h).Seconds() * float64(len(kernelRuns(h))+4*len(costSets(h)))
+	periods := len(kernelRuns(h))
+	if h.onLastSet() {
+		periods += 4 * len(costSets(h))
+	}
+	return 1.5 * kernelPeriod(h).Seconds() * float64(periods)
 }
 
 func kernelRows(h *harness) error {
@@ -115,6 +120,6 @@ func timeKernel(h *harness, k kernelRun, secret *gates.SecretKey, evaluator *gat
 	if err != nil || !slices.Equal(got, bits) {
 		return errors.Join(fmt.Errorf("%v: wrong result", k), err)
 	}
-	h.add(row{Name: k.String(), Method: measured, Bootstraps: count, Seconds: seconds})
+	h.add(row{Name: k.String(), Method: measured, Bootstraps: count, Cost: math.Round(float64(count) * h.gateCost()), Seconds: seconds, Repeated: true})
 	return nil
 }

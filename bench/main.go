@@ -15,8 +15,6 @@ import (
 	"text/tabwriter"
 
 	"github.com/spf13/pflag"
-
-	"github.com/arctyrex/arctyrex"
 )
 
 type suite struct {
@@ -26,14 +24,14 @@ type suite struct {
 
 var suites = []suite{
 	{"gates", "each opcode; ms per bootstrap by batch size, threads and instruction set; the cost of each operation of precise", gatesSuite},
-	{"arith", "32-bit add, multiply and compare", arithSuite},
+	{"arith", "32-bit add, multiply and compare, of fresh operands and of earlier results", arithSuite},
 	{"blas", "dot product, matrix-vector product, GEMM and vector add", blasSuite},
 	{"logreg", "logistic regression on four features, and its accuracy on Iris", logregSuite},
 	{"mnist", "the FHE-DiNN network, with weights in the clear and encrypted", mnistSuite},
 	{"pir", "private retrieval from encrypted keys and values", pirSuite},
 	{"transcipher", "Simon-128/128 and Speck-128/128 decryption", transcipherSuite},
 	{"scaling", "threads, workers and a pool, measured; 64 pool workers, simulated; 1 to 8 GPUs, projected", scalingSuite},
-	{"peers", "side by side with TFHE-rs (needs cargo) and with the classic mapping", peersSuite},
+	{"peers", "side by side with TFHE-rs (needs cargo) and with the classic mapping, on fresh and computed operands", peersSuite},
 }
 
 var errUsage = errors.New("wrong usage")
@@ -59,11 +57,12 @@ func main() {
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	h := &harness{ctx: ctx, log: stderr}
 	flags := pflag.NewFlagSet("bench", pflag.ContinueOnError)
-	size := flags.String("size", "quick", "quick, about a minute a suite, or paper")
-	params := flags.String("params", "default", "the parameter set: default, precise or paper")
+	size := flags.String("size", "quick", "quick, about a minute a suite and set, or paper")
+	params := flags.String("params", "default,precise", "the parameter `SETS`, separated by commas: default, precise or paper")
 	flags.StringVar(&h.mapping, "mapping", "default", "default, or classic for the paper's two-input gates")
 	flags.StringVar(&h.data, "data", "", "read real data from `DIR`, which holds iris/ and dinn/ or is one of them")
-	flags.StringVar(&h.only, "only", "", "run only the workloads whose name contains `TEXT`")
+	flags.StringArrayVar(&h.only, "only", nil, "run only the workloads whose name contains `TEXT`; may be repeated")
+	flags.StringArrayVar(&h.skip, "skip", nil, "leave out the workloads whose name contains `TEXT`; may be repeated")
 	flags.BoolVar(&h.clear, "clear", false, "simulate the circuits in the clear, and time nothing")
 	asJSON := flags.Bool("json", false, "print JSON")
 	report := flags.String("report", "", "write a page of times, speed-ups and topologies to `DIR`")
@@ -75,15 +74,17 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return fmt.Errorf("%w: %w", errUsage, err)
 	}
 	h.paperSize = *size == "paper"
-	switch *params {
-	case "precise":
-		h.params = arctyrex.PreciseParams()
-	case "paper":
-		h.params = arctyrex.PaperParams()
-		h.say("warning: %s", h.params.Warning())
+	if !h.paperSize && *size != "quick" || h.mapping != "classic" && h.mapping != "default" {
+		return fmt.Errorf("%w: --size is quick or paper, --mapping default or classic", errUsage)
 	}
-	if !h.paperSize && *size != "quick" || h.mapping != "classic" && h.mapping != "default" || *params != h.params.Name() {
-		return fmt.Errorf("%w: --size is quick or paper, --params default, precise or paper, --mapping default or classic", errUsage)
+	var err error
+	if h.sets, err = parseSets(*params); err != nil {
+		return err
+	}
+	for _, set := range h.sets {
+		if warning := set.params.Warning(); warning != "" {
+			h.say("warning: %s", warning)
+		}
 	}
 	chosen, err := chooseSuites(flags.Args())
 	if err != nil {

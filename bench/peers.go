@@ -9,109 +9,236 @@ import (
 	"strings"
 	"time"
 
+	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/bench/internal/peer"
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+// peerParams is the set of a row of TFHE-rs's integer API, which runs on that library's default parameters.
+const peerParams = "tfhe-rs"
+
+const (
+	integerRival = "TFHE-rs integer"
+	booleanRival = "TFHE-rs Boolean"
+	classicRival = "the classic mapping"
 )
 
 // A contest is one of our workloads, with the peer's way to do the same.
 type contest struct {
-	*workload
-	api  string
-	runs int // each side's best counts
-	time func(*peer.Harness, peer.Options) (time.Duration, error)
+	ours    []*workload // for each set
+	classic *workload   // or nil
+	job     peer.Job    // without an operation for Boolean gates
+	runs    int         // each side's best counts
 }
 
-func contests(h *harness) ([]contest, error) {
-	width, length := pick(h, 512, 4096), pick(h, 4, 16)
+// contestsOn returns the contests, with the workloads of the current set.
+func contestsOn(h *harness) ([]contest, error) {
+	h.rng = seeded()
+	width, length, steps, products := pick(h, 512, 4096), pick(h, 4, 16), pick(h, 16, 64), pick(h, 8, 32)
 	wave, err := h.wave(nand, width)
-	all := []contest{{wave, "Boolean", 3, func(p *peer.Harness, o peer.Options) (time.Duration, error) {
-		return p.Gates(h.ctx, h.gateParams(), width, o)
-	}}}
-	operations := []peer.Operation{peer.Add32, peer.Multiply32, peer.Less32, peer.Dot16}
-	for i, w := range append(arithWorkloads(h), dotProduct(h, length)) {
-		all = append(all, contest{w, "integer", []int{3, 1, 3, 1}[i], func(p *peer.Harness, o peer.Options) (time.Duration, error) {
-			return p.Integer(h.ctx, operations[i], length, o)
-		}})
-		err = errors.Join(err, h.compile(w))
-	}
-	return slices.DeleteFunc(all, func(c contest) bool { return !h.wants(c.name) }), err
-}
-
-// peersSuite compares on the CPU alone, with as many threads on each side.
-func peersSuite(h *harness) error {
-	if h.clear {
-		h.note("nothing to compare in the clear")
-		return nil
-	}
-	threads := runtime.GOMAXPROCS(0)
-	if count, ok := strings.CutPrefix(h.flags.Devices, "cpu:"); ok {
-		if n, err := strconv.Atoi(count); err == nil {
-			threads = n
+	var all []contest
+	enter := func(w *workload, operation peer.Operation, length, runs int) {
+		if h.wants(w.name) {
+			all = append(all, contest{ours: []*workload{w}, job: peer.Job{Operation: operation, Computed: w.earlier != nil, Length: length}, runs: runs})
 		}
 	}
-	all, err := contests(h)
-	if err != nil {
+	enter(wave, "", width, 3)
+	fresh, computed := arithWorkloads(h), computedOperations(h)
+	enter(fresh[0], peer.Add32, 0, 3)
+	enter(computed[0], peer.Add32, 0, 3)
+	enter(chain(h, "add", steps, func(a, b uint32) uint32 { return a + b }), peer.AddChain, steps, 1)
+	enter(fresh[2], peer.Less32, 0, 3)
+	enter(computed[2], peer.Less32, 0, 3)
+	enter(chain(h, "minimum", steps, func(a, b uint32) uint32 { return min(a, b) }), peer.MinimumChain, steps, 1)
+	enter(fresh[1], peer.Multiply32, 0, 1)
+	enter(computed[1], peer.Multiply32, 0, 1)
+	enter(chain(h, "multiply", products, func(a, b uint32) uint32 { return a * b }), peer.MultiplyChain, products, 1)
+	enter(dotProduct(h, length), peer.Dot16, length, 1)
+	enter(computedDotProduct(h, length), peer.Dot16, length, 1)
+	return all, err
+}
+
+// contests compiles every contest for every set, and estimates the seconds that they take.
+func contests(h *harness) (all []contest, seconds float64, err error) {
+	for s := range h.sets {
+		h.keySet = h.sets[s]
+		these, err := contestsOn(h)
+		if err != nil {
+			return nil, 0, err
+		}
+		for i, c := range these {
+			w := c.ours[0]
+			if s == 0 {
+				all = append(all, c)
+			} else {
+				all[i].ours = append(all[i].ours, w)
+			}
+			if w.file != "" { // plain gates have no source
+				if err := h.compile(w); err != nil {
+					return nil, 0, err
+				}
+			}
+			seconds += float64(c.runs) * h.estimate(w)
+			if &h.sets[s] != h.plainSet() {
+				continue
+			}
+			const peersShare = 4 // it takes about this many times as long as we do
+			seconds += peersShare * float64(c.runs) * h.estimate(w)
+			// The classic mapping takes the same time on any operands.
+			if w.file != "" && w.earlier == nil {
+				classic := *w
+				classic.mapping, all[i].classic = "classic", &classic
+				if err := h.compile(&classic); err != nil {
+					return nil, 0, err
+				}
+				seconds += float64(c.runs) * h.estimate(&classic)
+			}
+		}
+	}
+	return all, seconds, nil
+}
+
+// A match holds what all contests share. Each runs on the CPU alone, with as many threads on each side.
+type match struct {
+	*harness
+	engine  *arctyrex.Engine
+	rival   *peer.Harness // or nil
+	threads int
+}
+
+// peersSuite runs each contest on every set and on the peer before it starts the next,
+// so that the times of a ratio are taken close together.
+func peersSuite(h *harness) error {
+	if !h.onLastSet() {
+		return nil
+	}
+	all, seconds, err := contests(h)
+	if err != nil || len(all) == 0 {
 		return err
 	}
+	m := match{harness: h, threads: runtime.GOMAXPROCS(0)}
+	if h.clear {
+		h.note("nothing to compare in the clear")
+		return m.runAll(all)
+	}
+	if count, ok := strings.CutPrefix(h.flags.Devices, "cpu:"); ok {
+		if n, err := strconv.Atoi(count); err == nil {
+			m.threads = n
+		}
+	}
 	h.say("peers: building TFHE-rs takes some twenty minutes of one core the first time")
-	rival, err := peer.Build(h.ctx, h.log)
-	if errors.Is(err, peer.ErrUnavailable) {
-		h.note("compared with the classic mapping alone, since %v", err)
+	if m.rival, err = peer.Build(h.ctx, h.log); errors.Is(err, peer.ErrUnavailable) {
+		h.note("not compared with TFHE-rs, since %v", err)
 	} else if err != nil {
 		return err
 	}
-	seconds := 0.0
-	for _, c := range all {
-		const othersShare = 8 // the peer and the classic mapping each take some three or four times as long as we do
-		seconds += othersShare * float64(c.runs) * h.estimate(c.circuit.Info())
+	if m.engine, err = arctyrex.NewEngine(onThreads(m.threads)); err != nil {
+		return err
 	}
-	h.expect(seconds)
-	for _, c := range all {
-		if err := c.run(h, rival, threads); err != nil {
-			return err
-		}
+	defer m.engine.Close()
+	if h.plainSet() != nil { // without one, there is no guess at the peer's time
+		h.expectOn(h.results.Params, seconds)
 	}
-	if rival == nil {
-		return nil
+	if err := m.runAll(all); err != nil || m.rival == nil {
+		return err
 	}
-	agreed, err := rival.CrossCheck(h.ctx, h.gateParams())
-	h.note("TFHE-rs %s on %d threads: Boolean gates on our parameters, integers at its defaults", rival.Version, threads)
+	agreed, err := m.rival.CrossCheck(h.ctx, m.booleanParams())
+	h.note("TFHE-rs %s on %d threads: Boolean gates on our %s parameters, integers at its defaults", m.rival.Version, m.threads, m.booleanParams().Literal().Name)
 	h.note("with one secret key, each side decrypted the other's ciphertexts: %d agreed", agreed)
 	return err
 }
 
-func (c contest) run(h *harness, rival *peer.Harness, threads int) error {
-	ours, err := h.measureOn(onThreads(threads), c.workload, c.runs)
+// booleanParams are those of TFHE-rs's Boolean API, which cannot hold a scaled set.
+func (m match) booleanParams() gates.Params {
+	if set := m.plainSet(); set != nil {
+		return set.gateParams()
+	}
+	return gates.Default()
+}
+
+func (m match) runAll(all []contest) error {
+	for _, c := range all {
+		if err := m.run(c); err != nil {
+			return err
+		}
+	}
+	if slices.ContainsFunc(all, func(c contest) bool { return c.job.Computed }) {
+		m.note("operands are fresh, except in chains and in rows of earlier results, whose times and costs include lifting or refreshing both operands")
+	}
+	return nil
+}
+
+func (m match) run(c contest) error {
+	ours := make([]row, len(c.ours))
+	for i, w := range c.ours {
+		var err error
+		if ours[i], err = m.best(m.sets[i], w, c.runs); err != nil {
+			return err
+		}
+	}
+	baselines, err := m.baselines(c)
 	if err != nil {
 		return err
 	}
-	compare := func(theirs row, baseline string) {
-		theirs.Name, theirs.Widths = fmt.Sprintf("%s: %s", c.name, baseline), nil
-		h.add(theirs)
-		if ours.Seconds > theirs.Seconds {
-			h.note("we lose to %s on %s", baseline, c.name)
+	if baselines == nil {
+		for _, r := range ours {
+			m.add(r)
 		}
-		ours.Speedup, ours.Baseline = theirs.Seconds/ours.Seconds, baseline
-		h.add(ours)
-		ours.Widths = nil
 	}
-	if rival != nil {
-		took, err := c.time(rival, peer.Options{Threads: threads, Runs: c.runs})
+	for _, theirs := range baselines {
+		theirs.Name, theirs.Steps, theirs.Widths = fmt.Sprintf("%s: %s", ours[0].Name, theirs.Rival), ours[0].Steps, nil
+		m.add(theirs)
+		for i, r := range ours {
+			if r.Seconds > theirs.Seconds {
+				m.note("on %s, we lose to %s on %s", r.Params, theirs.Rival, r.Name)
+			}
+			r.Speedup, r.Baseline = theirs.Seconds/r.Seconds, theirs.Rival
+			m.add(r)
+			ours[i].Widths = nil
+		}
+	}
+	return nil
+}
+
+// baselines times the peer and the classic mapping.
+func (m match) baselines(c contest) (rows []row, err error) {
+	if m.rival != nil {
+		var took time.Duration
+		r, options := row{Method: measured, Rival: integerRival, Params: peerParams}, peer.Options{Threads: m.threads, Runs: c.runs}
+		if c.job.Operation == "" {
+			r.Rival, r.Params = booleanRival, m.booleanParams().Literal().Name
+			took, err = m.rival.Gates(m.ctx, m.booleanParams(), c.job.Length, options)
+		} else {
+			took, err = m.rival.Integer(m.ctx, c.job, options)
+		}
+		r.Seconds = took.Seconds()
+		rows = append(rows, r)
+	}
+	if c.classic == nil || m.clear || err != nil {
+		return rows, err
+	}
+	r, err := m.best(*m.plainSet(), c.classic, c.runs)
+	r.Rival = classicRival
+	return append(rows, r), err
+}
+
+// best returns the fastest of some runs on a set.
+func (m match) best(set keySet, w *workload, runs int) (best row, err error) {
+	m.keySet = set
+	if m.clear {
+		return m.measure(nil, w)
+	}
+	if _, err := m.timeWave(m.engine, 8*m.threads); err != nil { // so that the key is loaded
+		return best, err
+	}
+	for run := range runs {
+		r, err := m.measure(m.engine, w)
 		if err != nil {
-			return err
+			return best, err
 		}
-		compare(row{Method: measured, Seconds: took.Seconds()}, "TFHE-rs "+c.api)
+		if run == 0 || r.Seconds < best.Seconds {
+			best = r
+		}
 	}
-	if c.file == "" {
-		return nil // plain gates have no mapping
-	}
-	classic := *c.workload
-	classic.mapping = "classic"
-	if err := h.compile(&classic); err != nil {
-		return err
-	}
-	theirs, err := h.measureOn(onThreads(threads), &classic, c.runs)
-	if err == nil {
-		compare(theirs, "the classic mapping")
-	}
-	return err
+	return best, nil
 }

@@ -6,7 +6,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/actors"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
@@ -53,7 +52,7 @@ func projectGPUs(h *harness, w *workload) error {
 			single = cmp.Or(single, seconds)
 			h.add(row{
 				Name: fmt.Sprintf("%s, model GPUs with %s: %d", w.name, order, count), Method: projected,
-				Bootstraps: info.Bootstraps, Depth: info.Depth, Seconds: seconds,
+				Bootstraps: info.Bootstraps, Cost: info.Cost, Depth: info.Depth, Seconds: seconds,
 				Series: "GPUs, " + order, Count: count, Speedup: single / seconds, Baseline: "one model GPU",
 			})
 		}
@@ -70,22 +69,12 @@ var a100 = gpuplan.Card{
 }
 
 // projectKernels projects a workload onto one A100 from the operations and bytes of our own kernels.
-func projectKernels(h *harness, w workload) error {
-	defer func(chosen arctyrex.Params) { h.params = chosen }(h.params)
-	for _, h.params = range []arctyrex.Params{{}, arctyrex.PreciseParams()} {
-		w.mapping = "default"
-		if err := h.compile(&w); err != nil {
-			return err
-		}
-		circuit, info := opaque.Get(w.circuit), w.circuit.Info()
-		total, alone := a100.CircuitSeconds(circuit.Params, circuit.Gates)
-		h.add(row{
-			Name: fmt.Sprintf("%s, one A100 from operations and bytes: %s", w.name, h.params.Name()), Method: projected,
-			Bootstraps: info.Bootstraps, Depth: info.Depth, Seconds: total + float64(info.Depth)*alone,
-		})
-	}
+func projectKernels(h *harness, w *workload) {
+	circuit, r := opaque.Get(w.circuit), h.count(w, nil)
+	total, alone := a100.CircuitSeconds(circuit.Params, circuit.Gates)
+	r.Name, r.Method, r.Seconds, r.Widths = w.name+", one A100 from operations and bytes", projected, total+float64(r.Depth)*alone, nil
+	h.add(r)
 	h.note("A100 rows are a projection, not a measurement: docs/gpu.md gives the counts and the assumed rates")
-	return nil
 }
 
 // schedulingSeconds is what a run costs when its gates cost nothing.

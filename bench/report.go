@@ -1,9 +1,9 @@
 package main
 
 import (
+	"cmp"
 	_ "embed"
 	"errors"
-	"fmt"
 	"html/template"
 	"io"
 	"path/filepath"
@@ -17,9 +17,8 @@ import (
 //go:embed report.html
 var reportPage string
 
-// A gallery is a titled group of pictures. It keeps the first error in drawing them.
+// A gallery is a group of pictures. It keeps the first error in drawing them.
 type gallery struct {
-	Title    string
 	Pictures []template.HTML
 	err      error
 }
@@ -33,46 +32,127 @@ func (g *gallery) draw(picture func(io.Writer) error) {
 	}
 }
 
-// writeReport writes index.html, one page that needs no other file.
-func (r results) writeReport(dir string) error {
-	times, speedups, topologies := &gallery{Title: "Times"}, &gallery{Title: "Speed-ups"}, &gallery{Title: "Topologies"}
-	for _, suite := range suites {
-		rows := slices.DeleteFunc(slices.Clone(r.Rows), func(r row) bool { return r.Suite != suite.name })
-		var seconds, ratios []plot.Bar
-		for _, row := range rows {
-			if row.Method == measured {
-				seconds = append(seconds, plot.Bar{Label: row.Name, Value: row.Seconds})
-			}
-			if row.Baseline != "" && row.Series == "" {
-				ratios = append(ratios, plot.Bar{Label: row.Name + " / " + row.Baseline, Value: row.Speedup})
-			}
-			if row.Depth > 1 && row.Widths != nil {
-				topologies.draw(func(w io.Writer) error { return plot.Widths(w, row.Name, row.Widths) })
-			}
-		}
-		if seconds != nil {
-			times.draw(func(w io.Writer) error { return plot.Bars(w, suite.name, "seconds", seconds) })
-		}
-		if ratios != nil {
-			speedups.draw(func(w io.Writer) error { return plot.Bars(w, suite.name, "times as fast", ratios) })
-		}
-		for _, method := range []string{measured, projected} {
-			if lines := seriesOf(rows, method); lines != nil {
-				speedups.draw(func(w io.Writer) error {
-					return plot.Lines(w, fmt.Sprintf("%s, %s", suite.name, method), "count", "speed-up", lines)
-				})
-			}
+// A section is a suite's part of the page.
+type section struct {
+	Suite              string
+	Lines              []line
+	Charts, Topologies gallery
+
+	groups []string // the sets and then the rivals, so that each keeps its colour
+}
+
+// A line has one workload on each set, side by side. TFHE-rs's own parameters take the first place.
+type line struct {
+	Name  string
+	Rival bool
+	Sets  []cell
+}
+
+// A cell is a workload on one set. It has a ratio to each of its baselines.
+type cell struct {
+	Counts []string
+	Time   string
+	Ratios []string
+}
+
+// sets lists those that were asked for, and any other of ours that a row brought along.
+func (r results) sets() []string {
+	sets := strings.Split(r.Params, ",")
+	for _, row := range r.Rows {
+		if row.Params != peerParams && !slices.Contains(sets, row.Params) {
+			sets = append(sets, row.Params)
 		}
 	}
-	if err := errors.Join(times.err, speedups.err, topologies.err); err != nil {
-		return err
+	return sets
+}
+
+func newLine(rows []row, sets []string) line {
+	l := line{Name: rows[0].Name, Rival: rows[0].Rival != "", Sets: list(len(sets), func(int) cell { return cell{Counts: row{}.Counts()} })}
+	for _, row := range rows {
+		c := &l.Sets[max(0, slices.Index(sets, row.Params))]
+		c.Counts, c.Time = row.Counts(), row.Time()
+		if row.Repeated {
+			c.Time = duration(row.pace()) + " each"
+		}
+		if row.Baseline != "" {
+			c.Ratios = append(c.Ratios, row.ratio())
+		}
+	}
+	return l
+}
+
+// chart draws bars for the rows whose value is positive. Each set or rival has a colour.
+func (s *section) chart(rows []row, title, unit string, value func(row) (label string, v float64)) {
+	var bars []plot.Bar
+	for _, row := range rows {
+		label, v := value(row)
+		bar := plot.Bar{Label: strings.TrimSuffix(label, ": "+row.Rival), Group: cmp.Or(row.Rival, row.Params), Value: v}
+		if v > 0 && !slices.Contains(bars, bar) {
+			bars = append(bars, bar)
+		}
+	}
+	if bars != nil {
+		s.Charts.draw(func(w io.Writer) error { return plot.Bars(w, title, unit, s.groups, bars) })
+	}
+}
+
+func (s *section) draw(rows []row) {
+	only := func(keep func(row) bool) []row {
+		return slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !keep(r) })
+	}
+	s.chart(only(func(r row) bool { return r.Method == measured && !r.Repeated }), "Time", "seconds", func(r row) (string, float64) {
+		if r.Steps > 0 {
+			return strings.TrimSuffix(r.Name, ": "+r.Rival) + ", a step", r.Seconds / float64(r.Steps)
+		}
+		return r.Name, r.Seconds
+	})
+	s.chart(only(func(r row) bool { return r.Repeated }), "A bootstrap", "ms", func(r row) (string, float64) { return r.Name, 1000 * r.pace() })
+	s.chart(only(func(r row) bool { return r.Method == simulated }), "Cost", "bootstraps of default", func(r row) (string, float64) { return r.Name, r.Cost })
+	var baselines []string
+	for _, own := range rows {
+		if own.Baseline != "" && own.Series == "" && !slices.Contains(baselines, own.Baseline) {
+			baselines = append(baselines, own.Baseline)
+			s.chart(only(func(r row) bool { return r.Baseline == own.Baseline && r.Series == "" }), "Against "+own.Baseline, "times as fast",
+				func(r row) (string, float64) { return r.Name, r.Speedup })
+		}
+		if own.Depth > 1 && own.Widths != nil {
+			s.Topologies.draw(func(w io.Writer) error { return plot.Widths(w, own.Name+", on "+own.Params, own.Widths) })
+		}
+	}
+	for _, method := range []string{measured, projected} {
+		if lines := seriesOf(rows, method); lines != nil {
+			s.Charts.draw(func(w io.Writer) error { return plot.Lines(w, "Speed-up, "+method, "count", "speed-up", lines) })
+		}
+	}
+}
+
+// writeReport writes index.html, one page that needs no other file.
+func (r results) writeReport(dir string) error {
+	var sections []*section
+	sets, workloads := r.sets(), r.byWorkload()
+	for _, suite := range suites {
+		s := &section{Suite: suite.name, groups: append(slices.Clone(sets), integerRival, classicRival, booleanRival)}
+		var rows []row
+		for _, group := range workloads {
+			if group[0].Suite == suite.name {
+				s.Lines, rows = append(s.Lines, newLine(group, sets)), append(rows, group...)
+			}
+		}
+		if rows == nil {
+			continue
+		}
+		s.draw(rows)
+		if err := errors.Join(s.Charts.err, s.Topologies.err); err != nil {
+			return err
+		}
+		sections = append(sections, s)
 	}
 	page, err := template.New("report").Parse(reportPage)
 	if err != nil {
 		return err
 	}
 	return atomicfile.Write(filepath.Join(dir, "index.html"), 0o666, func(w io.Writer) error {
-		return page.Execute(w, object{"Results": r, "Headings": headings, "Galleries": []*gallery{times, speedups, topologies}})
+		return page.Execute(w, object{"Results": r, "Sets": sets, "Sections": sections})
 	})
 }
 
@@ -81,9 +161,10 @@ func seriesOf(rows []row, method string) (lines []plot.Series) {
 		if row.Series == "" || row.Method != method {
 			continue
 		}
-		i := slices.IndexFunc(lines, func(s plot.Series) bool { return s.Name == row.Series })
+		name := row.Series + ", on " + row.Params
+		i := slices.IndexFunc(lines, func(s plot.Series) bool { return s.Name == name })
 		if i < 0 {
-			i, lines = len(lines), append(lines, plot.Series{Name: row.Series})
+			i, lines = len(lines), append(lines, plot.Series{Name: name})
 		}
 		lines[i].X, lines[i].Y = append(lines[i].X, float64(row.Count)), append(lines[i].Y, row.Speedup)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -17,17 +18,26 @@ const (
 
 // A row is one line of results. Times are of evaluation alone, with keys loaded.
 type row struct {
-	Suite      string  `json:"suite"`
-	Name       string  `json:"name"`
-	Method     string  `json:"method"`
-	Bootstraps int     `json:"bootstraps,omitempty"`
-	Depth      int     `json:"depth,omitempty"`
-	Seconds    float64 `json:"seconds,omitempty"`
+	Suite      string `json:"suite"`
+	Name       string `json:"name"`
+	Params     string `json:"params"`
+	Method     string `json:"method"`
+	Bootstraps int    `json:"bootstraps,omitempty"`
+	// Cost is the time of all operations on one thread, in bootstraps of the default set.
+	Cost    float64 `json:"cost,omitempty"`
+	Depth   int     `json:"depth,omitempty"`
+	Seconds float64 `json:"seconds,omitempty"`
+	// Steps is the length of a chain. The other figures are for all of it.
+	Steps int `json:"steps,omitempty"`
 	// Speedup is how many times as fast this is as Baseline, timed in the same run.
 	Speedup  float64 `json:"speedup,omitempty"`
 	Baseline string  `json:"baseline,omitempty"`
 
 	Widths []int `json:"-"`
+	// Rival names what a row times, if that is only a baseline. The row's name ends in it.
+	Rival string `json:"-"`
+	// A row that repeats a bootstrap for a fixed time is compared by the time of one.
+	Repeated bool `json:"-"`
 	// A row of a series is a point, at Count devices, on a line of the report.
 	Series string `json:"-"`
 	Count  int    `json:"-"`
@@ -42,42 +52,91 @@ type results struct {
 	Notes    []string `json:"notes,omitempty"`
 }
 
+// pace is the figure by which rows of one name are compared.
+func (r row) pace() float64 {
+	if r.Repeated {
+		return r.Seconds / float64(r.Bootstraps)
+	}
+	return r.Seconds
+}
+
+// compareSets gives each measured row that has no baseline its twin on the default set as one.
+func (r results) compareSets() {
+	for i, own := range r.Rows {
+		twin := slices.IndexFunc(r.Rows, func(t row) bool { return t.Suite == own.Suite && t.Name == own.Name && t.Params == "default" })
+		if twin >= 0 && own.Params != "default" && own.Method == measured && own.Baseline == "" {
+			r.Rows[i].Speedup, r.Rows[i].Baseline = r.Rows[twin].pace()/own.pace(), "default"
+		}
+	}
+}
+
+// byWorkload groups the rows that have the same suite and name, in the order of the first of each.
+func (r results) byWorkload() (groups [][]row) {
+	places := map[[2]string]int{}
+	for _, row := range r.Rows {
+		key := [2]string{row.Suite, row.Name}
+		if _, ok := places[key]; !ok {
+			places[key], groups = len(groups), append(groups, nil)
+		}
+		groups[places[key]] = append(groups[places[key]], row)
+	}
+	return groups
+}
+
+func duration(seconds float64) string {
+	if seconds < 1 {
+		return fmt.Sprintf("%.1f ms", seconds*1000)
+	}
+	return fmt.Sprintf("%.2f s", seconds)
+}
+
 func (r row) Time() string {
 	switch {
 	case r.Method == simulated:
 		return "right in the clear"
 	case r.Method == projected:
 		return fmt.Sprintf("%.2f s, projected", r.Seconds)
-	case r.Seconds < 1:
-		return fmt.Sprintf("%.1f ms", r.Seconds*1000)
+	case r.Steps > 0:
+		return fmt.Sprintf("%s, or %s a step", duration(r.Seconds), duration(r.Seconds/float64(r.Steps)))
 	default:
-		return fmt.Sprintf("%.2f s", r.Seconds)
+		return duration(r.Seconds)
 	}
 }
 
-var headings = []string{"suite", "workload", "bootstraps", "depth", "time", "ms per bootstrap", "speed-up"}
-
-// Cells returns the row's text under the headings.
-func (r row) Cells() []string {
-	cells := []string{r.Suite, r.Name, "", "", r.Time(), "", ""}
-	if r.Bootstraps > 0 {
-		cells[2] = strconv.Itoa(r.Bootstraps)
+// Counts returns the text of the bootstraps, the cost and the depth. A row without a circuit has none.
+func (r row) Counts() []string {
+	counts := make([]string, 3)
+	if r.Bootstraps > 0 || r.Cost > 0 {
+		counts[0] = strconv.Itoa(r.Bootstraps)
+	}
+	if r.Cost >= 100 {
+		counts[1] = fmt.Sprintf("%.0f", r.Cost)
+	} else if r.Cost > 0 {
+		counts[1] = fmt.Sprintf("%.3g", r.Cost)
 	}
 	if r.Depth > 0 {
-		cells[3] = strconv.Itoa(r.Depth)
+		counts[2] = strconv.Itoa(r.Depth)
 	}
-	if r.Bootstraps > 0 && r.Seconds > 0 {
-		cells[5] = fmt.Sprintf("%.3g", r.Seconds*1000/float64(r.Bootstraps))
+	return counts
+}
+
+func (r row) perBootstrap() string {
+	if r.Bootstraps == 0 || r.Seconds == 0 {
+		return ""
 	}
-	if r.Baseline != "" {
-		cells[6] = fmt.Sprintf("%.2f times %s", r.Speedup, r.Baseline)
+	return fmt.Sprintf("%.3g", r.Seconds*1000/float64(r.Bootstraps))
+}
+
+func (r row) ratio() string {
+	if r.Baseline == "" {
+		return ""
 	}
-	return cells
+	return fmt.Sprintf("%.2f times %s", r.Speedup, r.Baseline)
 }
 
 // Setting says in a line what the rows were run on.
 func (r results) Setting() string {
-	setting := fmt.Sprintf("%s size, %s parameters, %s mapping", r.Size, r.Params, r.Mapping)
+	setting := fmt.Sprintf("%s size, %s parameters, %s mapping", r.Size, strings.ReplaceAll(r.Params, ",", " and "), r.Mapping)
 	if r.Hardware != "" {
 		setting += ", on " + r.Hardware
 	}
@@ -86,9 +145,10 @@ func (r results) Setting() string {
 
 func (r results) print(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "%s\n\n%s\n", r.Setting(), strings.Join(headings, "\t"))
-	for _, row := range r.Rows {
-		fmt.Fprintln(table, strings.Join(row.Cells(), "\t"))
+	fmt.Fprintf(table, "%s\n\nsuite\tworkload\tset\tbootstraps\tcost\tdepth\ttime\tms per bootstrap\tspeed-up\n", r.Setting())
+	for _, row := range slices.Concat(r.byWorkload()...) {
+		cells := slices.Concat([]string{row.Suite, row.Name, row.Params}, row.Counts(), []string{row.Time(), row.perBootstrap(), row.ratio()})
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
 	if r.Notes != nil {
 		fmt.Fprintf(table, "\n%s\n", strings.Join(r.Notes, "\n"))

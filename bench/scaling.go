@@ -17,21 +17,24 @@ import (
 )
 
 func scalingSuite(h *harness) error {
-	w := dotProduct(h, 16)
+	// A scaled set needs the paper's sizes to have seconds of work to share out.
+	shared := []*workload{dotProduct(h, 16)}
+	if h.scaled() {
+		shared = []*workload{dotProduct(h, 500), gemm[int16](h, 10)}
+	}
 	if h.clear {
-		return h.runWorkloads(w)
-	}
-	if err := h.compile(w); err != nil {
-		return err
-	}
-	large := dotProduct(h, pick(h, 100, 500))
-	if err := h.compile(large); err != nil {
-		return err
+		return h.runWorkloads(shared...)
 	}
 	cores := runtime.GOMAXPROCS(0)
-	if h.wants("threads and workers") {
+	for _, w := range shared {
+		if !h.wants(w.name + ", threads and workers") {
+			continue
+		}
+		if err := h.compile(w); err != nil {
+			return err
+		}
 		// Halving times add up to twice the first, and the workers repeat the second.
-		h.expect(2.5 * h.estimate(w.circuit.Info()) * float64(cores))
+		h.expect(2.5 * h.estimate(w) * float64(cores))
 		if err := measureScaling(h, w, cores); err != nil {
 			return err
 		}
@@ -41,34 +44,44 @@ func scalingSuite(h *harness) error {
 			return err
 		}
 	}
-	if h.wants("simulation") {
-		if err := simulatePool(h); err != nil {
-			return err
-		}
+	if err := project(h); err != nil || !h.wants("simulation") || !h.onLastSet() {
+		return err
 	}
-	if h.wants("A100") {
-		if err := projectKernels(h, *large); err != nil {
-			return err
-		}
+	h.keySet = keySet{} // the simulation carries the default set, whichever were asked for
+	return simulatePool(h)
+}
+
+func project(h *harness) error {
+	// The model of the paper's GPU has a rate for gates, and none for selects.
+	kernels, gpus := h.wants("A100"), h.wants("GPUs") && !h.scaled()
+	if !kernels && !gpus {
+		return nil
 	}
-	if h.wants("GPUs") {
-		h.expect(projectionSeconds(h, large))
-		return projectGPUs(h, large)
+	w := dotProduct(h, pick(h, 100, 500))
+	if err := h.compile(w); err != nil {
+		return err
 	}
-	return nil
+	if kernels {
+		projectKernels(h, w)
+	}
+	if !gpus {
+		return nil
+	}
+	h.expect(projectionSeconds(h, w))
+	return projectGPUs(h, w)
 }
 
 func measureScaling(h *harness, w *workload, cores int) error {
 	var single, fastest float64
 	timeOn := func(series string, count int, config arctyrex.Config) error {
 		config.Logger = cli.Logger()
-		r, err := h.measureOn(config, w, 1)
+		r, err := h.measureOn(config, w)
 		if err != nil {
 			return err
 		}
 		single = cmp.Or(single, r.Seconds)
 		r.Name, r.Widths = fmt.Sprintf("%s, %s: %d", w.name, series, count), nil
-		r.Series, r.Count, r.Speedup, r.Baseline = series, count, single/r.Seconds, "one thread"
+		r.Series, r.Count, r.Speedup, r.Baseline = w.name+", "+series, count, single/r.Seconds, "one thread"
 		h.add(r)
 		if config.Workers == nil {
 			fastest = r.Seconds
@@ -84,7 +97,8 @@ func measureScaling(h *harness, w *workload, cores int) error {
 	if err != nil {
 		return err
 	}
-	h.note("scheduling alone, on a device that takes no time, costs %.1f ms: %.2f%% of the run on all threads", 1000*scheduling, 100*scheduling/fastest)
+	h.note("%s, on %s: scheduling alone, on a device that takes no time, costs %.1f ms, or %.2f%% of the run on all threads",
+		w.name, h.params.Name(), 1000*scheduling, 100*scheduling/fastest)
 
 	remote := arctyrex.Config{Hardware: arctyrex.Hardware{Devices: "none"}}
 	for range 2 {
@@ -102,27 +116,17 @@ func onThreads(threads int) arctyrex.Config {
 	return arctyrex.Config{Hardware: arctyrex.Hardware{Devices: fmt.Sprint("cpu:", threads)}}
 }
 
-// measureOn times a workload on an engine of its own, once that has loaded the
-// key, and returns the best of some runs.
-func (h *harness) measureOn(config arctyrex.Config, w *workload, runs int) (best row, err error) {
+// measureOn times a workload on an engine of its own, once that has loaded the key.
+func (h *harness) measureOn(config arctyrex.Config, w *workload) (row, error) {
 	engine, err := arctyrex.NewEngine(config)
 	if err != nil {
-		return best, err
+		return row{}, err
 	}
 	defer engine.Close()
 	if _, err := h.timeWave(engine, 128); err != nil {
-		return best, err
+		return row{}, err
 	}
-	for run := range runs {
-		r, err := h.measure(engine, w)
-		if err != nil {
-			return best, err
-		}
-		if run == 0 || r.Seconds < best.Seconds {
-			best = r
-		}
-	}
-	return best, nil
+	return h.measure(engine, w)
 }
 
 // workerArgument makes this program a worker process for the scaling suite.

@@ -7,10 +7,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"reflect"
 	"slices"
 
 	"github.com/arctyrex/arctyrex"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
 //go:embed programs/*.c
@@ -28,6 +30,9 @@ type workload struct {
 	mapping   string // if it is not the harness's
 	constants object
 	inputs    object
+	// An earlier job runs first, off the clock, and its outputs join the inputs.
+	earlier *workload
+	steps   int // of a chain in one circuit
 	// Each of the later runs takes the outputs of the run before, beside these inputs.
 	later []object
 	want  object
@@ -35,9 +40,19 @@ type workload struct {
 	circuit *arctyrex.Circuit
 }
 
+// takeResultsOf replaces the inputs by the outputs of an earlier job.
+func (w *workload) takeResultsOf(earlier *workload) {
+	w.name, w.earlier, w.inputs = w.name+", of earlier results", earlier, object{}
+}
+
 func define(name string, value any) string { return fmt.Sprint(name, "=", value) }
 
 func (h *harness) compile(w *workload) error {
+	if w.earlier != nil && w.earlier.circuit == nil {
+		if err := h.compile(w.earlier); err != nil {
+			return err
+		}
+	}
 	source, err := programs.ReadFile("programs/" + w.file)
 	if err != nil {
 		return err
@@ -63,7 +78,7 @@ func (h *harness) runWorkloads(all ...*workload) error {
 		if err := h.compile(w); err != nil {
 			return err
 		}
-		seconds += h.estimate(w.circuit.Info()) * float64(1+len(w.later))
+		seconds += h.estimate(w)
 	}
 	if !h.clear && len(chosen) > 0 {
 		h.expect(seconds)
@@ -78,17 +93,49 @@ func (h *harness) runWorkloads(all ...*workload) error {
 	return nil
 }
 
+// count returns a workload's row without its time. It counts what binding does to earlier results: a scaled
+// set lifts every bit, and another refreshes the noisy ones, which only the outcome of a run tells.
+func (s *keySet) count(w *workload, outcomes []outcome) row {
+	info, r := w.circuit.Info(), row{Name: w.name, Params: s.params.Name(), Steps: w.steps}
+	costOfOne := 1.0
+	if s.scaled() {
+		costOfOne = gates.Lift.Cost()
+	}
+	for run, fresh := range w.runs() {
+		added := 0
+		if s.scaled() {
+			for _, port := range info.Inputs {
+				if _, ok := fresh[port.Name]; !ok && !port.Unused {
+					added += port.Bits
+				}
+			}
+		} else if outcomes != nil {
+			added = outcomes[run].cost - info.Bootstraps
+		}
+		if added > 0 {
+			r.Widths = append(r.Widths, added)
+		}
+		r.Bootstraps += info.Bootstraps + added
+		r.Cost += info.Cost + float64(added)*costOfOne
+		r.Widths = append(r.Widths, info.Widths...)
+	}
+	r.Depth, r.Cost = len(r.Widths), math.Round(100*r.Cost)/100
+	return r
+}
+
+// runs returns the fresh inputs of each run.
+func (w *workload) runs() []object { return append([]object{w.inputs}, w.later...) }
+
 // measure runs a compiled workload, and fails unless its result is the wanted one.
 func (h *harness) measure(engine *arctyrex.Engine, w *workload) (r row, err error) {
-	info, runs := w.circuit.Info(), 1+len(w.later)
-	r = row{Name: w.name, Bootstraps: runs * info.Bootstraps, Depth: runs * info.Depth, Widths: slices.Repeat(info.Widths, runs)}
-	var got any
+	var (
+		got      any
+		outcomes []outcome
+	)
 	if h.clear {
-		r.Method = simulated
 		got, err = simulateRuns(w)
-	} else {
-		r.Method = measured
-		got, r.Seconds, err = h.evalRuns(engine, w)
+	} else if outcomes, err = h.evalRuns(engine, w); err == nil {
+		got, err = h.secret.Decrypt(outcomes[len(outcomes)-1].result)
 	}
 	if err == nil {
 		err = agree(got, w.want)
@@ -96,11 +143,21 @@ func (h *harness) measure(engine *arctyrex.Engine, w *workload) (r row, err erro
 	if err != nil {
 		return r, fmt.Errorf("%s: %w", w.name, err)
 	}
+	r = h.count(w, outcomes)
+	r.Method = simulated
+	for _, o := range outcomes {
+		r.Method, r.Seconds = measured, r.Seconds+o.seconds
+	}
 	return r, nil
 }
 
 func simulateRuns(w *workload) (outputs object, err error) {
-	for _, inputs := range append([]object{w.inputs}, w.later...) {
+	if w.earlier != nil {
+		if outputs, err = simulateRuns(w.earlier); err != nil {
+			return nil, err
+		}
+	}
+	for _, inputs := range w.runs() {
 		inputs = maps.Clone(inputs)
 		maps.Copy(inputs, outputs)
 		if outputs, err = simulate[object](w.circuit, inputs); err != nil {
@@ -123,32 +180,39 @@ func simulate[T any](c *arctyrex.Circuit, inputs any) (outputs T, err error) {
 	return throughJSON[T](result)
 }
 
-func (h *harness) evalRuns(engine *arctyrex.Engine, w *workload) (*arctyrex.Result, float64, error) {
-	var (
-		last  *arctyrex.Ciphertext
-		total float64
-	)
-	for _, inputs := range append([]object{w.inputs}, w.later...) {
-		values, err := toValues(inputs)
+// evalRuns returns the outcome of each run, without that of the earlier job.
+func (h *harness) evalRuns(engine *arctyrex.Engine, w *workload) (outcomes []outcome, err error) {
+	var last *arctyrex.Ciphertext
+	if w.earlier != nil {
+		before, err := h.evalRuns(engine, w.earlier)
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
-		fresh, err := h.secret.Encrypt(w.circuit, values, arctyrex.EncryptOptions{Partial: last != nil})
-		if err != nil {
-			return nil, 0, err
+		last = before[len(before)-1].result
+	}
+	for _, inputs := range w.runs() {
+		var files []arctyrex.Input
+		if len(inputs) > 0 {
+			values, err := toValues(inputs)
+			if err != nil {
+				return nil, err
+			}
+			fresh, err := h.secret.Encrypt(w.circuit, values, arctyrex.EncryptOptions{Partial: last != nil})
+			if err != nil {
+				return nil, err
+			}
+			files = append(files, arctyrex.Input{Ciphertext: fresh})
 		}
-		files := []arctyrex.Input{{Ciphertext: fresh}}
 		if last != nil {
 			files = append(files, arctyrex.Input{Ciphertext: last})
 		}
-		var seconds float64
-		if last, seconds, err = h.eval(engine, w.circuit, files...); err != nil {
-			return nil, 0, err
+		o, err := h.eval(engine, w.circuit, files...)
+		if err != nil {
+			return nil, err
 		}
-		total += seconds
+		outcomes, last = append(outcomes, o), o.result
 	}
-	result, err := h.secret.Decrypt(last)
-	return result, total, err
+	return outcomes, nil
 }
 
 func toValues(v any) (*arctyrex.Values, error) {

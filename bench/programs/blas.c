@@ -33,3 +33,12 @@ void gemm(const WORD a[N][N], const WORD b[N][N], WORD c[N][N]) {
       c[i][j] = sum;
     }
 }
+
+/* An earlier job, whose results are the operands of the one that is timed. */
+void mix(WORD x[N], WORD y[N]) {
+  for (int i = 0; i < N; i++) {
+    WORD sum = x[i] + y[i];
+    y[i] = x[i] - y[i];
+    x[i] = sum;
+  }
+}

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/arctyrex/arctyrex/internal/text"
 )
@@ -86,28 +87,76 @@ func Widths(w io.Writer, title string, widths []int) error {
 	return write(w, p, height)
 }
 
-// A Bar is one labelled quantity.
+// A Bar is one labelled quantity. Bars of one label stand together, and those of one group have one colour.
 type Bar struct {
-	Label string
-	Value float64
+	Label, Group string
+	Value        float64
 }
 
-// Bars draws horizontal bars, the first on top.
-func Bars(w io.Writer, title, unit string, bars []Bar) error {
+var groupInks = []color.Color{
+	ink, color.RGBA{R: 0xe0, G: 0x8a, B: 0x1e, A: 0xff}, color.Gray{Y: 0x60}, color.Gray{Y: 0xb8}, color.RGBA{R: 0x8e, G: 0x5e, B: 0xa2, A: 0xff},
+}
+
+// Bars draws horizontal bars, the first on top, each with its value. Groups get their colours in order.
+func Bars(w io.Writer, title, unit string, groups []string, bars []Bar) error {
+	const barHeight = 11
 	p := newPlot(title, unit, "")
-	values, labels := make(plotter.Values, len(bars)), make([]string, len(bars))
-	for i, b := range bars {
-		values[len(bars)-1-i], labels[len(bars)-1-i] = b.Value, text.Printable(b.Label)
+	var (
+		ticks  []plot.Tick
+		values plotter.XYLabels
+		y      float64
+	)
+	shown := map[string]*plotter.BarChart{}
+	for i, first := range bars {
+		if slices.ContainsFunc(bars[:i], func(b Bar) bool { return b.Label == first.Label }) {
+			continue
+		}
+		top := y
+		for _, b := range bars[i:] {
+			if b.Label != first.Label {
+				continue
+			}
+			chart, err := plotter.NewBarChart(plotter.Values{b.Value}, barHeight-1)
+			if err != nil {
+				return err
+			}
+			chart.Horizontal, chart.XMin, chart.LineStyle.Width = true, y, 0
+			chart.Color, shown[b.Group] = groupInks[max(0, slices.Index(groups, b.Group))%len(groupInks)], chart
+			p.Add(chart)
+			values.XYs, values.Labels = append(values.XYs, plotter.XY{X: b.Value, Y: y}), append(values.Labels, figure(b.Value))
+			y--
+		}
+		ticks = append(ticks, plot.Tick{Value: (top + y + 1) / 2, Label: text.Printable(first.Label)})
+		y -= 0.6
 	}
-	chart, err := plotter.NewBarChart(values, 11)
+	labels, err := plotter.NewLabels(values)
 	if err != nil {
 		return err
 	}
-	chart.Horizontal, chart.Color, chart.LineStyle.Width = true, ink, 0
-	p.Add(chart)
-	p.NominalY(labels...)
-	p.X.Min, p.X.Max = 0, p.X.Max*1.05
-	return write(w, p, vg.Length(75+17*len(bars)))
+	for i := range labels.TextStyle {
+		labels.TextStyle[i].Font, labels.TextStyle[i].YAlign = p.X.Tick.Label.Font, draw.YCenter
+	}
+	labels.Offset.X = 3
+	p.Add(labels)
+	legend := 0.0 // rows that are left free for it, above the bars
+	for _, group := range groups {
+		if chart := shown[group]; chart != nil {
+			p.Legend.Add(text.Printable(group), chart)
+			legend += 1.1
+		}
+	}
+	p.Legend.Top = true
+	p.Y.Tick.Marker, p.Y.Tick.Length, p.Y.Width = plot.ConstantTicks(ticks), 0, 0
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, p.X.Max*1.05, y+1, legend+0.6
+	return write(w, p, vg.Length(60+barHeight*(p.Y.Max-p.Y.Min)))
+}
+
+// figure writes three significant digits, or a whole number.
+func figure(v float64) string {
+	if v >= 100 {
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(v, 'g', 3, 64)
 }
 
 // A Series is a named line through points.

@@ -32,7 +32,7 @@ func TestNamesStayText(t *testing.T) {
 	for kind, draw := range map[string]func(io.Writer) error{
 		"widths":    func(w io.Writer) error { return Widths(w, name, []int{3, 70000, 1}) },
 		"no levels": func(w io.Writer) error { return Widths(w, name, nil) },
-		"bars":      func(w io.Writer) error { return Bars(w, "times", name, []Bar{{name, 2}}) },
+		"bars":      func(w io.Writer) error { return Bars(w, "times", name, []string{name}, []Bar{{name, name, 2}}) },
 		"lines": func(w io.Writer) error {
 			return Lines(w, "scaling", name, name, []Series{{name, []float64{1, 2}, []float64{1, 2}}})
 		},

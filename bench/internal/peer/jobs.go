@@ -22,7 +22,7 @@ type Options struct {
 	Runs    int // the fastest counts; 0 is one run
 }
 
-// An Operation is a job for the integer API, at its default parameters.
+// An Operation is one of the integer API, at its default parameters.
 type Operation string
 
 // Operands are encrypted and unsigned, and results wrap.
@@ -31,16 +31,28 @@ const (
 	Multiply32 Operation = "multiply"
 	Less32     Operation = "compare"
 	Dot16      Operation = "dot"
+
+	// A chain's step takes the 32-bit results of the two steps before it, and rotates its own left by two bits.
+	AddChain      Operation = "add_chain"
+	MultiplyChain Operation = "multiply_chain"
+	MinimumChain  Operation = "minimum_chain"
 )
+
+// A Job is an operation with its operands.
+type Job struct {
+	Operation Operation
+	Computed  bool // the operands are sums and differences, made before the clock starts
+	Length    int  // of a dot product or a chain
+}
 
 // Gates returns how long the Boolean API takes for count independent NAND gates.
 func (h *Harness) Gates(ctx context.Context, p gates.Params, count int, o Options) (time.Duration, error) {
 	return h.time(ctx, "gates", fmt.Sprintln(describe(p), count), o)
 }
 
-// Integer returns how long one operation takes. Only Dot16 has a length.
-func (h *Harness) Integer(ctx context.Context, op Operation, length int, o Options) (time.Duration, error) {
-	return h.time(ctx, string(op), fmt.Sprintln(length), o)
+// Integer returns how long a job takes.
+func (h *Harness) Integer(ctx context.Context, job Job, o Options) (time.Duration, error) {
+	return h.time(ctx, string(job.Operation), fmt.Sprintln(job.Computed, job.Length), o)
 }
 
 func describe(p gates.Params) string {

@@ -38,9 +38,11 @@ func TestAgainstTFHERust(t *testing.T) {
 	if _, err := h.Gates(t.Context(), gates.Default(), 8, Options{Threads: 1}); err != nil {
 		t.Error(err)
 	}
-	for _, op := range []Operation{Add32, Multiply32, Less32, Dot16} {
-		if _, err := h.Integer(t.Context(), op, 2, Options{}); err != nil {
-			t.Error(err)
+	for _, op := range []Operation{Add32, Multiply32, Less32, Dot16, AddChain, MultiplyChain, MinimumChain} {
+		for _, computed := range []bool{false, true} {
+			if _, err := h.Integer(t.Context(), Job{op, computed, 2}, Options{}); err != nil {
+				t.Error(err)
+			}
 		}
 	}
 }
