@@ -83,3 +83,28 @@ func TestOpcodesKeepTheirNumbers(t *testing.T) {
 		}
 	}
 }
+
+// The file holds, for bytes a and b, a*b > a ? a*b : b: a read-out, a lift and selects.
+func TestGoldenScaledCircuitKeepsItsMeaning(t *testing.T) {
+	file := must(os.ReadFile("testdata/v2/precise-circuit.bin"))
+	circuit := must(ReadCircuit(bytes.NewReader(file)))
+	if !bytes.Equal(written(WriteCircuit, circuit), file) {
+		t.Error("the circuit is written differently")
+	}
+	bitsOf := func(x int, count int) (bits []bool) {
+		for i := range count {
+			bits = append(bits, x>>i&1 != 0)
+		}
+		return bits
+	}
+	for inputs := 0; inputs < 1<<16; inputs += 37 {
+		a, b := byte(inputs), byte(inputs>>8)
+		want := b
+		if a*b > a {
+			want = a * b
+		}
+		if got := must(circuit.Simulate(bitsOf(inputs, 16))); !slices.Equal(got, bitsOf(int(want), 8)) {
+			t.Fatalf("for %d and %d it gives %v, want %d", a, b, got, want)
+		}
+	}
+}

@@ -112,7 +112,7 @@ func TestScaledMapIsSafeAndEquivalent(t *testing.T) {
 		}
 	}
 	for _, op := range []string{"quick", "fine", "lift", "selector", "select"} {
-		if used[op] == 0 {
+		if used[op] == 0 && !testing.Short() {
 			t.Errorf("no circuit had a %s gate", op)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,6 +24,11 @@ type compileFlags struct {
 	cmd               *cobra.Command
 	options           arctyrex.CompileOptions
 	params, constants string
+
+	// The last compilation, if there was one.
+	sources []arctyrex.Source
+	used    arctyrex.CompileOptions
+	took    time.Duration
 }
 
 var compileFlagNames = []string{"top", "define", "undefine", "bound", "parameter", "include-dir", "params", "mapping", "optimize", "effort", "const", "cycles"}
@@ -37,7 +43,8 @@ func addCompileFlags(cmd *cobra.Command) *compileFlags {
 	flags.StringArrayVarP(&f.options.IncludeDirs, "include-dir", "I", nil, "look for headers in `DIR`")
 	addParamsFlag(cmd, &f.params)
 	choice(cmd, &f.options.Mapping, "mapping", "classic uses only the paper's two-input gates", "default", "classic")
-	choice(cmd, &f.options.Optimize, "optimize", "fewest bootstraps in all, or on the longest path", "size", "depth")
+	choice(cmd, &f.options.Optimize, "optimize", "fewest bootstraps in all, or on the longest path; if not given, size unless cores would be idle", "size", "depth")
+	f.options.Optimize, flags.Lookup("optimize").DefValue = "", ""
 	choice(cmd, &f.options.Effort, "effort", "how long to search for bootstraps to remove", "normal", "quick", "thorough")
 	flags.StringVar(&f.constants, "const", "", "fix the inputs in the file `VALUES` at compile time, in the clear")
 	flags.IntVar(&f.options.Cycles, "cycles", 0, "run a netlist's latches for `N` clock cycles")
@@ -84,6 +91,8 @@ func (f *compileFlags) compile(sources ...arctyrex.Source) (*arctyrex.Circuit, e
 	if o.OnNote, o.OnStage = line.note, line.set; cli.IsTerminal(os.Stderr) {
 		defer line.show(stageDelay)()
 	}
+	start := time.Now()
+	defer func() { f.sources, f.used, f.took = sources, o, time.Since(start) }()
 	return arctyrex.CompileFiles(f.cmd.Context(), sources, o)
 }
 
@@ -223,6 +232,7 @@ or a design in Verilog may have several files, here and in every command that ta
 		if cli.IsTerminal(os.Stderr) {
 			fmt.Fprintln(os.Stderr, summary(circuit.Info()))
 		}
+		flags.suggestPrecise(circuit)
 		return nil
 	}
 	return cmd

@@ -1,26 +1,32 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
 	"fmt"
 	"io"
 	"maps"
 	"math"
 	"os"
+	"runtime"
 	"slices"
+	"strconv"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/arctyrex/arctyrex"
+	"github.com/arctyrex/arctyrex/codec"
+	"github.com/arctyrex/arctyrex/internal/estimate"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 	"github.com/arctyrex/arctyrex/internal/plot"
 	"github.com/arctyrex/arctyrex/internal/text"
 )
 
 func inspectCommand() *cobra.Command {
 	var (
-		asJSON  bool
-		picture string
+		asJSON, byLine bool
+		picture        string
 	)
 	cmd := &cobra.Command{
 		Use:   "inspect FILE",
@@ -28,20 +34,30 @@ func inspectCommand() *cobra.Command {
 		Long: `Describe a circuit, key, ciphertext or checkpoint, without a key. A file that is named
 like source, such as f.c or f.blif, is compiled first.`,
 		Example: `  arctyrex inspect examples/dot_product.c
+  arctyrex inspect examples/statistics.c --lines
   arctyrex inspect dot.circuit --plot dot.svg`,
 		Args: sourceOperands("FILE"),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().StringVar(&picture, "plot", "", "draw a circuit's width by level as SVG in `FILE`")
+	cmd.Flags().BoolVar(&byLine, "lines", false, "list the estimated cost of each line of C source, the dearest first")
 	flags := addCompileFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := flags.checkOutputs(args, picture); err != nil {
 			return err
 		}
+		var lines []arctyrex.LineCost
+		if byLine {
+			flags.options.OnCosts = func(costs []arctyrex.LineCost) { lines = costs }
+		}
 		info, err := describe(args, flags)
 		if err != nil {
 			return err
 		}
+		if info.lines = lines; byLine && (lines == nil || len(lines) == 0 && info.Circuit.Cost > 0) {
+			return usagef("--lines applies to C source, and %s is not", displayName(args[0]))
+		}
+		defer flags.suggestPrecise(info.circuit)
 		if picture != "" {
 			if info.Circuit == nil {
 				return fmt.Errorf("%s: only a circuit can be plotted, and this file's kind is %s", displayName(args[0]), info.Kind)
@@ -52,51 +68,89 @@ like source, such as f.c or f.blif, is compiled first.`,
 			}
 		}
 		if asJSON {
-			return printJSON(flatten(*info))
+			return printJSON(flatten(info))
 		}
 		return printInfo(info)
 	}
 	return cmd
 }
 
+// A report is all that inspect says of a file.
+type report struct {
+	*arctyrex.Info
+	circuit *arctyrex.Circuit
+	seconds float64
+	lines   []arctyrex.LineCost
+}
+
 // describe goes by the name as well as the content, so that looking at a
 // stranger's ciphertext can never start a compiler.
-func describe(paths []string, flags *compileFlags) (*arctyrex.Info, error) {
+func describe(paths []string, flags *compileFlags) (r report, err error) {
 	if path := paths[0]; len(paths) == 1 && (!namedLikeSource(path) || !isSource(path, headOf(path))) {
-		info, err := readFile(path, arctyrex.Inspect)
-		if err != nil {
-			return nil, err
+		if r, err = readFile(path, describeFile); err != nil {
+			return r, err
 		}
-		return info, flags.unused(path)
+		return r, flags.unused(path)
 	}
 	circuit, err := flags.loadByName(paths)
 	if err != nil {
-		return nil, err
+		return r, err
 	}
-	var file bytes.Buffer
+	var file bytes.Buffer // the version of its format shows only when it is written
 	if _, err := circuit.WriteTo(&file); err != nil {
-		return nil, err
+		return r, err
 	}
-	return arctyrex.Inspect(&file)
+	return describeCircuit(circuit, file.Bytes())
+}
+
+func describeFile(r io.Reader) (report, error) {
+	buffered := bufio.NewReader(r)
+	head, _ := buffered.Peek(128) // an error comes again with the next read
+	if kind, _, err := codec.Sniff(head); err != nil || kind != "circuit" {
+		info, err := arctyrex.Inspect(buffered)
+		return report{Info: info}, err
+	}
+	head = bytes.Clone(head)
+	circuit, err := arctyrex.ReadCircuit(buffered)
+	if err != nil {
+		return report{}, err
+	}
+	return describeCircuit(circuit, head)
+}
+
+func describeCircuit(circuit *arctyrex.Circuit, file []byte) (report, error) {
+	kind, version, err := codec.Sniff(file)
+	if err != nil {
+		return report{}, err
+	}
+	info := &arctyrex.Info{Kind: string(kind), Version: version, Params: circuit.Params().Name(), Circuit: circuit.Info()}
+	seconds, err := estimate.Seconds(opaque.Get(circuit))
+	return report{Info: info, circuit: circuit, seconds: seconds}, err
 }
 
 // flatten lifts the fields of the file's kind to the top of its JSON.
-func flatten(info arctyrex.Info) any {
-	circuit, ciphertext, checkpoint := info.Circuit, info.Ciphertext, info.Checkpoint
+func flatten(r report) any {
+	info := *r.Info
 	info.Circuit, info.Ciphertext, info.Checkpoint = nil, nil, nil
 	return struct {
 		arctyrex.Info
 		*arctyrex.CircuitInfo
 		*arctyrex.CiphertextInfo
 		*arctyrex.CheckpointInfo
-	}{info, circuit, ciphertext, checkpoint}
+		Seconds float64             `json:"seconds,omitempty"`
+		Lines   []arctyrex.LineCost `json:"lines,omitempty"`
+	}{info, r.Circuit, r.Ciphertext, r.Checkpoint, math.Ceil(1000*r.seconds) / 1000, r.lines}
 }
 
 func summary(c *arctyrex.CircuitInfo) string {
-	return fmt.Sprintf("%s: %d bootstraps, depth %d", text.Name(c.Name), c.Bootstraps, c.Depth)
+	line := fmt.Sprintf("%s: %d bootstraps, depth %d", text.Name(c.Name), c.Bootstraps, c.Depth)
+	if c.Cost != float64(c.Bootstraps) {
+		line += fmt.Sprintf(", cost %.1f", c.Cost)
+	}
+	return line
 }
 
-func printInfo(info *arctyrex.Info) error {
+func printInfo(info report) error {
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	row := func(label, format string, args ...any) {
 		fmt.Fprintf(table, "%s\t%s\n", label, fmt.Sprintf(format, args...))
@@ -132,6 +186,13 @@ func printInfo(info *arctyrex.Info) error {
 		if c.Bootstraps > 0 {
 			row("failure", "at most 2^%.0f per bootstrap", math.Ceil(c.FailureLog2))
 		}
+		row("cost", "%s, in bootstraps of the default set", strconv.FormatFloat(c.Cost, 'f', -1, 64))
+		row("time", "about %s s for one input set, on %d threads of this CPU", twoDigits(info.seconds), runtime.GOMAXPROCS(0))
+		row("input size", "%d bytes an input set", c.InputBytes)
+		row("result size", "%d bytes an input set, or %d shrunk", c.ResultBytes, c.ShrunkBytes)
+		for _, l := range info.lines {
+			row(fmt.Sprintf("%s:%d", text.Printable(l.File), l.Line), "%.1f (%.0f%%)", l.Cost, 100*l.Cost/c.Cost)
+		}
 	}
 	if c := info.Ciphertext; c != nil {
 		row("form", "%s", text.Name(c.Form))
@@ -145,4 +206,9 @@ func printInfo(info *arctyrex.Info) error {
 		}
 	}
 	return table.Flush()
+}
+
+// twoDigits prints a positive number with no more precision than an estimate has.
+func twoDigits(x float64) string {
+	return strconv.FormatFloat(x, 'f', max(0, 1-int(math.Floor(math.Log10(x)))), 64)
 }

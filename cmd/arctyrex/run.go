@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -27,6 +28,7 @@ func runCommand() *cobra.Command {
 		Use:   "run SOURCE... VALUES",
 		Short: "Compile, encrypt, evaluate and decrypt in one go",
 		Long: `Compile, encrypt, evaluate and decrypt in one go, with keys that are thrown away.
+Without --params, source runs on the default or the precise set, whichever should finish first.
 
 To resume, a run needs its keys again. With --checkpoint FILE it keeps them, the secret
 key too, in the private folder FILE.keys until it has finished.`,
@@ -39,7 +41,12 @@ key too, in the private folder FILE.keys until it has finished.`,
 		if err := compile.checkOutputs(args, results.output, flags.checkpoint, flags.trace); err != nil {
 			return err
 		}
-		circuit, err := compile.load(args[:len(args)-1])
+		unlock, err := lockKeys(flags.checkpoint)
+		if err != nil {
+			return err
+		}
+		defer unlock()
+		circuit, err := loadToRun(compile, args[:len(args)-1], flags.checkpoint)
 		if err != nil {
 			return err
 		}
@@ -51,31 +58,58 @@ key too, in the private folder FILE.keys until it has finished.`,
 			return err
 		}
 		defer printNotes(values)
-		unlock, err := lockKeys(flags.checkpoint)
-		if err != nil {
+		if circuit, err = compile.fastest(circuit, values, flags); err != nil {
 			return err
 		}
-		defer unlock()
-		client, err := newClient(circuit, values, flags.checkpoint)
-		if err != nil {
-			return err
-		}
-		if cli.IsTerminal(os.Stderr) {
-			fmt.Fprintln(os.Stderr, summary(circuit.Info()))
-		}
-		unfinished.RLock()
-		defer unfinished.RUnlock()
-		defer client.forget()
-		defer flags.pool.removeUnlessResumable(flags.checkpoint)
-		job := arctyrex.Job{Circuit: circuit, Key: client.eval, Inputs: []arctyrex.Input{{Ciphertext: client.inputs}}}
-		options := arctyrex.DecryptRowsOptions{Format: results.format(), Keep: values}
-		err = writeLocked(results.output, func(w io.Writer) error { return client.run(cmd.Context(), w, flags, job, options) })
-		if err == nil || failedCheck(err) {
-			flags.removeCheckpoint(job)
+		started, err := runCircuit(cmd.Context(), circuit, values, flags, results)
+		// The set that we chose may not fit in memory, or the workers may be of a release that lacks it.
+		refused := errors.Is(err, arctyrex.ErrOutOfMemory) || err != nil && len(flags.engine.Workers) > 0 && cmd.Context().Err() == nil
+		if refused && !started && compile.sources != nil && compile.choosesSet() && circuit.Params() == arctyrex.PreciseParams() && !evaluation.IsSaved(flags.checkpoint) {
+			if circuit, err = compile.again(cmd.Context(), onDefault); err == nil {
+				debug.FreeOSMemory()
+				_, err = runCircuit(cmd.Context(), circuit, values, flags, results)
+			}
 		}
 		return err
 	}
 	return cmd
+}
+
+// loadToRun compiles for the set that is likeliest to be chosen, or for that of a checkpoint.
+func loadToRun(f *compileFlags, paths []string, checkpoint string) (*arctyrex.Circuit, error) {
+	if !f.choosesSet() {
+		return f.load(paths)
+	}
+	f.params = "precise"
+	if evaluation.IsSaved(checkpoint) {
+		// If the key cannot be read, resuming says so.
+		if key, err := readFile((&runClient{checkpoint: checkpoint}).kept(0), arctyrex.ReadSecretKey); err != nil || key.Params() != arctyrex.PreciseParams() {
+			f.params = "default"
+		}
+	}
+	return f.load(paths)
+}
+
+// runCircuit plays client and server. It also reports whether any result came of the job.
+func runCircuit(ctx context.Context, circuit *arctyrex.Circuit, values *arctyrex.Values, flags *jobFlags, results *resultFlags) (started bool, _ error) {
+	client, err := newClient(circuit, values, flags.checkpoint)
+	if err != nil {
+		return false, err
+	}
+	if cli.IsTerminal(os.Stderr) {
+		fmt.Fprintln(os.Stderr, summary(circuit.Info()))
+	}
+	unfinished.RLock()
+	defer unfinished.RUnlock()
+	defer client.forget()
+	defer flags.pool.removeUnlessResumable(flags.checkpoint)
+	job := arctyrex.Job{Circuit: circuit, Key: client.eval, Inputs: []arctyrex.Input{{Ciphertext: client.inputs}}}
+	options := arctyrex.DecryptRowsOptions{Format: results.format(), Keep: values}
+	err = writeLocked(results.output, func(w io.Writer) error { return client.run(ctx, w, flags, job, options) })
+	if err == nil || failedCheck(err) {
+		flags.removeCheckpoint(job)
+	}
+	return client.started, err
 }
 
 // checkKept finds before the long work what printing would refuse after it.
@@ -97,6 +131,7 @@ type runClient struct {
 	eval       *arctyrex.EvalKey
 	inputs     *arctyrex.Ciphertext
 	checkpoint string
+	started    bool // the job has begun to deliver results
 }
 
 var keptFiles = [...]string{"run-secret.key", "run-eval.key", "run-inputs.ct"}
@@ -140,7 +175,7 @@ func (c *runClient) run(ctx context.Context, w io.Writer, flags *jobFlags, job a
 		evaluated <- err
 	}()
 	reader, err := arctyrex.NewCiphertextReader(encrypted)
-	if err == nil {
+	if c.started = err == nil; c.started {
 		err = c.secret.DecryptRows(ctx, w, reader, options)
 	}
 	stop()
