@@ -12,6 +12,8 @@ const (
 	selectorBatchCost = 2 * unitCost
 	// remoteSelects is about the most selects on their way to one worker, at a ciphertext each.
 	remoteSelects = 1024
+	// trialTasks is how many tasks a lane of a worker gets in its first batch.
+	trialTasks = 4
 )
 
 func everyExecutor(*executor) bool { return true }
@@ -113,6 +115,12 @@ func (d *dispatcher) assignClass(k class, queueing bool) {
 	for _, e := range executors {
 		for hasRoom(e) && (k != selectors || !isRemote(e) || d.selectsAt(e.device) < remoteSelects) {
 			size, lanes := e.nextBatch(min(e.quota-e.load, ready.size), queueing)
+			// Until its link has been measured, a worker gets no more than others can wait for.
+			if isRemote(e) && !e.speeds.anyKnown() && len(executors) > len(e.device.executors) {
+				if size = min(size, trialTasks*e.BatchLanes()); len(e.inFlight) > 0 {
+					break
+				}
+			}
 			cost := math.MaxInt
 			if k == selectors {
 				cost = selectorBatchCost * e.BatchLanes()

@@ -41,6 +41,8 @@ func (s *speed) add(seconds, cost float64) {
 
 func (s *speeds) known(k class) bool { return s.of[k].cost > 0 }
 
+func (s *speeds) anyKnown() bool { return s.of != [classes]speed{} }
+
 // seconds returns how long a lane takes for tasks of some cost.
 func (s *speeds) seconds(k class, cost float64) float64 { return cost * secondsPerCost(&s.of, k) }
 
@@ -84,12 +86,13 @@ func (e *executor) measure(b *batch) {
 	s, took := e.speeds, max(0, b.result.End.Sub(b.result.Start).Seconds())
 	s.own[b.class].add(took, e.laneCost(b))
 	if e.device.remote {
-		if transit := max(0, time.Since(b.sent).Seconds()-took); s.of == [classes]speed{} || transit < s.delay {
+		if transit := max(0, time.Since(b.sent).Seconds()-took); !s.anyKnown() || transit < s.delay {
 			s.delay = transit
 		}
-		// Behind a narrow link, a worker is only as fast as its ciphertexts travel.
+		// Behind a narrow link, a worker is only as fast as its ciphertexts travel. The delay
+		// of a batch that was sent ahead passed while it waited.
 		if !e.device.suspended {
-			took = max(took, time.Since(b.began).Seconds()-s.delay)
+			took = max(took, min(time.Since(b.began).Seconds(), time.Since(b.sent).Seconds()-s.delay))
 		}
 	}
 	s.of[b.class].add(took, e.laneCost(b))
