@@ -83,7 +83,7 @@ func measurePool(h *harness) error {
 		return err
 	}
 	info := w.circuit.Info()
-	h.expect(1.5 * float64((rows+warmRows)*info.Bootstraps*runtime.GOMAXPROCS(0)) * h.wide)
+	h.expect(1.5 * float64((rows+warmRows)*runtime.GOMAXPROCS(0)) * info.Cost * h.wide)
 	// The first job brings the key to both workers.
 	warm, warmErr := multiplyRows(h, w, warmRows)
 	job, err := multiplyRows(h, w, rows)
@@ -102,7 +102,8 @@ func measurePool(h *harness) error {
 	add := func(where string, seconds float64) {
 		h.add(row{
 			Name: fmt.Sprintf("%d rows of a 32-bit multiply, %s", rows, where), Method: measured, Seconds: seconds,
-			Bootstraps: rows * info.Bootstraps, Depth: info.Depth, Speedup: single / seconds, Baseline: "one local thread",
+			Bootstraps: rows * info.Bootstraps, Cost: float64(rows) * info.Cost, Depth: info.Depth,
+			Speedup: single / seconds, Baseline: "one local thread",
 		})
 	}
 	add("one local thread", single)
@@ -192,7 +193,8 @@ func simulatePool(h *harness) error {
 	work := float64(rows*info.Bootstraps) * simulatedStep.Seconds()
 	h.add(row{
 		Name: fmt.Sprintf("%d rows of a 32-bit multiply, simulated pool workers: %d", rows, simulatedWorkers), Method: projected,
-		Bootstraps: rows * info.Bootstraps, Depth: info.Depth, Seconds: seconds, Speedup: work / seconds, Baseline: "one model thread",
+		Bootstraps: rows * info.Bootstraps, Cost: float64(rows) * info.Cost, Depth: info.Depth,
+		Seconds: seconds, Speedup: work / seconds, Baseline: "one model thread",
 	})
 	h.note("a simulation, not a measurement: %d workers whose devices compute nothing, and take %v for a bootstrap, were %.1f%% busy from submission to the last result",
 		simulatedWorkers, simulatedStep, 100*work/seconds/simulatedWorkers)
