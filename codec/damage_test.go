@@ -140,17 +140,19 @@ func TestDiskErrorsPassThrough(t *testing.T) {
 }
 
 // framed puts any content behind right checksums.
-func framed(kind Kind, content []byte) []byte {
+func framed(kind Kind, content []byte) []byte { return framedAs(kind, 1, content) }
+
+func framedAs(kind Kind, version int, content []byte) []byte {
 	var file bytes.Buffer
-	w := blocks.NewWriter(&file, kind.line(1))
+	w := blocks.NewWriter(&file, kind.line(version))
 	must(w.Write(content))
 	err := w.Close()
 	return must(file.Bytes(), err)
 }
 
 func content(file []byte) []byte {
-	kind, _, _ := Sniff(file)
-	data, _ := io.ReadAll(blocks.NewReader(bytes.NewReader(file[len(kind.line(1)):]), kind.line(1))) // it ends in an error
+	kind, version, _ := Sniff(file)
+	data, _ := io.ReadAll(blocks.NewReader(bytes.NewReader(file[len(kind.line(version)):]), kind.line(version))) // it ends in an error
 	return data
 }
 

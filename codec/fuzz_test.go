@@ -3,7 +3,10 @@ package codec
 import (
 	"bytes"
 	"io"
+	"os"
+	"path/filepath"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag"
@@ -15,19 +18,17 @@ import (
 // reader accepts must survive the uses that its callers make of it.
 func FuzzFiles(f *testing.F) {
 	kinds := []Kind{kindSecretKey, kindEvalKey, kindPublicKey, kindCircuit, kindCiphertext, kindCheckpoint}
-	for _, file := range goldenFiles() {
-		for i, kind := range kinds {
-			if bytes.HasPrefix(file, kind.line(1)) {
-				data := content(file)
-				f.Add(uint8(i), data[:min(len(data), 4096)])
-				f.Add(uint8(i), file[:min(len(file), 400)])
-			}
-		}
+	for _, path := range must(filepath.Glob("testdata/v*/*.bin")) {
+		file := must(os.ReadFile(path))
+		kind, version, _ := Sniff(file)
+		choice, data := uint8(slices.Index(kinds, kind)+(version-1)*len(kinds)), content(file)
+		f.Add(choice, data[:min(len(data), 4096)])
+		f.Add(choice, file[:min(len(file), 400)])
 	}
 	f.Fuzz(func(t *testing.T, choice uint8, data []byte) {
-		kind := kinds[int(choice)%len(kinds)]
+		kind, version := kinds[int(choice)%len(kinds)], 1+int(choice)/len(kinds)%latestVersion
 		_ = readers[kind](bytes.NewReader(data)) // it must only return
-		switch file := bytes.NewReader(framed(kind, data)); kind {
+		switch file := bytes.NewReader(framedAs(kind, version, data)); kind {
 		case kindCircuit:
 			if c, err := ReadCircuit(file); err == nil {
 				checkRewrite(t, c, WriteCircuit, ReadCircuit)

@@ -178,9 +178,20 @@ func (l *linker) single(lit logic.Lit) logic.Lit {
 	return same
 }
 
+// arm is bit for a side of a select. The checker reads a side once for each of its selects,
+// so a long sum is bootstrapped.
+func (l *linker) arm(lit logic.Lit) step {
+	s := l.bit(lit)
+	if len(s.terms) > maxListed {
+		s = step{}
+		s.add(l.single(lit), quarter)
+	}
+	return s
+}
+
 func (l *linker) linkSelect(m *macro) {
 	operands := l.operands(m)
-	s, x, y := l.single(operands[0]), l.bit(operands[1]), l.bit(operands[2])
+	s, x, y := l.single(operands[0]), l.arm(operands[1]), l.arm(operands[2])
 	if s.Negated() {
 		x, y = y, x
 	}
