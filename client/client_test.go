@@ -19,8 +19,6 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func failure(_ any, err error) error { return err }
-
 func values(text string) *Values { return must(ParseValues("values", []byte(text))) }
 
 // smallKeys returns shared keys that have no security.
