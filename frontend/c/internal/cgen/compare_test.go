@@ -29,6 +29,7 @@ const vectors = 12
 type build struct {
 	goal                                   dag.Goal
 	classic, paper, precise, fixed, search bool
+	evaluate                               func(*dag.Circuit, []bool) ([]bool, error) // in place of Simulate
 }
 
 // Programs take these in turn. The paper's parameters force many refreshes.
@@ -164,7 +165,7 @@ func (b build) compare(p Program, circuit *dag.Circuit, outcomes []Outcome, tota
 		if b.fixed && vector%2 == 1 {
 			continue
 		}
-		got, err := simulate(p, circuit, want.Before)
+		got, err := b.simulate(p, circuit, want.Before)
 		total.runs++
 		switch {
 		case err != nil:
@@ -185,7 +186,10 @@ func (b build) compare(p Program, circuit *dag.Circuit, outcomes []Outcome, tota
 var errMismatch = errors.New("the circuit differs from gcc")
 
 // simulate runs the circuit as a call: a parameter that is no output keeps its value.
-func simulate(p Program, circuit *dag.Circuit, before Values) (Outcome, error) {
+func (b build) simulate(p Program, circuit *dag.Circuit, before Values) (Outcome, error) {
+	if b.evaluate == nil {
+		b.evaluate = (*dag.Circuit).Simulate
+	}
 	find := func(port dag.Port) (int, error) {
 		i := slices.IndexFunc(p.Params, func(param Param) bool { return param.Name == port.Name })
 		if i < 0 {
@@ -203,7 +207,7 @@ func simulate(p Program, circuit *dag.Circuit, before Values) (Outcome, error) {
 			inputs = appendBits(inputs, p.Params[i].Leaves, before[i])
 		}
 	}
-	results, err := circuit.Simulate(inputs)
+	results, err := b.evaluate(circuit, inputs)
 	if err != nil {
 		return Outcome{}, err
 	}
