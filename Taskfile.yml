@@ -45,6 +45,13 @@ tasks:
           echo "skipped: qemu-aarch64 is not installed"
         fi
 
+  test:noise:
+    desc: Hold each kernel of the precise set to its noise model with 8 keys, and a million selects to their tail bound; about five minutes
+    cmds:
+      - go test ./gates -v -timeout 1h -run 'NoiseOfEachOperation|HeavyTail|SwitchNoiseOfAScaledSet' -long
+      - cmd: GOARCH=arm64 go test -exec qemu-aarch64 ./gates -v -timeout 1h -run NoiseOfEachOperation -long
+        platforms: [linux/amd64]
+
   test:install:
     desc: Install from a git URL, a module proxy and an archive, and import the library from another module
     platforms: [linux, darwin]
