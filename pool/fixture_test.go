@@ -73,13 +73,15 @@ type program struct {
 	key     *arctyrex.EvalKey
 }
 
-var product = sync.OnceValue(func() (p program) {
+var product = sync.OnceValue(func() program { return productOn(testkeys.Small()) })
+
+func productOn(set gates.Params) (p program) {
 	const source = "unsigned short f(unsigned char a, unsigned char b) { return a * b + a; }"
-	params := must(arctyrex.ParseParams(must(json.Marshal(testkeys.Small().Literal()))))
+	params := *opaque.New[arctyrex.Params](&set)
 	p.circuit = must(arctyrex.Compile(context.Background(), "f.c", []byte(source), arctyrex.CompileOptions{Params: params}))
 	p.secret, p.key = arctyrex.GenerateKeys(params)
 	return p
-})
+}
 
 // factor is the input that serves every row.
 const factor = 201

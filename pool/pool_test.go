@@ -25,6 +25,7 @@ import (
 
 	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/internal/opaque"
+	"github.com/arctyrex/arctyrex/internal/testkeys"
 	"github.com/arctyrex/arctyrex/internal/trace"
 	"github.com/arctyrex/arctyrex/pool/internal/store"
 )
@@ -52,6 +53,14 @@ func TestAJobReportsProgressAndATrace(t *testing.T) {
 	if id := onlyJob(t, client).ID; !strings.Contains(log.String(), `"job":"`+id+`"`) {
 		t.Errorf("the worker's log does not name job %s: %s", id, log)
 	}
+}
+
+func TestThePreciseSet(t *testing.T) {
+	t.Parallel()
+	c, p := startPool(t, ServerConfig{}), productOn(testkeys.SmallPrecise())
+	startWorker(t, WorkerConfig{Connection: c}, 0)
+	client := dial(t, c, 2)
+	p.await(t, client, must(client.Submit(t.Context(), p.job(5))), 5)
 }
 
 func TestResultsFeedAJobAndABlockCipherIsOneSlice(t *testing.T) {
