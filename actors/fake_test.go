@@ -15,6 +15,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/testtool"
 	"github.com/arctyrex/arctyrex/internal/trace"
 )
 
@@ -266,23 +267,7 @@ func wantError(t *testing.T, err error, parts ...string) {
 }
 
 // A journal collects a trace or a log, and may be read while it is written.
-type journal struct {
-	mu   sync.Mutex
-	data []byte
-}
-
-func (j *journal) Write(p []byte) (int, error) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	j.data = append(j.data, p...)
-	return len(p), nil
-}
-
-func (j *journal) String() string {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return string(j.data)
-}
+type journal struct{ testtool.Log }
 
 func (j *journal) events(kind string) (events []trace.Event) {
 	for line := range bytes.Lines([]byte(j.String())) {

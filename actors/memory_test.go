@@ -91,14 +91,14 @@ func TestAJobSaysWhatItNeedsAndThatIsEnough(t *testing.T) {
 	}
 }
 
-// A greedy device claims to need memory that it never takes.
-type greedy struct{ *fakeDevice }
+// An oversized device claims to need memory that it never takes.
+type oversized struct{ *fakeDevice }
 
-func (greedy) HostBytes(*gates.EvalKey) int64 { return 60e9 }
+func (oversized) HostBytes(*gates.EvalKey) int64 { return 60e9 }
 
 func TestJobsThatDoNotFitTogetherTakeTurns(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d, job := greedy{threads("cpu", 2)}, clearJob(lattice(testkeys.Small(), 10, 10))
+		d, job := oversized{threads("cpu", 2)}, clearJob(lattice(testkeys.Small(), 10, 10))
 		r := start(t, Config{}, d)
 		job.MaxMemory, d.log = 100e9, func(devices.Batch) {
 			if d.sessions > 1 {

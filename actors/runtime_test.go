@@ -363,7 +363,7 @@ func TestATraceAccountsForEveryGateAndHoldsNoData(t *testing.T) {
 	// Each value is a name that is known beforehand, a time, or a count of gates.
 	names := []string{"job", "device", "batch", "wave", "end", "cpu", trace.Dispatcher, "xor", "majority", "not",
 		cpu(t, "cpu").Info().Model, strings.ToValidUTF8(job.Circuit.Name, "\ufffd")}
-	for line := range bytes.Lines(log.data) {
+	for line := range bytes.Lines([]byte(log.String())) {
 		var fields map[string]any
 		if err := json.Unmarshal(line, &fields); err != nil {
 			t.Fatal(err)

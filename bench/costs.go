@@ -18,7 +18,7 @@ const (
 // A costRun is one list of gates that is timed over and over, below the dispatcher.
 type costRun struct {
 	name    string
-	party   *costParty
+	inputs  *costInputs
 	list    []gates.Gate
 	count   int // of the operations that it is for
 	threads int
@@ -27,8 +27,8 @@ type costRun struct {
 	seconds []float64
 }
 
-// A costParty has keys and input wires of one set.
-type costParty struct {
+// costInputs holds the keys and input wires of one set.
+type costInputs struct {
 	secret    *gates.SecretKey
 	key       *gates.EvalKey
 	evaluator *gates.Evaluator
@@ -38,8 +38,8 @@ type costParty struct {
 	generating, loading float64 // seconds
 }
 
-func newCostParty(h *harness, params gates.Params) *costParty {
-	p, start := &costParty{bits: list(costBatch, func(int) bool { return h.rng.IntN(2) == 1 })}, time.Now()
+func newCostInputs(h *harness, params gates.Params) *costInputs {
+	p, start := &costInputs{bits: list(costBatch, func(int) bool { return h.rng.IntN(2) == 1 })}, time.Now()
 	p.secret, p.key = gates.GenerateKeys(params)
 	p.generating = time.Since(start).Seconds()
 	inputs, each := p.secret.Encrypt(p.bits), params.InputWires()
@@ -51,7 +51,7 @@ func newCostParty(h *harness, params gates.Params) *costParty {
 	return p
 }
 
-func (p *costParty) load(set string) (err error) {
+func (p *costInputs) load(set string) (err error) {
 	start := time.Now()
 	p.evaluator, err = gates.NewEvaluator(p.key, set)
 	p.loading = time.Since(start).Seconds()
@@ -65,7 +65,7 @@ func costRows(h *harness) error {
 	if len(sets) == 0 {
 		return nil
 	}
-	plain, precise := newCostParty(h, gates.Default()), newCostParty(h, gates.Precise())
+	plain, precise := newCostInputs(h, gates.Default()), newCostInputs(h, gates.Precise())
 	h.note("precise takes %.1f times as long as default to make keys (%.2f s)", precise.generating/plain.generating, precise.generating)
 	for _, set := range sets {
 		if err := timeCosts(h, set, plain, precise); err != nil {
@@ -80,8 +80,8 @@ func costSets(h *harness) []string {
 	return slices.DeleteFunc(sets[:max(1, len(sets)-1)], func(set string) bool { return !h.wants(set + ", costs") })
 }
 
-func timeCosts(h *harness, set string, plain, precise *costParty) error {
-	for _, p := range []*costParty{plain, precise} {
+func timeCosts(h *harness, set string, plain, precise *costInputs) error {
+	for _, p := range []*costInputs{plain, precise} {
 		if err := p.load(set); err != nil {
 			return err
 		}
@@ -105,7 +105,7 @@ func timeCosts(h *harness, set string, plain, precise *costParty) error {
 		if err := r.check(); err != nil {
 			return err
 		}
-		row := row{Name: set + ", costs: " + r.name, Params: r.party.key.Params().Literal().Name, Method: measured, Seconds: median(r.seconds)}
+		row := row{Name: set + ", costs: " + r.name, Params: r.inputs.key.Params().Literal().Name, Method: measured, Seconds: median(r.seconds)}
 		if r.list[0].Op.Bootstrapped() {
 			row.Bootstraps = r.count
 		}
@@ -121,7 +121,7 @@ func timeCosts(h *harness, set string, plain, precise *costParty) error {
 }
 
 // costRuns returns gates that each yield an input bit again, most of them as a quarter.
-func costRuns(plain, precise *costParty) []*costRun {
+func costRuns(plain, precise *costInputs) []*costRun {
 	scaledInput := func(bit int, weight int32) gates.Term { return gates.Term{Wire: uint32(4 * bit), Weight: weight} }
 	bootstraps := func(op gates.Opcode, count int) (list []gates.Gate) {
 		for i := range count {
@@ -149,10 +149,10 @@ func costRuns(plain, precise *costParty) []*costRun {
 		return gates.Gate{Op: gates.Refresh, Terms: []gates.Term{{Wire: uint32(i), Weight: 1}}}
 	})
 	run := func(name string, list []gates.Gate, count, threads int) *costRun {
-		return &costRun{name: name, party: precise, list: list, count: count, threads: threads}
+		return &costRun{name: name, inputs: precise, list: list, count: count, threads: threads}
 	}
 	return []*costRun{
-		{name: "default", party: plain, list: refreshes, count: costBatch, threads: 1},
+		{name: "default", inputs: plain, list: refreshes, count: costBatch, threads: 1},
 		run("quick", bootstraps(gates.Quick, costBatch), costBatch, 1),
 		run("fine", bootstraps(gates.Fine, costBatch), costBatch, 1),
 		run("lift", bootstraps(gates.Lift, costBatch), costBatch, 1),
@@ -167,10 +167,10 @@ func costRuns(plain, precise *costParty) []*costRun {
 
 func (r *costRun) time() {
 	evaluate := func() {
-		r.party.evaluator.Evaluate(r.list, r.out, func(wire uint32) gates.Ciphertext { return r.party.wires[wire] }, r.threads)
+		r.inputs.evaluator.Evaluate(r.list, r.out, func(wire uint32) gates.Ciphertext { return r.inputs.wires[wire] }, r.threads)
 	}
 	if r.out == nil {
-		r.out = list(len(r.list), func(int) gates.Ciphertext { return make(gates.Ciphertext, r.party.key.Params().Words()) })
+		r.out = list(len(r.list), func(int) gates.Ciphertext { return make(gates.Ciphertext, r.inputs.key.Params().Words()) })
 		evaluate() // so that no time goes to new pages
 	}
 	start := time.Now()
@@ -197,9 +197,9 @@ func (r *costRun) check() error {
 		}
 		ct := make(gates.Ciphertext, len(r.out[i]))
 		result.Combine(ct, func(uint32) gates.Ciphertext { return r.out[i] })
-		results.Count, results.Words, want = results.Count+1, append(results.Words, ct...), append(want, r.party.bits[task])
+		results.Count, results.Words, want = results.Count+1, append(results.Words, ct...), append(want, r.inputs.bits[task])
 	}
-	got, err := r.party.secret.Decrypt(results)
+	got, err := r.inputs.secret.Decrypt(results)
 	if !slices.Equal(got, want) {
 		err = cmp.Or(err, errors.New("wrong result"))
 		return fmt.Errorf("%s: %w", r.name, err)

@@ -13,8 +13,8 @@ import (
 	"github.com/arctyrex/arctyrex/gates"
 )
 
-// A truth is an opcode with its function of five bits, the first operand lowest.
-type truth struct {
+// A gateFunction is an opcode with its function of five bits, the first operand lowest.
+type gateFunction struct {
 	op       gates.Opcode
 	operands int
 	of       func(x uint) bool
@@ -23,8 +23,8 @@ type truth struct {
 func odd(x uint) bool { return bits.OnesCount(x)%2 == 1 }
 
 var (
-	nand   = truth{gates.Nand, 2, func(x uint) bool { return x != 3 }}
-	truths = []truth{
+	nand          = gateFunction{gates.Nand, 2, func(x uint) bool { return x != 3 }}
+	gateFunctions = []gateFunction{
 		{gates.And, 2, func(x uint) bool { return x == 3 }},
 		nand,
 		{gates.Or, 2, func(x uint) bool { return x != 0 }},
@@ -46,7 +46,7 @@ func gatesSuite(h *harness) error {
 	if !h.clear {
 		h.expect(float64(11*width)*h.gateCost()*h.wide + kernelSeconds(h))
 	}
-	for _, t := range truths {
+	for _, t := range gateFunctions {
 		w, err := h.wave(t, width)
 		if err != nil {
 			return err
@@ -69,7 +69,7 @@ func gatesSuite(h *harness) error {
 }
 
 // wave returns a workload of independent gates of one opcode.
-func (h *harness) wave(t truth, width int) (*workload, error) {
+func (h *harness) wave(t gateFunction, width int) (*workload, error) {
 	boolean := dag.Type{Kind: dag.Bool, Width: 1}
 	port := func(name string, n int) []dag.Port {
 		return []dag.Port{{Name: name, Type: dag.Type{Kind: dag.Array, Len: n, Elem: &boolean}}}

@@ -23,23 +23,23 @@ const (
 	classicRival = "the classic mapping"
 )
 
-// A contest is one of our workloads, with the peer's way to do the same.
-type contest struct {
+// A comparison is one of our workloads, with the peer's way to do the same.
+type comparison struct {
 	ours    []*workload // for each set
 	classic *workload   // or nil
 	job     peer.Job    // without an operation for Boolean gates
 	runs    int         // each side's best counts
 }
 
-// contestsOn returns the contests, with the workloads of the current set.
-func contestsOn(h *harness) ([]contest, error) {
+// comparisonsOn returns the comparisons, with the workloads of the current set.
+func comparisonsOn(h *harness) ([]comparison, error) {
 	h.rng = seeded()
 	width, length, steps, products := pick(h, 512, 4096), pick(h, 4, 16), pick(h, 16, 64), pick(h, 8, 32)
 	wave, err := h.wave(nand, width)
-	var all []contest
+	var all []comparison
 	enter := func(w *workload, operation peer.Operation, length, runs int) {
 		if h.wants(w.name) {
-			all = append(all, contest{ours: []*workload{w}, job: peer.Job{Operation: operation, Computed: w.earlier != nil, Length: length}, runs: runs})
+			all = append(all, comparison{ours: []*workload{w}, job: peer.Job{Operation: operation, Computed: w.earlier != nil, Length: length}, runs: runs})
 		}
 	}
 	enter(wave, "", width, 3)
@@ -58,11 +58,11 @@ func contestsOn(h *harness) ([]contest, error) {
 	return all, err
 }
 
-// contests compiles every contest for every set, and estimates the seconds that they take.
-func contests(h *harness) (all []contest, seconds float64, err error) {
+// comparisons compiles every comparison for every set, and estimates the seconds that they take.
+func comparisons(h *harness) (all []comparison, seconds float64, err error) {
 	for s := range h.sets {
 		h.keySet = h.sets[s]
-		these, err := contestsOn(h)
+		these, err := comparisonsOn(h)
 		if err != nil {
 			return nil, 0, err
 		}
@@ -98,25 +98,25 @@ func contests(h *harness) (all []contest, seconds float64, err error) {
 	return all, seconds, nil
 }
 
-// A match holds what all contests share. Each runs on the CPU alone, with as many threads on each side.
-type match struct {
+// A peerRun holds what all comparisons share. Each runs on the CPU alone, with as many threads on each side.
+type peerRun struct {
 	*harness
 	engine  *arctyrex.Engine
 	rival   *peer.Harness // or nil
 	threads int
 }
 
-// peersSuite runs each contest on every set and on the peer before it starts the next,
+// peersSuite runs each comparison on every set and on the peer before it starts the next,
 // so that the times of a ratio are taken close together.
 func peersSuite(h *harness) error {
 	if !h.onLastSet() {
 		return nil
 	}
-	all, seconds, err := contests(h)
+	all, seconds, err := comparisons(h)
 	if err != nil || len(all) == 0 {
 		return err
 	}
-	m := match{harness: h, threads: runtime.GOMAXPROCS(0)}
+	m := peerRun{harness: h, threads: runtime.GOMAXPROCS(0)}
 	if h.clear {
 		h.note("nothing to compare in the clear")
 		return m.runAll(all)
@@ -149,26 +149,26 @@ func peersSuite(h *harness) error {
 }
 
 // booleanParams are those of TFHE-rs's Boolean API, which cannot hold a scaled set.
-func (m match) booleanParams() gates.Params {
+func (m peerRun) booleanParams() gates.Params {
 	if set := m.plainSet(); set != nil {
 		return set.gateParams()
 	}
 	return gates.Default()
 }
 
-func (m match) runAll(all []contest) error {
+func (m peerRun) runAll(all []comparison) error {
 	for _, c := range all {
 		if err := m.run(c); err != nil {
 			return err
 		}
 	}
-	if slices.ContainsFunc(all, func(c contest) bool { return c.job.Computed }) {
+	if slices.ContainsFunc(all, func(c comparison) bool { return c.job.Computed }) {
 		m.note("operands are fresh, except in chains and in rows of earlier results, whose times and costs include lifting or refreshing both operands")
 	}
 	return nil
 }
 
-func (m match) run(c contest) error {
+func (m peerRun) run(c comparison) error {
 	ours := make([]row, len(c.ours))
 	for i, w := range c.ours {
 		var err error
@@ -201,7 +201,7 @@ func (m match) run(c contest) error {
 }
 
 // baselines times the peer and the classic mapping.
-func (m match) baselines(c contest) (rows []row, err error) {
+func (m peerRun) baselines(c comparison) (rows []row, err error) {
 	if m.rival != nil {
 		var took time.Duration
 		r, options := row{Method: measured, Rival: integerRival, Params: peerParams}, peer.Options{Threads: m.threads, Runs: c.runs}
@@ -223,7 +223,7 @@ func (m match) baselines(c contest) (rows []row, err error) {
 }
 
 // best returns the fastest of some runs on a set.
-func (m match) best(set keySet, w *workload, runs int) (best row, err error) {
+func (m peerRun) best(set keySet, w *workload, runs int) (best row, err error) {
 	m.keySet = set
 	if m.clear {
 		return m.measure(nil, w)

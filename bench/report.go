@@ -17,13 +17,13 @@ import (
 //go:embed report.html
 var reportPage string
 
-// A gallery is a group of pictures. It keeps the first error in drawing them.
-type gallery struct {
+// A figureList is a group of pictures. It keeps the first error in drawing them.
+type figureList struct {
 	Pictures []template.HTML
 	err      error
 }
 
-func (g *gallery) draw(picture func(io.Writer) error) {
+func (g *figureList) draw(picture func(io.Writer) error) {
 	var svg strings.Builder
 	if err := picture(&svg); err != nil && g.err == nil {
 		g.err = err
@@ -36,7 +36,7 @@ func (g *gallery) draw(picture func(io.Writer) error) {
 type section struct {
 	Suite              string
 	Lines              []line
-	Charts, Topologies gallery
+	Charts, Topologies figureList
 
 	groups []string // the sets and then the rivals, so that each keeps its colour
 }

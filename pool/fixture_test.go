@@ -125,24 +125,6 @@ func (p program) await(t *testing.T, c *Client, id string, rows int) {
 	p.checkRows(t, &file, rows)
 }
 
-// A journal collects a log, and may be read while it is written.
-type journal struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (j *journal) Write(p []byte) (int, error) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return j.text.Write(p)
-}
-
-func (j *journal) String() string {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return j.text.String()
-}
-
 // inBackground runs a server until stop is called, or the test ends.
 func inBackground(t *testing.T, serve func(context.Context) error) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())

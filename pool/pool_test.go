@@ -26,13 +26,14 @@ import (
 	"github.com/arctyrex/arctyrex"
 	"github.com/arctyrex/arctyrex/internal/opaque"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
+	"github.com/arctyrex/arctyrex/internal/testtool"
 	"github.com/arctyrex/arctyrex/internal/trace"
 	"github.com/arctyrex/arctyrex/pool/internal/store"
 )
 
 func TestAJobReportsProgressAndATrace(t *testing.T) {
 	t.Parallel()
-	c, p, log := startPool(t, ServerConfig{}), product(), &journal{}
+	c, p, log := startPool(t, ServerConfig{}), product(), &testtool.Log{}
 	startWorker(t, WorkerConfig{Connection: c, Logger: zerolog.New(log)}, 0)
 	job, client := p.job(10), dial(t, c, 3)
 	var (
@@ -213,7 +214,7 @@ func TestASliceThatKeepsLosingItsWorkerFailsItsJob(t *testing.T) {
 
 func TestAWorkerWithABrokenDeviceLeavesTheJobToOthers(t *testing.T) {
 	t.Parallel()
-	c, log, broken := startPool(t, ServerConfig{}), &journal{}, newGatedCPU(0)
+	c, log, broken := startPool(t, ServerConfig{}), &testtool.Log{}, newGatedCPU(0)
 	broken.broken.Store(true)
 	stop := inBackground(t, func(ctx context.Context) error {
 		return broken.serve(ctx, WorkerConfig{Connection: c, Logger: zerolog.New(log)})
@@ -237,7 +238,7 @@ func TestALongSliceResumesFromItsCheckpoint(t *testing.T) {
 	t.Parallel()
 	const rows = 12
 	for name, every := range map[string]time.Duration{"saved at intervals": time.Nanosecond, "saved by the drain": time.Hour} {
-		c, p, log := startPool(t, ServerConfig{}), product(), &journal{}
+		c, p, log := startPool(t, ServerConfig{}), product(), &testtool.Log{}
 		first, stop := startWorker(t, WorkerConfig{Connection: c, Drain: time.Millisecond}, bootstrapsOf(rows)*3/4)
 		client, job := dial(t, c, rows), p.job(rows)
 		job.CheckpointEvery = every
@@ -261,7 +262,7 @@ func TestALongSliceResumesFromItsCheckpoint(t *testing.T) {
 
 func TestADrainFinishesAShortSliceAndTakesNoOther(t *testing.T) {
 	t.Parallel()
-	c, log := startPool(t, ServerConfig{}), &journal{}
+	c, log := startPool(t, ServerConfig{}), &testtool.Log{}
 	cpu, stop := startWorker(t, WorkerConfig{Connection: c, Drain: time.Hour, Logger: zerolog.New(log)}, 1)
 	client := dial(t, c, 2)
 	must(client.Submit(t.Context(), product().job(6)))

@@ -24,6 +24,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/arctyrex/arctyrex"
+	"github.com/arctyrex/arctyrex/internal/testtool"
 )
 
 // roleVariable makes the test binary play a role, for a test that needs a process.
@@ -83,7 +84,7 @@ func (r role) playClient(ctx context.Context) error {
 type process struct {
 	*os.Process
 	input  io.Writer
-	output journal
+	output testtool.Log
 	kill   func() // as kill -9, and waits for the end
 }
 
@@ -121,14 +122,14 @@ func (p *process) await(t *testing.T, words string) (rest string) {
 
 func (p *process) openGate() { fmt.Fprintln(p.input) }
 
-// A scene is a job, run by a client process, whose one worker is held in its third slice.
-type scene struct {
+// A heldJob is a job, run by a client process, whose one worker is held in its third slice.
+type heldJob struct {
 	client, worker *process
 	clientRole     role
 }
 
-func stage(t *testing.T, url string) *scene {
-	job, s := product().job(processRows), &scene{clientRole: role{URL: url, Folder: t.TempDir()}}
+func startHeldJob(t *testing.T, url string) *heldJob {
+	job, s := product().job(processRows), &heldJob{clientRole: role{URL: url, Folder: t.TempDir()}}
 	for name, contents := range map[string]io.WriterTo{"circuit": job.Circuit, "key": job.Key, "rows": job.Inputs[0].Ciphertext, "model": job.Inputs[1].Ciphertext} {
 		file := must(os.Create(filepath.Join(s.clientRole.Folder, name)))
 		must(contents.WriteTo(file))
@@ -140,7 +141,7 @@ func stage(t *testing.T, url string) *scene {
 	return s
 }
 
-func (s *scene) finish(t *testing.T) {
+func (s *heldJob) finish(t *testing.T) {
 	t.Helper()
 	if outcome := s.client.await(t, "ended: "); outcome != "<nil>" {
 		t.Fatal(outcome)
@@ -157,7 +158,7 @@ func spawnPool(t *testing.T, r role) (_ *process, url string) {
 func TestAWorkerIsKilledAndAnotherJoinsLate(t *testing.T) {
 	t.Parallel()
 	_, url := spawnPool(t, role{Store: t.TempDir()})
-	s := stage(t, url)
+	s := startHeldJob(t, url)
 	s.worker.kill()
 	spawn(t, role{URL: url})
 	s.finish(t)
@@ -166,7 +167,7 @@ func TestAWorkerIsKilledAndAnotherJoinsLate(t *testing.T) {
 func TestAWorkerIsStoppedAndWakesLater(t *testing.T) {
 	t.Parallel()
 	_, url := spawnPool(t, role{Store: t.TempDir()})
-	s := stage(t, url)
+	s := startHeldJob(t, url)
 	check(t, s.worker.Signal(syscall.SIGSTOP))
 	other := spawn(t, role{URL: url})
 	s.finish(t)
@@ -184,7 +185,7 @@ func TestAWorkerIsStoppedAndWakesLater(t *testing.T) {
 func TestTheClientIsKilledAndAttachesAgain(t *testing.T) {
 	t.Parallel()
 	_, url := spawnPool(t, role{Store: t.TempDir()})
-	s := stage(t, url)
+	s := startHeldJob(t, url)
 	s.client.kill()
 	s.client = spawn(t, s.clientRole)
 	s.client.await(t, "attached to the job")
@@ -199,7 +200,7 @@ func TestThePoolIsKilledAndRestarted(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	pool, url := spawnPool(t, role{Store: folder})
-	s := stage(t, url)
+	s := startHeldJob(t, url)
 	pool.kill()
 	s.worker.openGate() // so it has a result, and nowhere to put it
 	s.worker.await(t, "lost the pool")
@@ -225,7 +226,7 @@ func TestAClusterLosesOneOfThreeServers(t *testing.T) {
 		server, url := spawnPool(t, role{Store: folder, ConfigFile: filepath.Join(folder, "nats.conf")})
 		servers[name], urls = server, append(urls, url)
 	}
-	s := stage(t, strings.Join(urls, ","))
+	s := startHeldJob(t, strings.Join(urls, ","))
 
 	conn := must(nats.Connect(urls[0]))
 	defer conn.Close()

@@ -37,8 +37,8 @@ func Create(path string, perm fs.FileMode, fill func(io.Writer) error) error {
 	if _, err := os.Lstat(path); err == nil {
 		return failure(path, fs.ErrExist)
 	}
-	return stage(path, perm, fill, func(draft, path string) error {
-		err := os.Link(draft, path)
+	return stage(path, perm, fill, func(temporary, path string) error {
+		err := os.Link(temporary, path)
 		if err == nil || errors.Is(err, fs.ErrExist) {
 			return err
 		}
@@ -48,25 +48,25 @@ func Create(path string, perm fs.FileMode, fill func(io.Writer) error) error {
 			return err
 		}
 		claim.Close()
-		if err = os.Rename(draft, path); err != nil {
+		if err = os.Rename(temporary, path); err != nil {
 			os.Remove(path)
 		}
 		return err
 	})
 }
 
-// stage fills a draft beside path, and publishes it once it is on the disk.
-func stage(path string, perm fs.FileMode, fill func(io.Writer) error, publish func(draft, path string) error) error {
+// stage fills a temporary file beside path, and publishes it once it is on the disk.
+func stage(path string, perm fs.FileMode, fill func(io.Writer) error, publish func(temporary, path string) error) error {
 	folder := filepath.Dir(path)
-	draft := filepath.Join(folder, ".arctyrex-"+rand.Text()+".tmp")
+	temporary := filepath.Join(folder, ".arctyrex-"+rand.Text()+".tmp")
 	file, name := createUnnamed(folder, perm)
 	if file == nil {
 		var err error
-		if file, err = createNew(draft, perm); err != nil {
+		if file, err = createNew(temporary, perm); err != nil {
 			return failure(path, err)
 		}
 	}
-	defer os.Remove(draft)
+	defer os.Remove(temporary)
 	defer file.Close()
 	if err := pour(file, path, fill); err != nil {
 		return err
@@ -75,14 +75,14 @@ func stage(path string, perm fs.FileMode, fill func(io.Writer) error, publish fu
 		return failure(path, err)
 	}
 	if name != nil {
-		if err := name(draft); err != nil {
+		if err := name(temporary); err != nil {
 			return failure(path, err)
 		}
 	}
 	if err := file.Close(); err != nil {
 		return failure(path, err)
 	}
-	if err := publish(draft, path); err != nil {
+	if err := publish(temporary, path); err != nil {
 		return failure(path, err)
 	}
 	// Make the new name survive a power cut, on systems that can.
@@ -103,7 +103,7 @@ func pour(file *os.File, path string, fill func(io.Writer) error) error {
 	return filled
 }
 
-// failure names the file that the user asked for, rather than the draft.
+// failure names the file that the user asked for, rather than the temporary one.
 func failure(path string, err error) error {
 	if cause := errors.Unwrap(err); cause != nil {
 		err = cause

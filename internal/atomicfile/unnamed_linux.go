@@ -9,7 +9,7 @@ import (
 )
 
 // createUnnamed opens a file that is in no folder until name is called. A process
-// that is killed while it writes a long result then leaves no draft behind. It
+// that is killed while it writes a long result then leaves no temporary file behind. It
 // returns nil where the system cannot do that.
 func createUnnamed(folder string, perm fs.FileMode) (file *os.File, name func(path string) error) {
 	file, err := os.OpenFile(folder, os.O_WRONLY|unix.O_TMPFILE, perm)

@@ -14,9 +14,9 @@ func golden[T any](path string, read func(io.Reader) (T, error)) T {
 	return must(read(bytes.NewReader(must(os.ReadFile("../../" + path)))))
 }
 
-// goldenRig has the job of testdata/v1, which multiplies 13 by 11 and 200 by 3, with one check.
-func goldenRig(t *testing.T) *rig {
-	r := newRig(t)
+// goldenFixture has the job of testdata/v1, which multiplies 13 by 11 and 200 by 3, with one check.
+func goldenFixture(t *testing.T) *fixture {
+	r := newFixture(t)
 	r.secret, r.job.Key = golden("codec/testdata/v1/secret-key.bin", codec.ReadSecretKey), golden("codec/testdata/v1/eval-key.bin", codec.ReadEvalKey)
 	r.job.Circuit, r.job.Shrink = golden("testdata/v1/circuit.bin", codec.ReadCircuit), true
 	r.job.Inputs = []Input{{"in", golden("testdata/v1/seeded.bin", codec.NewCiphertextReader)}}
@@ -26,7 +26,7 @@ func goldenRig(t *testing.T) *rig {
 // The files of testdata/v2 must open in every release: never write them again. In
 // this log the first set is done, and the second has been started.
 func TestGoldenLogResumes(t *testing.T) {
-	r := goldenRig(t)
+	r := goldenFixture(t)
 	if err := os.WriteFile(r.job.Checkpoint, golden("testdata/v2/slice-log.bin", io.ReadAll), 0o600); err != nil {
 		t.Fatal(err)
 	}

@@ -28,8 +28,8 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// A rig multiplies rows x = 0, 1, ... by a weight of 3, and watches the runs that this takes.
-type rig struct {
+// A fixture multiplies rows x = 0, 1, ... by a weight of 3, and watches the runs that this takes.
+type fixture struct {
 	*testing.T
 	runtime    *actors.Runtime
 	secret     *gates.SecretKey
@@ -50,8 +50,8 @@ func octets(values ...int) (bits []bool) {
 	return bits
 }
 
-func newRig(t *testing.T) *rig {
-	r := &rig{T: t, runtime: must(actors.Start(actors.Config{Devices: must(devices.Open("cpu:1", devices.Options{}))}))}
+func newFixture(t *testing.T) *fixture {
+	r := &fixture{T: t, runtime: must(actors.Start(actors.Config{Devices: must(devices.Open("cpu:1", devices.Options{}))}))}
 	t.Cleanup(func() { r.runtime.Close() })
 	r.secret, r.job.Key = testkeys.Pair(testkeys.Small())
 	logic, _, err := c.Compile(t.Context(), "f.c", []byte("unsigned char f(unsigned char x, unsigned char w) { return x * w; }"), c.Options{})
@@ -61,13 +61,13 @@ func newRig(t *testing.T) *rig {
 	return r
 }
 
-func (r *rig) encrypt(port int, values ...int) *codec.Ciphertexts {
+func (r *fixture) encrypt(port int, values ...int) *codec.Ciphertexts {
 	return &codec.Ciphertexts{
 		Key: r.secret.ID(), Params: r.secret.Params(), Ports: r.job.Circuit.Inputs[port:][:1], Sets: len(values), Bits: r.secret.Encrypt(octets(values...)),
 	}
 }
 
-func (r *rig) Run(ctx context.Context, job actors.Job) (gates.Packed, error) {
+func (r *fixture) Run(ctx context.Context, job actors.Job) (gates.Packed, error) {
 	if r.beforeEach != nil {
 		if err := r.beforeEach(job); err != nil {
 			return gates.Packed{}, err
@@ -78,7 +78,7 @@ func (r *rig) Run(ctx context.Context, job actors.Job) (gates.Packed, error) {
 }
 
 // run evaluates in slices of a size, and checks the results if it gets to the end.
-func (r *rig) run(ctx context.Context, size int) error {
+func (r *fixture) run(ctx context.Context, size int) error {
 	r.Helper()
 	r.sizes, r.job.Inputs = nil, []Input{{"x", r.x.Reader()}, {"w", r.w.Reader()}}
 	var got []bool
@@ -93,7 +93,7 @@ func (r *rig) run(ctx context.Context, size int) error {
 }
 
 // expect runs to the end, which must take runs of these sizes and leave no file behind.
-func (r *rig) expect(size int, sizes ...int) {
+func (r *fixture) expect(size int, sizes ...int) {
 	r.Helper()
 	if err := r.run(r.Context(), size); err != nil || !slices.Equal(r.sizes, sizes) {
 		r.Errorf("got runs of %v sets and error %v, want %v", r.sizes, err, sizes)
@@ -104,7 +104,7 @@ func (r *rig) expect(size int, sizes ...int) {
 }
 
 // interrupt cancels the job once so many of its sets are done, and returns the bootstraps done by then.
-func (r *rig) interrupt(size int, sets float64) (reached int) {
+func (r *fixture) interrupt(size int, sets float64) (reached int) {
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
 	r.job.Progress = func(done, total int) {
@@ -121,7 +121,7 @@ func (r *rig) interrupt(size int, sets float64) (reached int) {
 }
 
 func TestSlicesCoverAllRows(t *testing.T) {
-	r := newRig(t)
+	r := newFixture(t)
 	r.expect(rows, rows)
 	r.expect(3, 3, 3, 3, 1)
 	r.job.Shrink = true
@@ -130,7 +130,7 @@ func TestSlicesCoverAllRows(t *testing.T) {
 
 // The slice that was under way keeps its size and its progress, whatever the new size is.
 func TestResumingRepeatsNoWork(t *testing.T) {
-	r := newRig(t)
+	r := newFixture(t)
 	reached, began := r.interrupt(3, 4), -1
 	r.job.Progress = func(done, total int) {
 		if began < 0 {
@@ -143,13 +143,13 @@ func TestResumingRepeatsNoWork(t *testing.T) {
 }
 
 func TestCheckpointOfAWholeJobResumesWhole(t *testing.T) {
-	r := newRig(t)
+	r := newFixture(t)
 	r.interrupt(rows, 4)
 	r.expect(3, rows)
 }
 
 func TestLogThatIsCutShortLosesOnlyItsLastRecord(t *testing.T) {
-	r := newRig(t)
+	r := newFixture(t)
 	r.job.KeepCheckpoint = true
 	if err := r.run(t.Context(), 4); err != nil {
 		t.Fatal(err)
@@ -166,15 +166,15 @@ func TestLogThatIsCutShortLosesOnlyItsLastRecord(t *testing.T) {
 }
 
 func TestLogFitsOnlyItsJob(t *testing.T) {
-	r := newRig(t)
+	r := newFixture(t)
 	r.interrupt(3, 7)
 	log := must(os.ReadFile(r.job.Checkpoint))
-	for name, change := range map[string]func(*rig){
-		"weight":  func(r *rig) { r.w = r.encrypt(1, 5) },
-		"rows":    func(r *rig) { r.x = r.encrypt(0, make([]int, rows)...) },
-		"binding": func(r *rig) { r.job.Bindings = []binding.Binding{{Input: "x", Source: "w"}} },
-		"form":    func(r *rig) { r.job.Shrink = true },
-		"circuit": func(r *rig) { renamed := *r.job.Circuit; renamed.Name = "g"; r.job.Circuit = &renamed },
+	for name, change := range map[string]func(*fixture){
+		"weight":  func(r *fixture) { r.w = r.encrypt(1, 5) },
+		"rows":    func(r *fixture) { r.x = r.encrypt(0, make([]int, rows)...) },
+		"binding": func(r *fixture) { r.job.Bindings = []binding.Binding{{Input: "x", Source: "w"}} },
+		"form":    func(r *fixture) { r.job.Shrink = true },
+		"circuit": func(r *fixture) { renamed := *r.job.Circuit; renamed.Name = "g"; r.job.Circuit = &renamed },
 	} {
 		other := *r
 		change(&other)
@@ -188,7 +188,7 @@ func TestLogFitsOnlyItsJob(t *testing.T) {
 }
 
 func TestAnotherFileAtTheSlicesNameIsLeftAlone(t *testing.T) {
-	r := newRig(t)
+	r := newFixture(t)
 	path := sliceCheckpoint(r.job.Checkpoint)
 	if err := os.WriteFile(path, []byte("notes"), 0o600); err != nil {
 		t.Fatal(err)
@@ -199,7 +199,7 @@ func TestAnotherFileAtTheSlicesNameIsLeftAlone(t *testing.T) {
 }
 
 func TestSlicesShrinkToFitInMemory(t *testing.T) {
-	r, most := newRig(t), 3
+	r, most := newFixture(t), 3
 	r.beforeEach = func(job actors.Job) error {
 		if len(job.Circuit.Results) > 8*most {
 			return actors.ErrOutOfMemory
@@ -218,7 +218,7 @@ func TestBlockCipherIsOpenedOnceForAllSlices(t *testing.T) {
 	if testing.Short() {
 		t.Skip("evaluates a block cipher")
 	}
-	r := newRig(t)
+	r := newFixture(t)
 	var key []bool
 	var err error
 	r.x.Cipher, key, err = blockcipher.Seal("simon", must(r.secret.Decrypt(r.x.Bits)))
@@ -232,7 +232,7 @@ func TestBlockCipherIsOpenedOnceForAllSlices(t *testing.T) {
 }
 
 func TestSliceSize(t *testing.T) {
-	job := newRig(t).job
+	job := newFixture(t).job
 	stats := job.Circuit.Stats()
 	few, many := sliceSize(job, 1e6, 2), sliceSize(job, 1e6, 10_000)
 	if sliceSize(job, 50, 2) != 50 || few > 1000 || many*stats.Bootstraps < 10_000*stats.Depth {

@@ -1,4 +1,4 @@
-// Package testtool has what tests share: the outside programs that serve as oracles, and a context to cancel.
+// Package testtool has what tests share: the outside programs that serve as oracles, a context to cancel, and a log.
 package testtool
 
 import (

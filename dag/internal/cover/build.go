@@ -58,7 +58,7 @@ func (c *coverer) electVariants() []uint8 {
 	for _, g := range c.goals {
 		if g.kind == bit && g.choice != unchosen {
 			o := c.options.at(g.choice)
-			for i, use := range c.book.recipes[o.recipe].cores {
+			for i, use := range c.library.formulas[o.formula].cores {
 				for v, noise := range use.noise {
 					votes[ballots[o.needs[3+i]]][v] += float32(noise)
 				}
@@ -90,11 +90,11 @@ func (b *builder) goal(g uint32, o *option) {
 		b.double(g, o)
 	case kind == open:
 		b.open(g, o)
-	case o.recipe == joinRecipe:
+	case o.formula == joinFormula:
 		b.addOperands(o)
 		b.lits[g] = b.net.Append(network.Sum, &b.form)
 	default:
-		b.lits[g] = b.net.Append(b.cook(o), &b.form)
+		b.lits[g] = b.net.Append(b.writeFormula(o), &b.form)
 	}
 }
 
@@ -141,9 +141,9 @@ func (b *builder) keepForm(g uint32) {
 	b.forms[g] = network.Form{Terms: slices.Clone(b.form.Terms), Const: b.form.Const}
 }
 
-// cook writes a recipe's form over the variants that its cores have.
-func (b *builder) cook(o *option) network.Kind {
-	r := &b.book.recipes[o.recipe]
+// writeFormula writes a formula's form over the variants that its cores have.
+func (b *builder) writeFormula(o *option) network.Kind {
+	r := &b.library.formulas[o.formula]
 	leaves := r.leaves
 	b.form.Const = r.constant
 	for i, use := range r.cores {

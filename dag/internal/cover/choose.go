@@ -58,9 +58,9 @@ func (c *chooser) chosen(g uint32) *option { return c.options.at(c.goals[g].choi
 // price is an option's own cost: its bootstrap, or the noise that it passes on.
 func (c *chooser) price(g uint32, o *option) float64 {
 	if c.goals[g].kind == bit && o.cost == 0 {
-		return c.NoisePrice * (c.book.recipes[o.recipe].noise - 1)
+		return c.NoisePrice * (c.library.formulas[o.formula].noise - 1)
 	}
-	if c.goals[g].kind == bit && o.recipe == closeRecipe {
+	if c.goals[g].kind == bit && o.formula == closeFormula {
 		return 1.1 // on a tie the parts stay apart, for fusion to join with more insight
 	}
 	return float64(o.cost)
@@ -74,18 +74,18 @@ func (c *chooser) arrival(o *option) int32 {
 	return latest + int32(o.cost)
 }
 
-// A merit orders options: by lateness past the deadline, then cost, then arrival.
-type merit struct {
+// A score orders options: by lateness past the deadline, then cost, then arrival.
+type score struct {
 	late, arrival int32
 	cost          float64
 }
 
-func (c *chooser) merit(g uint32, o *option, cost float64) merit {
+func (c *chooser) score(g uint32, o *option, cost float64) score {
 	arrival := c.arrival(o)
-	return merit{max(0, arrival-c.deadlines[g]), arrival, cost}
+	return score{max(0, arrival-c.deadlines[g]), arrival, cost}
 }
 
-func (m merit) beats(other merit) bool {
+func (m score) beats(other score) bool {
 	const tolerance = 1e-6
 	switch {
 	case m.late != other.late:
@@ -99,7 +99,7 @@ func (m merit) beats(other merit) bool {
 // byFlow chooses by each option's share of the cost of all that it needs.
 func (c *chooser) byFlow() {
 	for g := uint32(1); int(g) < len(c.goals); g++ {
-		var best merit
+		var best score
 		start, end := c.optionsOf(g)
 		for i := start; i < end; i++ {
 			o := c.options.at(i)
@@ -107,7 +107,7 @@ func (c *chooser) byFlow() {
 			for _, need := range o.needs {
 				cost += c.flow[need]
 			}
-			if m := c.merit(g, o, cost); i == start || m.beats(best) {
+			if m := c.score(g, o, cost); i == start || m.beats(best) {
 				best, c.goals[g].choice = m, i
 			}
 		}
@@ -160,7 +160,7 @@ func (c *chooser) byExactArea(ctx context.Context) error {
 			return err
 		}
 		current := c.goals[g].choice
-		best, choice := c.merit(g, c.options.at(current), c.price(g, c.options.at(current))), current
+		best, choice := c.score(g, c.options.at(current), c.price(g, c.options.at(current))), current
 		used := c.goals[g].readers > 0
 		if end-start > 1 && !used {
 			best.cost += c.trial(c.options.at(current), nil)
@@ -173,7 +173,7 @@ func (c *chooser) byExactArea(ctx context.Context) error {
 			if used {
 				dropped = c.options.at(current)
 			}
-			if m := c.merit(g, c.options.at(i), c.price(g, c.options.at(i))+c.trial(c.options.at(i), dropped)); m.beats(best) && m.cost < maxTrial {
+			if m := c.score(g, c.options.at(i), c.price(g, c.options.at(i))+c.trial(c.options.at(i), dropped)); m.beats(best) && m.cost < maxTrial {
 				best, choice = m, i
 			}
 		}

@@ -1,8 +1,9 @@
-// Package cover makes the first network of a logic graph.
+// Package cover makes the first network of a logic graph, by cut-based technology
+// mapping.
 //
-// It enumerates each node's cuts of up to three leaves, and looks up the recipes
+// It enumerates each node's cuts of up to three leaves, and looks up the formulas
 // for their truth tables. That recovers adders, majorities, multiplexers and
-// parities however they were written. The recipes form a graph of goals, each with
+// parities however they were written. The formulas form a graph of goals, each with
 // options that need other goals; a choice among them is made by area flow, and
 // then improved by exact area.
 package cover
@@ -47,8 +48,8 @@ type goal struct {
 
 // An option needs up to three leaves, in the order of its cut, and up to two cores.
 type option struct {
-	needs  [5]uint32
-	recipe uint16
+	needs   [5]uint32
+	formula uint16
 	// flips marks the negated operands of a join, or in bit 0 the constant of an XOR.
 	flips uint8
 	cost  uint8 // its own bootstraps
@@ -75,13 +76,13 @@ func (l *optionList) add(o option) {
 
 type coverer struct {
 	Options
-	book    *cookbook
+	library *formulaLibrary
 	goals   []goal
 	options optionList
 	roots   []logic.Lit // over goals
 	// bits and doubles give each logic node's goals. They are one unless it is an XOR.
 	bits, doubles []uint32
-	opens         []opening
+	opens         []openGoal
 	xored         []bool
 	cores         map[[3]uint32]uint32
 	demand        []float64 // the expected number of readers of each goal
@@ -91,7 +92,7 @@ type coverer struct {
 // Map returns a tidy network for the roots. Its noise is not yet within any budget.
 // The only error is that of ctx.
 func Map(ctx context.Context, g *logic.Graph, roots []logic.Lit, o Options) (*network.Network, error) {
-	c := &coverer{Options: o, book: recipes()}
+	c := &coverer{Options: o, library: formulas()}
 	if err := c.collect(ctx, g, roots); err != nil {
 		return nil, err
 	}
@@ -124,7 +125,7 @@ func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit
 	c.goals, c.demand = make([]goal, 0, 4*size), make([]float64, 0, 4*size)
 	c.bits, c.doubles = make([]uint32, len(g.Nodes)), make([]uint32, len(g.Nodes))
 	c.cores = make(map[[3]uint32]uint32, 2*size)
-	c.opens, c.xored = make([]opening, len(g.Nodes)), onlyXored(g, live, roots)
+	c.opens, c.xored = make([]openGoal, len(g.Nodes)), onlyXored(g, live, roots)
 	c.addGoal(given)
 	for _, node := range g.Inputs {
 		c.bits[node] = c.addGoal(given)
@@ -138,7 +139,7 @@ func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit
 	for i, n := range g.Nodes {
 		same[i] = logic.Of(uint32(i))
 		if !live[i] || n.Op <= logic.Input {
-			e.keep(nil, c.book)
+			e.keep(nil, c.library)
 			continue
 		}
 		if err := ctx.Err(); err != nil {
@@ -150,10 +151,10 @@ func (c *coverer) collect(ctx context.Context, g *logic.Graph, roots []logic.Lit
 		cuts := e.enumerate(n.Op, n.In)
 		if at := slices.IndexFunc(cuts, func(k cut) bool { return k.size < 2 }); at >= 0 {
 			same[i] = logic.Of(cuts[at].leaves[0]).NotIf(cuts[at].table&1 != 0)
-			e.keep(nil, c.book)
+			e.keep(nil, c.library)
 			continue
 		}
-		c.addNode(uint32(i), n, e.keep(cuts, c.book))
+		c.addNode(uint32(i), n, e.keep(cuts, c.library))
 	}
 	for _, root := range logic.AllThrough(same, roots) {
 		c.roots = append(c.roots, logic.Of(c.bits[root.Node()]).NotIf(root.Negated()))
@@ -174,15 +175,15 @@ func (c *coverer) addNode(node uint32, n logic.Node, cuts []cut) {
 	options := c.pending[:0]
 	if n.Op == logic.Join {
 		needs := [5]uint32{c.bits[n.In[0].Node()], c.bits[n.In[1].Node()]}
-		options = append(options, option{needs: needs, recipe: joinRecipe, flips: uint8(n.In[0]&1 | n.In[1]&1<<1)})
+		options = append(options, option{needs: needs, formula: joinFormula, flips: uint8(n.In[0]&1 | n.In[1]&1<<1)})
 	}
 	for i := range cuts {
-		for _, index := range c.book.byTable[cuts[i].table] {
+		for _, index := range c.library.byTable[cuts[i].table] {
 			options = append(options, c.follow(index, &cuts[i]))
 		}
 	}
 	if opened := c.addOpen(node, n); opened != 0 && (n.Op == logic.Xor || n.Op == logic.Xor3) {
-		options = append(options, option{needs: [5]uint32{opened}, recipe: closeRecipe, cost: 1})
+		options = append(options, option{needs: [5]uint32{opened}, formula: closeFormula, cost: 1})
 	}
 	c.bits[node] = c.addGoal(bit, options...)
 	c.doubles[node] = c.bits[node]
@@ -200,10 +201,10 @@ func (c *coverer) addNode(node uint32, n logic.Node, cuts []cut) {
 	c.pending = options
 }
 
-// follow returns the option of applying a recipe to a cut.
+// follow returns the option of applying a formula to a cut.
 func (c *coverer) follow(index uint16, k *cut) option {
-	r := &c.book.recipes[index]
-	o := option{recipe: index, cost: uint8(r.bootstraps())}
+	r := &c.library.formulas[index]
+	o := option{formula: index, cost: uint8(r.bootstraps())}
 	for i, leaf := range k.leaves {
 		if o.needs[i] = c.bits[leaf]; r.doubled>>i&1 != 0 {
 			o.needs[i] = c.doubles[leaf]

@@ -136,11 +136,11 @@ func (e *enumerator) note(c cut) {
 }
 
 // keep records the most promising cuts as those of the next node, and returns them.
-func (e *enumerator) keep(cuts []cut, book *cookbook) []cut {
+func (e *enumerator) keep(cuts []cut, library *formulaLibrary) []cut {
 	if len(cuts) > e.limit {
 		rank := func(c cut) int {
 			if c.size == 3 {
-				return book.rank[c.table]
+				return library.rank[c.table]
 			}
 			return 0
 		}

@@ -6,8 +6,8 @@ import "github.com/arctyrex/arctyrex/dag/internal/logic"
 // copies its form.
 const maxOpenHops = 16
 
-// An opening is a node's open goal, if it has one.
-type opening struct {
+// An openGoal is a node's open goal, if it has one.
+type openGoal struct {
 	goal uint32
 	hops uint8
 }
@@ -39,7 +39,7 @@ func (c *coverer) addOpen(node uint32, n logic.Node) uint32 {
 		for i, in := range n.Operands() {
 			o.needs[i], o.flips = c.doubles[in.Node()], o.flips^uint8(in&1)
 		}
-		o.recipe = xorOpen
+		o.formula = xorOpen
 		for i, in := range n.Operands() {
 			if inner := c.opens[in.Node()]; inner.goal != 0 && inner.hops < maxOpenHops {
 				options, hops = append(options, o), max(hops, inner.hops+1)
@@ -53,17 +53,17 @@ func (c *coverer) addOpen(node uint32, n logic.Node) uint32 {
 		options = append(options, o)
 	}
 	if len(options) > 0 {
-		c.opens[node] = opening{c.addGoal(open, options...), hops}
+		c.opens[node] = openGoal{c.addGoal(open, options...), hops}
 	}
 	return c.opens[node].goal
 }
 
-// xorOpen, as the recipe of an open goal, marks an XOR.
+// xorOpen, as the formula of an open goal, marks an XOR.
 const xorOpen = 1
 
 // open writes the form of an open goal.
 func (b *builder) open(g uint32, o *option) {
-	if o.recipe == xorOpen {
+	if o.formula == xorOpen {
 		b.form.Const = 2 * int32(o.flips)
 		for _, need := range o.needs[:3] {
 			b.add(need, 2)

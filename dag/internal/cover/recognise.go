@@ -35,7 +35,7 @@ var patterns = func() (byTable [256]pattern) {
 // are single nodes, however they were written.
 func Recognise(g *logic.Graph, roots []logic.Lit) (*logic.Graph, []logic.Lit) {
 	const hasSum, hasCarry = 1, 2
-	e, book, adders := enumerator{limit: 10}, recipes(), map[[3]uint32]uint8{}
+	e, library, adders := enumerator{limit: 10}, formulas(), map[[3]uint32]uint8{}
 	for i, live := range g.Live(roots) {
 		n := g.Nodes[i]
 		var cuts []cut
@@ -46,7 +46,7 @@ func Recognise(g *logic.Graph, roots []logic.Lit) (*logic.Graph, []logic.Lit) {
 		default:
 			cuts = e.enumerate(n.Op, n.In)
 		}
-		for _, c := range e.keep(cuts, book) {
+		for _, c := range e.keep(cuts, library) {
 			switch patterns[c.table].op {
 			case logic.Xor3:
 				adders[c.leaves] |= hasSum

@@ -71,8 +71,8 @@ func (p *Plan) planComparison(n *graph.Node) bool {
 	return true
 }
 
-// gather expands the pending terms as far as it pays, and makes s the recipe of
-// the node being planned. A word with other readers is computed once, apart.
+// gather expands the pending terms as far as it pays, and makes s the plan of
+// the current node. A word with other readers is computed once, apart.
 // So is one with a scale of several digits, which would repeat its whole tree.
 func (p *Plan) gather(s *Sum, pending []term) {
 	for len(pending) > 0 {

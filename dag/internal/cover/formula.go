@@ -15,9 +15,9 @@ var leafTables = [3]uint8{0xaa, 0xcc, 0xf0}
 // bootstrap serves all that is built on the same leaves.
 var coreLeaves = [4]uint8{0b011, 0b101, 0b110, 0b111}
 
-// A recipe computes a function of a cut as a sum modulo 4 of its leaves and of up
+// A formula computes a function of a cut as a sum modulo 4 of its leaves and of up
 // to two cores, or as the high bit of such a sum.
-type recipe struct {
+type formula struct {
 	sign     bool
 	constant int32
 	leaves   [3]int32
@@ -30,7 +30,7 @@ type recipe struct {
 type coreUse struct {
 	leaves uint8
 	weight int32
-	noise  [4]float64 // of the recipe, by this core's variant
+	noise  [4]float64 // of the formula, by this core's variant
 }
 
 // A linear is a constant and the weights of three leaves.
@@ -61,25 +61,25 @@ func variant(leaves uint8, index int) (negated uint8, weight int32, rest linear)
 	return leaves, 1, rest
 }
 
-// Recipes that follow from a node's operation, and not from a truth table.
+// Formulas that follow from a node's operation, and not from a truth table.
 const (
-	joinRecipe  = iota // the sum of two leaves, which only a Join can vouch for
-	closeRecipe        // the bootstrap of an open goal
+	joinFormula  = iota // the sum of two leaves, which only a Join can vouch for
+	closeFormula        // the bootstrap of an open goal
 )
 
-// A cookbook holds every recipe worth trying, by truth table.
-type cookbook struct {
-	recipes []recipe
-	byTable [256][]uint16
-	rank    [256]int // the fewest bootstraps that a table takes on its own
+// A formulaLibrary holds every formula worth trying, by truth table.
+type formulaLibrary struct {
+	formulas []formula
+	byTable  [256][]uint16
+	rank     [256]int // the fewest bootstraps that a table takes on its own
 }
 
-// recipes are found by trying every sum, so none is wrong or forgotten.
-var recipes = sync.OnceValue(func() *cookbook {
-	var found [256][]recipe
+// formulas are found by trying every sum, so none is wrong or forgotten.
+var formulas = sync.OnceValue(func() *formulaLibrary {
+	var found [256][]formula
 	try := func(cores ...coreUse) {
 		for code := range 256 {
-			r := recipe{constant: int32(code & 3), cores: cores}
+			r := formula{constant: int32(code & 3), cores: cores}
 			for i := range r.leaves {
 				r.leaves[i] = [4]int32{0, 1, 2, -1}[code>>(2*i+2)&3]
 			}
@@ -103,28 +103,28 @@ var recipes = sync.OnceValue(func() *cookbook {
 			}
 		}
 	}
-	book := &cookbook{recipes: []recipe{joinRecipe: {whole: 0b011, noise: 2}, closeRecipe: {sign: true, leaves: [3]int32{2}}}}
+	library := &formulaLibrary{formulas: []formula{joinFormula: {whole: 0b011, noise: 2}, closeFormula: {sign: true, leaves: [3]int32{2}}}}
 	for table, list := range found {
-		book.rank[table] = 3
+		library.rank[table] = 3
 		for _, r := range list {
-			book.rank[table] = min(book.rank[table], len(r.cores)+int(r.bootstraps()))
-			book.byTable[table] = append(book.byTable[table], uint16(len(book.recipes)))
-			book.recipes = append(book.recipes, r)
+			library.rank[table] = min(library.rank[table], len(r.cores)+int(r.bootstraps()))
+			library.byTable[table] = append(library.byTable[table], uint16(len(library.formulas)))
+			library.formulas = append(library.formulas, r)
 		}
 	}
-	return book
+	return library
 })
 
-// bootstraps returns the recipe's own cost, without its cores.
-func (r *recipe) bootstraps() int32 {
+// bootstraps returns the formula's own cost, without its cores.
+func (r *formula) bootstraps() int32 {
 	if r.sign {
 		return 1
 	}
 	return 0
 }
 
-// tables returns the truth tables of the two bits of the recipe's sum.
-func (r *recipe) tables() (low, high uint8) {
+// tables returns the truth tables of the two bits of the formula's sum.
+func (r *formula) tables() (low, high uint8) {
 	add := func(table uint8, weight int32) {
 		one, two := table&-uint8(weight&1), table&-uint8(weight>>1&1)
 		low, high = low^one, high^two^low&one
@@ -140,8 +140,8 @@ func (r *recipe) tables() (low, high uint8) {
 	return low, high
 }
 
-// offer adds a recipe to those of a table, and keeps the ones that no other beats.
-func offer(list []recipe, r recipe, table uint8) []recipe {
+// offer adds a formula to those of a table, and keeps the ones that no other beats.
+func offer(list []formula, r formula, table uint8) []formula {
 	for i, weight := range r.leaves {
 		r.whole |= uint8(weight&1) << i
 		r.doubled |= uint8(weight>>1&1) << i
@@ -157,14 +157,14 @@ func offer(list []recipe, r recipe, table uint8) []recipe {
 	if r.sign && len(r.cores) == 0 && slices.Contains(coreTables(), table) {
 		return list
 	}
-	if slices.ContainsFunc(list, func(other recipe) bool { return other.needsLess(&r) && !r.needsLess(&other) }) {
+	if slices.ContainsFunc(list, func(other formula) bool { return other.needsLess(&r) && !r.needsLess(&other) }) {
 		return list
 	}
 	r.weighNoise()
-	if slices.ContainsFunc(list, func(other recipe) bool { return other.needsLess(&r) && other.noise <= r.noise }) {
+	if slices.ContainsFunc(list, func(other formula) bool { return other.needsLess(&r) && other.noise <= r.noise }) {
 		return list
 	}
-	return append(slices.DeleteFunc(list, func(other recipe) bool { return r.needsLess(&other) }), r)
+	return append(slices.DeleteFunc(list, func(other formula) bool { return r.needsLess(&other) }), r)
 }
 
 // coreTables lists every variant of every core, and their complements.
@@ -173,7 +173,7 @@ var coreTables = sync.OnceValue(func() []uint8 {
 	for _, leaves := range coreLeaves {
 		for index := range 4 {
 			negated, _, _ := variant(leaves, index)
-			var r recipe
+			var r formula
 			for i := range r.leaves {
 				flip := int32(negated >> i & 1)
 				r.leaves[i], r.constant = int32(leaves>>i&1)*(1-2*flip), r.constant+flip
@@ -186,7 +186,7 @@ var coreTables = sync.OnceValue(func() []uint8 {
 })
 
 // needsLess reports whether r needs nothing that the other does not.
-func (r *recipe) needsLess(other *recipe) bool {
+func (r *formula) needsLess(other *formula) bool {
 	for _, c := range r.cores {
 		if !slices.ContainsFunc(other.cores, func(d coreUse) bool { return d.leaves == c.leaves }) {
 			return false
@@ -196,7 +196,7 @@ func (r *recipe) needsLess(other *recipe) bool {
 }
 
 // weighNoise finds the sum of squared weights under each choice of variants.
-func (r *recipe) weighNoise() {
+func (r *formula) weighNoise() {
 	r.cores = slices.Clone(r.cores)
 	const unset = 1000
 	r.noise = unset
