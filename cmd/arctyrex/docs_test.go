@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -18,7 +20,9 @@ import (
 
 var (
 	commandBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```\n(?:\n?```(?:json|csv)\n(.*?)^```\n)?")
-	relativeLink = regexp.MustCompile(`\]\(([^):#]+)(?:#[^)]*)?\)`)
+	relativeLink = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	heading      = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	punctuation  = regexp.MustCompile(`[^\pL\pN _-]`)
 )
 
 func manualPages(t *testing.T) map[string]string {
@@ -83,11 +87,22 @@ func sameJSON(a, b []byte) bool {
 	return json.Compact(&x, a) == nil && json.Compact(&y, b) == nil && x.String() == y.String()
 }
 
+// hasAnchor reports whether one of a page's headings has the anchor that GitHub would give it.
+func hasAnchor(page, anchor string) bool {
+	return slices.ContainsFunc(heading.FindAllStringSubmatch(page, -1), func(title []string) bool {
+		return strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(title[1]), ""), " ", "-") == anchor
+	})
+}
+
 func TestLinksInTheManual(t *testing.T) {
-	for path, page := range manualPages(t) {
+	pages := manualPages(t)
+	for path, page := range pages {
 		for _, link := range relativeLink.FindAllStringSubmatch(page, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(path), link[1])); err != nil {
+			target := filepath.Join(filepath.Dir(path), cmp.Or(link[1], filepath.Base(path)))
+			if _, err := os.Stat(target); err != nil {
 				t.Errorf("%s links to %s, which is missing", path, link[1])
+			} else if link[2] != "" && !hasAnchor(pages[target], link[2]) {
+				t.Errorf("%s links to %s#%s, which is no heading", path, link[1], link[2])
 			}
 		}
 	}
