@@ -328,7 +328,7 @@ func TestAWorkerReportsItsWorkAndDrains(t *testing.T) {
 }
 
 func TestAWorkerRefusesAJobBeyondItsCap(t *testing.T) {
-	address, _ := serveHere(t, WorkerConfig{Devices: []devices.Device{greedy{threads("cpu", 1)}}, MaxMemory: 50e9})
+	address, _ := serveHere(t, WorkerConfig{Devices: []devices.Device{oversized{threads("cpu", 1)}}, MaxMemory: 50e9})
 	wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: patient}), smallJob()), "the job needs 60001 MB on the worker")
 }
 

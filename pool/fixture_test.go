@@ -77,7 +77,7 @@ var product = sync.OnceValue(func() program { return productOn(testkeys.Small())
 
 func productOn(set gates.Params) (p program) {
 	const source = "unsigned short f(unsigned char a, unsigned char b) { return a * b + a; }"
-	params := *opaque.New[arctyrex.Params](&set)
+	params := *opaque.New[arctyrex.Params](set)
 	p.circuit = must(arctyrex.Compile(context.Background(), "f.c", []byte(source), arctyrex.CompileOptions{Params: params}))
 	p.secret, p.key = arctyrex.GenerateKeys(params)
 	return p
