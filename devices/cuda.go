@@ -32,22 +32,22 @@ const (
 
 	// Batches of a projected second keep progress, checkpoints and cancellation prompt. A card
 	// that drives a display may end a kernel after two, and the projection may be far off.
-	batchSeconds        = 1.0
-	watchedBatchSeconds = 0.2
-	gatesPerLane        = 128
+	batchSeconds         = 1.0
+	watchdogBatchSeconds = 0.2
+	gatesPerLane         = 128
 	// Under a watchdog, one launch reads about this much of the arena at most. Batches count gates, and a sum may have thousands of terms.
-	watchedLaunchBytes = 1 << 30
-	cudaWindow         = 64
+	watchdogLaunchBytes = 1 << 30
+	cudaWindow          = 64
 )
 
 // A cudaDevice is one GPU. It takes nothing from the card until it is first used.
 type cudaDevice struct {
-	card       cu.Device
-	info       Info
-	properties gpuplan.Card
-	capability string
-	managed    bool
-	watched    bool // a display's watchdog limits the time of a kernel
+	card        cu.Device
+	info        Info
+	properties  gpuplan.Card
+	capability  string
+	managed     bool
+	hasWatchdog bool // a display's watchdog limits the time of a kernel
 	// faulted is set once queued work has failed. A fault stays with the context,
 	// and every later call only repeats it.
 	faulted atomic.Bool
@@ -84,24 +84,24 @@ func openCUDA(ordinal int, o Options) ([]Device, error) {
 
 	// An old display card beside a good one must not stop a run.
 	var found []Device
-	var passedOver []error
+	var skipped []error
 	for i := range count {
 		if ordinal >= 0 && i != ordinal {
 			continue
 		}
 		d := &cudaDevice{managed: o.ManagedMemory, properties: gpuplan.Card{Transform: transform}}
 		if err := d.describe(i); errors.Is(err, errNoCUDA) {
-			passedOver = append(passedOver, err)
+			skipped = append(skipped, err)
 		} else if err != nil {
 			return nil, err
 		} else {
 			found = append(found, d)
 		}
 	}
-	if len(found) == 0 && len(passedOver) == 0 {
+	if len(found) == 0 && len(skipped) == 0 {
 		return nil, errNoCUDA
 	} else if len(found) == 0 {
-		return nil, errors.Join(passedOver...)
+		return nil, errors.Join(skipped...)
 	}
 	return found, nil
 }
@@ -120,7 +120,7 @@ func (d *cudaDevice) describe(ordinal int) (err error) {
 	major, minor, mode := attribute(cu.ComputeCapabilityMajor), attribute(cu.ComputeCapabilityMinor), attribute(cu.ComputeMode)
 	reachesHost := attribute(cu.UnifiedAddressing) != 0 && attribute(cu.CanMapHostMemory) != 0
 	sharesManaged, fp64Ratio := attribute(cu.ConcurrentManagedAccess) != 0, attribute(cu.SingleToDoublePrecisionPerfRatio)
-	d.capability, d.watched = fmt.Sprint(major, ".", minor), attribute(cu.KernelExecTimeout) != 0
+	d.capability, d.hasWatchdog = fmt.Sprint(major, ".", minor), attribute(cu.KernelExecTimeout) != 0
 	d.info.Lanes = attribute(cu.MultiprocessorCount)
 	d.info.Batch = gatesPerLane * d.info.Lanes
 
@@ -157,11 +157,11 @@ func (d *cudaDevice) describe(ordinal int) (err error) {
 
 func (d *cudaDevice) Info() Info { return d.info }
 
-// batchLimit returns how many of the set's dearest bootstraps fit the time of a batch, in whole rounds of full blocks.
+// batchLimit returns how many of the set's slowest bootstraps fit the time of a batch, in whole rounds of full blocks.
 func (d *cudaDevice) batchLimit(p gates.Params) int {
 	seconds, op := batchSeconds, gates.Refresh
-	if d.watched {
-		seconds = watchedBatchSeconds
+	if d.hasWatchdog {
+		seconds = watchdogBatchSeconds
 	}
 	if p.Scaled() {
 		op = gates.Fine
@@ -180,7 +180,7 @@ func (d *cudaDevice) Details() string {
 	c, version := d.properties, cu.Version()
 	return fmt.Sprintf("driver for CUDA %d.%d, compute capability %s, %.0f MHz, %g FP64 instructions a clock in each multiprocessor, "+
 		"%d KiB of shared memory a block, %.0f GB/s, display watchdog %t, managed memory %t",
-		version/1000, version%1000/10, d.capability, c.ClockHz/1e6, c.FP64PerClock, c.SharedBytes>>10, c.MemoryBytesPerSecond/1e9, d.watched, d.managed)
+		version/1000, version%1000/10, d.capability, c.ClockHz/1e6, c.FP64PerClock, c.SharedBytes>>10, c.MemoryBytesPerSecond/1e9, d.hasWatchdog, d.managed)
 }
 
 // explain names the device and the step in an error of the driver.

@@ -19,20 +19,20 @@ type cudaFence struct {
 	after    []*cudaFence
 	reported chan struct{} // closed after done, so that a cause is heard of before its effects
 
-	// Other devices' actors wait on end, while the watcher may be destroying it.
+	// Other devices' actors wait on end, while wait may be destroying it.
 	mu         sync.Mutex
 	start, end cu.Event
 	fills      []driver.Fill
 	withdrawn  bool
-	settled    bool
+	finished   bool
 	err        error
 }
 
-// holdBack makes a stream, of any device, wait for the batch.
-func (f *cudaFence) holdBack(stream cu.Stream) error {
+// queueWait makes a stream, of any device, wait for the batch.
+func (f *cudaFence) queueWait(stream cu.Stream) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.settled {
+	if f.finished {
 		return nil
 	}
 	err := stream.Wait(f.end, 0)
@@ -54,11 +54,11 @@ func (f *cudaFence) withdraw() {
 	}
 }
 
-// watch waits for the batch. It asks an event and not a host callback, because
+// wait waits for the batch. It asks an event and not a host callback, because
 // the driver drops callbacks after a fault. A failed batch still lets its waiters
 // run, on operands that were never written. Their devices are sound, so they report
 // no error: the dispatcher hears of the failure first, and discards their results.
-func (f *cudaFence) watch() Result {
+func (f *cudaFence) wait() Result {
 	for _, earlier := range f.after {
 		<-earlier.reported
 	}
@@ -71,16 +71,16 @@ func (f *cudaFence) watch() Result {
 	})
 	end := time.Now()
 	if err != nil {
-		f.drain()
+		f.synchronize()
 	}
-	f.settle(err)
+	f.finish(err)
 	return Result{Start: end.Add(-time.Duration(milliseconds * float64(time.Millisecond))), End: end, Err: f.err}
 }
 
-// drain waits for whatever was queued of a batch that has no event to wait on.
+// synchronize waits for whatever was queued of a batch that has no event to wait on.
 // After a fault nothing says whether a callback is still running, so the fills are withdrawn but never freed.
-func (f *cudaFence) drain() {
-	if f.context.do("drain the device", cu.Synchronize) != nil {
+func (f *cudaFence) synchronize() {
+	if f.context.do("wait for the device", cu.Synchronize) != nil {
 		f.context.device.faulted.Store(true)
 		f.withdraw()
 		f.mu.Lock()
@@ -89,8 +89,8 @@ func (f *cudaFence) drain() {
 	}
 }
 
-// settle records the outcome of a batch that no longer runs, and frees what it held.
-func (f *cudaFence) settle(err error) {
+// finish records the outcome of a batch that no longer runs, and frees what it held.
+func (f *cudaFence) finish(err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if err == nil && f.withdrawn {
@@ -107,5 +107,5 @@ func (f *cudaFence) settle(err error) {
 		}
 		return err
 	}))
-	f.settled, f.fills, f.after = true, nil, nil
+	f.finished, f.fills, f.after = true, nil, nil
 }

@@ -16,7 +16,7 @@ import (
 var arenas sync.Map
 
 // Allocate makes one block for all of a job's ciphertexts, since pinned and
-// managed memory are dear by the allocation. It may outlive the device.
+// managed memory are slow to allocate. It may outlive the device.
 func (d *cudaDevice) Allocate(words int) (memory []uint32, free func() error, err error) {
 	kind, allocate, release := "pinned", driver.AllocatePinned, driver.FreePinned
 	if d.managed {

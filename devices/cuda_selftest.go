@@ -20,7 +20,10 @@ import (
 // step n times, so a few steps try the same code in a hundredth of the time.
 const selfTestDimension = 11
 
-var errSelfTest = errors.New("failed its self-test")
+var (
+	errSelfTest   = errors.New("failed its self-test")
+	errWrongWords = fmt.Errorf("%w with a wrong ciphertext", errSelfTest)
+)
 
 // selfTest runs gates through the kernels, the memory and the calls that a job will use. Nobody
 // can tell a wrong ciphertext from a right one, so a faulty card or compiler must show here.
@@ -90,7 +93,7 @@ func (d *cudaDevice) testEveryWord(ctx context.Context, p gates.Params) (err err
 				sign := slices.Clone(sum)
 				key.ExactBootstrap(sign)
 				if !slices.Equal(arena.Slot(linear.Out[i]), sum) || !slices.Equal(arena.Slot(signs.Out[i]), sign) {
-					return fmt.Errorf("%w with a wrong ciphertext", errSelfTest)
+					return errWrongWords
 				}
 			}
 		}
@@ -127,6 +130,13 @@ func (d *cudaDevice) testNoise(ctx context.Context) error {
 					return fmt.Errorf("%w: %s gates have %.3g times the variance that the noise model allows", errSelfTest, op, ratio)
 				}
 			}
+		}
+		gate, sum := gates.Gate{Bias: rand.Uint32(), Terms: []gates.Term{{Wire: 0, Weight: rand.Int32()}, {Wire: 1, Weight: -1}}}, make(gates.Ciphertext, p.Words())
+		if err := session.run(1, Group{gates.Linear, []gates.Gate{gate}, []uint32{2}}); err != nil {
+			return err
+		}
+		if gate.Combine(sum, arena.Slot); !slices.Equal(arena.Slot(2), sum) {
+			return errWrongWords
 		}
 		return nil
 	})

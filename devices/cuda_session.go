@@ -25,7 +25,7 @@ type cudaSession struct {
 	replica *keyReplica // nil once closed
 	arena   []uint32
 
-	watchers sync.WaitGroup
+	waiters  sync.WaitGroup
 	inFlight sync.Map // of *cudaFence
 }
 
@@ -105,13 +105,13 @@ func (s *cudaSession) submit(b Batch, perBlock int, done func(Result)) (Fence, e
 	}
 	if err := d.context.do("submit a batch", func() error { return s.enqueue(b, perBlock, f) }); err != nil {
 		f.withdraw()
-		f.drain()
-		f.settle(err)
+		f.synchronize()
+		f.finish(err)
 		return nil, err
 	}
 	s.inFlight.Store(f, nil)
-	s.watchers.Go(func() {
-		result := f.watch()
+	s.waiters.Go(func() {
+		result := f.wait()
 		s.inFlight.Delete(f)
 		done(result)
 		close(f.reported)
@@ -140,7 +140,7 @@ func (s *cudaSession) enqueue(b Batch, perBlock int, f *cudaFence) (err error) {
 	lead := s.device.streams.next(first)
 	begin := func() error {
 		for _, earlier := range f.after {
-			if err := earlier.holdBack(lead.handle); err != nil {
+			if err := earlier.queueWait(lead.handle); err != nil {
 				return err
 			}
 		}
@@ -179,8 +179,8 @@ func (s *cudaSession) enqueue(b Batch, perBlock int, f *cudaFence) (err error) {
 // enqueueGroup queues a group as one launch or, under a watchdog, as many as its linear steps need.
 func (s *cudaSession) enqueueGroup(stream *cudaStream, g Group, perBlock int, f *cudaFence, wait func() error) error {
 	terms := math.MaxInt
-	if s.device.watched {
-		terms = watchedLaunchBytes / (4 * s.replica.key.Params().Words())
+	if s.device.hasWatchdog {
+		terms = watchdogLaunchBytes / (4 * s.replica.key.Params().Words())
 	}
 	for _, piece := range splitGroup(g, terms) {
 		if err := s.enqueueLaunch(stream, piece, perBlock, f, wait); err != nil {
@@ -236,7 +236,7 @@ func (s *cudaSession) Close() error {
 		f.(*cudaFence).withdraw()
 		return true
 	})
-	s.watchers.Wait()
+	s.waiters.Wait()
 	s.replica.sessions--
 	s.replica = nil
 	return nil

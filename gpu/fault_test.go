@@ -19,7 +19,7 @@ import (
 
 // twoWaves is a whole job on two devices, from opening them to closing them.
 func twoWaves(t *testing.T, o devices.Options) error {
-	r, err := openRig(t, "cuda", o, tiny(), 4)
+	r, err := openFixture(t, "cuda", o, tiny(), 4)
 	if err == nil {
 		hold(true)
 		release := time.AfterFunc(5*time.Millisecond, func() { hold(false) }) // a failed Submit waits for the device
@@ -79,7 +79,7 @@ func TestUnfitMachinesAreExplained(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			standInOnly(t, c.settings)
-			r, err := openRig(t, "cuda", devices.Options{ManagedMemory: c.managed}, tiny(), 4)
+			r, err := openFixture(t, "cuda", devices.Options{ManagedMemory: c.managed}, tiny(), 4)
 			wantError(t, err, c.want...)
 			must(t, r.close())
 		})
@@ -118,7 +118,7 @@ func TestDevicesAreChosenByWhatTheyCanDo(t *testing.T) {
 func TestBatchesAndProjectionsFollowTheCardAndTheSet(t *testing.T) {
 	standInOnly(t, settings{standin.Multiprocessors: 40, standin.SharedBytes: sm89})
 	t.Setenv(transformVariable, "")
-	dear := shaped(2000, 3, 512, 6, 4, 3, 4)
+	slow := shaped(2000, 3, 512, 6, 4, 3, 4)
 	type figures struct {
 		batch   int
 		seconds float64 // of a bootstrap in a wide batch
@@ -143,8 +143,8 @@ func TestBatchesAndProjectionsFollowTheCardAndTheSet(t *testing.T) {
 			}
 			previous = watched.batch
 		}
-		if found := find(1, fp64Ratio, dear); found.batch < 40 || float64(found.batch)*found.seconds > 0.25 {
-			t.Errorf("a dear set: %+v", found)
+		if found := find(1, fp64Ratio, slow); found.batch < 40 || float64(found.batch)*found.seconds > 0.25 {
+			t.Errorf("a slow set: %+v", found)
 		}
 	}
 	relative := func(fp64Ratio int) float64 {
@@ -166,7 +166,7 @@ func TestWrongNamesAreRefused(t *testing.T) {
 
 func TestAnECCErrorDoesNotTakeOtherDevicesWithIt(t *testing.T) {
 	standInOnly(t, nil)
-	r := newRig(t, 2, devices.Options{}, tiny(), 8)
+	r := newFixture(t, 2, devices.Options{}, tiny(), 8)
 	hold(true)
 	standin.LostDevice.Set(0)
 	standin.LostAfter.Set(2)
@@ -192,7 +192,7 @@ func TestAnECCErrorDoesNotTakeOtherDevicesWithIt(t *testing.T) {
 func TestClosingASessionWithdrawsQueuedLaunches(t *testing.T) {
 	standInOnly(t, nil)
 	synctest.Test(t, func(t *testing.T) {
-		r := newRig(t, 1, devices.Options{}, tiny(), 3)
+		r := newFixture(t, 1, devices.Options{}, tiny(), 3)
 		before := slices.Clone(r.memory)
 		// Behind a batch that has yet to report, the next is awaited in Go and not
 		// in the driver. So synctest can tell when Close has done all but wait.
@@ -216,7 +216,7 @@ func TestClosingASessionWithdrawsQueuedLaunches(t *testing.T) {
 
 func TestCancellingStopsTheUploadOfAKey(t *testing.T) {
 	machine(t, nil)
-	r := newRig(t, 1, devices.Options{}, tiny(), 1)
+	r := newFixture(t, 1, devices.Options{}, tiny(), 1)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, key := gates.GenerateKeys(tiny())

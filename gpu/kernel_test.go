@@ -46,7 +46,7 @@ func fewSteps(p gates.Params, n int) gates.Params {
 
 // checkWideGroup runs more gates than the card has multiprocessors, the first on words that lie on
 // the edges of rounding. The self-test has already run a block with each count of gates.
-func checkWideGroup(t *testing.T, r *rig) {
+func checkWideGroup(t *testing.T, r *fixture) {
 	edges := []uint32{0, 1, 1<<31 - 1, 1 << 31, 1<<31 + 1, 1<<32 - 1, 1 << 19, 1<<19 - 1, 1 << 28, 3 << 30, 0xfff80000}
 	for i := range r.arena.Slot(2) {
 		r.arena.Slot(2)[i], r.want.Slot(2)[i] = edges[i%len(edges)], edges[i%len(edges)]
@@ -59,7 +59,7 @@ func checkWideGroup(t *testing.T, r *rig) {
 func TestBuiltInSetsAreBitIdenticalToTheExactReference(t *testing.T) {
 	forEachKernel(t, builtIn, func(t *testing.T, p gates.Params) {
 		machine(t, settings{standin.Multiprocessors: 1, standin.SharedBytes: sm80})
-		checkWideGroup(t, newRig(t, 1, devices.Options{}, p, wideSlots))
+		checkWideGroup(t, newFixture(t, 1, devices.Options{}, p, wideSlots))
 	})
 }
 
@@ -71,7 +71,7 @@ func TestEveryKernelIsBitIdenticalAsPTX(t *testing.T) {
 	}
 	forEachKernel(t, sets, func(t *testing.T, p gates.Params) {
 		standInOnly(t, settings{standin.Multiprocessors: 1, standin.SharedBytes: sm90, standin.Interpret: 1}) // the self-test fills each size of block
-		checkWideGroup(t, newRig(t, 1, devices.Options{}, p, wideSlots))
+		checkWideGroup(t, newFixture(t, 1, devices.Options{}, p, wideSlots))
 	})
 }
 
@@ -88,7 +88,7 @@ func TestEveryShapeThatFitsIsBitIdentical(t *testing.T) {
 	}
 	forEachKernel(t, sets, func(t *testing.T, p gates.Params) {
 		machine(t, settings{standin.Multiprocessors: 1, standin.SharedBytes: sm90})
-		r, err := openRig(t, gpus(t, 1, devices.Options{}), devices.Options{}, p, wideSlots)
+		r, err := openFixture(t, gpus(t, 1, devices.Options{}), devices.Options{}, p, wideSlots)
 		defer func() { must(t, r.close()) }()
 		if err != nil && !standin.Present() && strings.Contains(err.Error(), "of shared memory") {
 			t.Skip(err)
@@ -100,7 +100,7 @@ func TestEveryShapeThatFitsIsBitIdentical(t *testing.T) {
 
 func TestAShapeThatDoesNotFitIsRefused(t *testing.T) {
 	machine(t, nil)
-	r, err := openRig(t, gpus(t, 1, devices.Options{}), devices.Options{}, shaped(8, 3, 4096, 8, 3, 8, 2), 1)
+	r, err := openFixture(t, gpus(t, 1, devices.Options{}), devices.Options{}, shaped(8, 3, 4096, 8, 3, 8, 2), 1)
 	wantError(t, err, "cuda:", "needs 449 KiB of shared memory", "Hardware.Devices")
 	must(t, r.close())
 }
@@ -114,7 +114,7 @@ func TestFFTNoiseIsWithinTheModel(t *testing.T) {
 	for _, p := range builtIn {
 		t.Run(p.Literal().Name, func(t *testing.T) {
 			machine(t, settings{standin.SharedBytes: sm80})
-			r := newRig(t, 1, devices.Options{}, p, gatecheck.Slots(p, samples))
+			r := newFixture(t, 1, devices.Options{}, p, gatecheck.Slots(p, samples))
 			// The cube root of a chi-squared ratio is near normal. A key's own weight moves the variance by some percent.
 			ratio, spread := noiseRatio(t, r, gates.Refresh, samples), 2/(9*float64(samples))
 			t.Logf("variance over %d gates: %.2f of the model's", samples, ratio)
@@ -146,7 +146,7 @@ func TestRemovingAnyBarrierIsCaught(t *testing.T) {
 		for barrier := first; barrier <= last; barrier++ {
 			standin.Reset()
 			standin.Multiprocessors.Set(1)
-			r := newRig(t, 1, devices.Options{}, p, 10)
+			r := newFixture(t, 1, devices.Options{}, p, 10)
 			r.encryptBits(false, true)
 			standin.RemovedBarrier.Set(barrier)
 			err := r.run(g)

@@ -169,7 +169,7 @@ func TestJobsGoOnAfterTheGPUThatAllocatesIsLost(t *testing.T) {
 	for _, spec := range []string{"cuda", "cpu:1,cuda:0"} {
 		t.Run(spec, func(t *testing.T) {
 			standInOnly(t, nil)
-			r := newRig(t, 2, devices.Options{}, tiny(), 2) // it holds the context, and so the fault
+			r := newFixture(t, 2, devices.Options{}, tiny(), 2) // it holds the context, and so the fault
 			standin.LostDevice.Set(0)
 			wantError(t, r.run(group(gates.And, 1, 1, 0)), "CUDA_ERROR_ECC_UNCORRECTABLE")
 			var h handMade

@@ -23,7 +23,7 @@ func TestSomeFaultsEndEveryGPUOfTheProcess(t *testing.T) {
 	for _, code := range []int{standin.IllegalAddress, standin.LaunchTimeout, standin.LaunchFailed} {
 		t.Run(fmt.Sprint(code), func(t *testing.T) {
 			standInOnly(t, settings{standin.LostWith: code})
-			r := newRig(t, 3, devices.Options{}, tiny(), 3) // the third is idle, and must close without an error
+			r := newFixture(t, 3, devices.Options{}, tiny(), 3) // the third is idle, and must close without an error
 			standin.LostDevice.Set(0)
 			first := r.run(group(gates.And, 1, 1, 0))
 			_, other := r.submit(1, nil, group(gates.And, 2, 1, 0))

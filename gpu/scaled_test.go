@@ -43,7 +43,7 @@ func joined(groups ...devices.Group) (all devices.Group) {
 }
 
 // noiseRatio runs tasks whose results are known, and returns their variance as a share of the model's.
-func noiseRatio(t *testing.T, r *rig, op gates.Opcode, tasks int) float64 {
+func noiseRatio(t *testing.T, r *fixture, op gates.Opcode, tasks int) float64 {
 	p := r.key.Params()
 	sample := gatecheck.New(p, op, 0, tasks)
 	gatecheck.WriteInputs(r.secret, r.arena.Slot)
@@ -62,7 +62,7 @@ func TestPreciseKernelsAreWithinTheNoiseModel(t *testing.T) {
 		n, samples = 8, 168
 	}
 	machine(t, settings{standin.SharedBytes: sm80})
-	r := newRig(t, 1, devices.Options{}, twin(n), gatecheck.Slots(twin(n), samples))
+	r := newFixture(t, 1, devices.Options{}, twin(n), gatecheck.Slots(twin(n), samples))
 	ones := 0.0
 	for _, bit := range r.secret.Bytes()[:n] {
 		ones += float64(bit)
@@ -86,7 +86,7 @@ func TestPreciseKernelsAreWithinTheNoiseModel(t *testing.T) {
 func TestTheWholePreciseSetIsRight(t *testing.T) {
 	machine(t, settings{standin.Multiprocessors: 1, standin.SharedBytes: sm80})
 	const tasks = 2
-	r := newRig(t, 1, devices.Options{}, gates.Precise(), gatecheck.Slots(gates.Precise(), tasks))
+	r := newFixture(t, 1, devices.Options{}, gates.Precise(), gatecheck.Slots(gates.Precise(), tasks))
 	for _, op := range []gates.Opcode{gates.Quick, gates.Lift, gates.Selector} {
 		if ratio := noiseRatio(t, r, op, tasks); ratio > gatecheck.Tolerance(tasks) {
 			t.Errorf("%s has %.3g times the model's variance", op, ratio)
@@ -98,7 +98,7 @@ func TestTheWholePreciseSetIsRight(t *testing.T) {
 func TestScaledBootstrapsDecideAsTheReferenceDoes(t *testing.T) {
 	machine(t, settings{standin.Multiprocessors: 2, standin.SharedBytes: sm80})
 	const count = 10
-	r := newRig(t, 1, devices.Options{}, twin(8), 2+6*count)
+	r := newFixture(t, 1, devices.Options{}, twin(8), 2+6*count)
 	random := rand.New(rand.NewPCG(3, 4))
 	next := uint32(2)
 	var groups []devices.Group
@@ -125,7 +125,7 @@ func TestTasksAreOrderedByFencesAndKeepTheirWorkSpaces(t *testing.T) {
 	for _, count := range []int{1, 2} {
 		t.Run(fmt.Sprint(count), func(t *testing.T) {
 			machine(t, settings{standin.Seed: count, standin.Multiprocessors: 2})
-			r := newRig(t, count, devices.Options{ManagedMemory: count == 2}, twin(8), 40)
+			r := newFixture(t, count, devices.Options{ManagedMemory: count == 2}, twin(8), 40)
 			r.encryptBits(false, true)
 			hold(true)
 			lift := devices.Group{Op: gates.Lift, Out: []uint32{8, 9, 10, 11}, Gates: []gates.Gate{
@@ -157,20 +157,20 @@ func TestTasksAreOrderedByFencesAndKeepTheirWorkSpaces(t *testing.T) {
 
 func TestEveryPreciseKernelPassesTheSelfTestAsPTX(t *testing.T) {
 	standInOnly(t, settings{standin.Multiprocessors: 1, standin.SharedBytes: sm80, standin.Interpret: 1})
-	newRig(t, 1, devices.Options{}, twin(8), 1)
+	newFixture(t, 1, devices.Options{}, twin(8), 1)
 }
 
 // With eight bits of each double gone, quick bootstraps still decrypt rightly under so short a key.
 func TestTheSelfTestRefusesACardThatLosesPrecision(t *testing.T) {
 	standInOnly(t, settings{standin.Corrupt: 8})
-	r, err := openRig(t, "cuda", devices.Options{}, twin(8), 1)
+	r, err := openFixture(t, "cuda", devices.Options{}, twin(8), 1)
 	wantError(t, err, "cuda:0", "failed its self-test", "noise model")
 	must(t, r.close())
 }
 
 func TestMalformedTasksAreRefused(t *testing.T) {
 	machine(t, settings{standin.Multiprocessors: 1})
-	r := newRig(t, 1, devices.Options{}, twin(8), 16)
+	r := newFixture(t, 1, devices.Options{}, twin(8), 16)
 	lift, tap, selector := gates.Gate{Op: gates.Lift}, gates.Gate{Op: gates.Tap}, selectorTask(0, 0).Gates[0]
 	for op, lists := range map[gates.Opcode][][]gates.Gate{
 		gates.Lift:     {{lift}, {lift, tap, tap}, {lift, tap, tap, tap, tap}, {tap, lift, tap, tap}, {lift, tap, tap, {Op: gates.Select}}},
@@ -184,12 +184,12 @@ func TestMalformedTasksAreRefused(t *testing.T) {
 	}
 	wantError(t, r.run(selectorTask(13, 0)), "slot 16 of an arena of 16")
 	wantError(t, r.run(group(gates.And, 1, 1, 0)), "has no groups of and gates")
-	wantError(t, newRig(t, 1, devices.Options{}, tiny(), 2).run(group(gates.Fine, 1, 1, 0)), "has no groups of fine gates")
+	wantError(t, newFixture(t, 1, devices.Options{}, tiny(), 2).run(group(gates.Fine, 1, 1, 0)), "has no groups of fine gates")
 }
 
 func TestACardWithTooLittleSharedMemoryRefusesThePreciseSet(t *testing.T) {
 	standInOnly(t, settings{standin.SharedBytes: 48 << 10})
-	r, err := openRig(t, "cuda", devices.Options{}, twin(8), 1)
+	r, err := openFixture(t, "cuda", devices.Options{}, twin(8), 1)
 	wantError(t, err, "cuda:0", "needs 57 KiB of shared memory")
 	if seconds := devices.ProjectedSeconds(r.devices, gates.Precise(), []gates.Gate{{Op: gates.Fine}}, 1); !math.IsInf(seconds, 1) {
 		t.Errorf("it is projected to take %g s", seconds)

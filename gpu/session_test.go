@@ -30,7 +30,7 @@ func forEachMachine(t *testing.T, test func(t *testing.T, count int, o devices.O
 func TestWavesAreQueuedAheadAndOrderedByFences(t *testing.T) {
 	const waves, opcodes = 12, int(gates.Refresh) + 1 // more opcodes than a device has streams
 	forEachMachine(t, func(t *testing.T, count int, o devices.Options) {
-		r := newRig(t, count, o, tiny(), 1+waves*count*opcodes*2)
+		r := newFixture(t, count, o, tiny(), 1+waves*count*opcodes*2)
 		random := rand.New(rand.NewPCG(uint64(count), 0))
 		hold(true)
 		var fences []devices.Fence
@@ -64,7 +64,7 @@ func TestWavesAreQueuedAheadAndOrderedByFences(t *testing.T) {
 // fork a group's stream, to join it again, and for a batch on another device.
 func TestRemovingAnyFenceIsCaught(t *testing.T) {
 	standInOnly(t, nil)
-	r := newRig(t, 2, devices.Options{}, tiny(), 5)
+	r := newFixture(t, 2, devices.Options{}, tiny(), 5)
 	chain := func(seed, removed int) error {
 		for _, memory := range [][]uint32{r.memory, r.wantMemory} {
 			clear(memory[len(r.arena.Slot(0)):])
@@ -110,7 +110,7 @@ func TestRemovingAnyFenceIsCaught(t *testing.T) {
 func TestAGroupOf70000GatesIsOneLaunch(t *testing.T) {
 	const count, operands = 70000, 251
 	bulkMachine(t)
-	r := newRig(t, 1, devices.Options{}, tiny(), operands+count)
+	r := newFixture(t, 1, devices.Options{}, tiny(), operands+count)
 	for _, op := range []gates.Opcode{gates.Linear, gates.And} {
 		g := group(op, operands, count)
 		for i := range g.Gates {
@@ -131,7 +131,7 @@ func TestLongSumsAreSplitUnderAWatchdog(t *testing.T) {
 	for watchdog, launches := range []int{1, 3} {
 		t.Run(fmt.Sprint(watchdog), func(t *testing.T) {
 			standInOnly(t, settings{standin.Watchdog: watchdog})
-			r := newRig(t, 1, devices.Options{}, fewSteps(gates.Default(), 8), 6)
+			r := newFixture(t, 1, devices.Options{}, fewSteps(gates.Default(), 8), 6)
 			g := group(gates.Linear, 1, 5, slices.Repeat([]uint32{0}, 100000)...) // each reads 0.6 GB
 			hold(true)
 			standin.Launches.Set(0)
@@ -147,7 +147,7 @@ func TestLongSumsAreSplitUnderAWatchdog(t *testing.T) {
 
 func TestBadBatchesAreRefusedAndTheSessionGoesOn(t *testing.T) {
 	machine(t, nil)
-	r := newRig(t, 1, devices.Options{}, tiny(), 3)
+	r := newFixture(t, 1, devices.Options{}, tiny(), 3)
 	wantError(t, r.run(group(gates.And, 3, 1, 0)), "cuda:", "slot 3 of an arena of 3")
 	wantError(t, r.run(group(gates.And, 1, 1, 7)), "cuda:", "slot 7 of an arena of 3")
 	wantError(t, r.run(devices.Group{Gates: make([]gates.Gate, 2)}), "cuda:", "2 gates and 0 results")
@@ -164,7 +164,7 @@ func TestBadBatchesAreRefusedAndTheSessionGoesOn(t *testing.T) {
 
 func TestJobsShareADeviceAndItsReplicaOfAKey(t *testing.T) {
 	standInOnly(t, nil)
-	r := newRig(t, 1, devices.Options{}, tiny(), 2)
+	r := newFixture(t, 1, devices.Options{}, tiny(), 2)
 	open := func(key *gates.EvalKey) (session devices.Session, uploaded bool) {
 		standin.Launches.Set(0)
 		session, err := r.devices[0].Open(t.Context(), key, r.arena)

@@ -24,7 +24,7 @@ func countTraffic(t *testing.T, p gates.Params, sharedBytes int, g devices.Group
 	standin.Reset()
 	standin.Multiprocessors.Set(1)
 	standin.SharedBytes.Set(sharedBytes)
-	r := newRig(t, 1, devices.Options{}, p, 32)
+	r := newFixture(t, 1, devices.Options{}, p, 32)
 	r.encryptBits(false, true)
 	standin.Interpret.Set(1)
 	standin.CountTraffic.Set(1)

@@ -84,8 +84,8 @@ func (p Plan) SharedBytes() int {
 	if p.columns() > columnsAtOnce {
 		transformed += p.columns()
 	}
-	const tallyWords = 4
-	return (8*transformed+4*p.columns())*p.PolynomialSize + 4*(p.SwitchRowWords()+tallyWords)
+	const errorSumWords = 4
+	return (8*transformed+4*p.columns())*p.PolynomialSize + 4*(p.SwitchRowWords()+errorSumWords)
 }
 
 // Threads is the size of a block. One that is alone on its multiprocessor, in a kernel

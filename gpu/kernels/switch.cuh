@@ -7,8 +7,8 @@ struct alignas(16) Quad {
 };
 
 // Both switches are centred: half the sum of their rounding errors comes off the body.
-// A Tally adds up the threads' halves and lost bits apart, so 32 bits are enough.
-struct Tally {
+// An ErrorSum adds up the threads' halves and lost bits apart, so 32 bits are enough.
+struct ErrorSum {
   Shared<u32> words;
   u32 at;
 
@@ -22,7 +22,7 @@ struct Tally {
 // The switches of one gate.
 struct Switch {
   Shape shape;
-  Shared<u32> small;  // the result, and two tallies behind it
+  Shared<u32> small;  // the result, and two sums of errors behind it
 
   static INLINE u32 words(Shape shape) { return shape.small_words() + 4; }
 
@@ -60,7 +60,7 @@ struct Switch {
     }
   }
 
-  // The rest of the key switch: the body, and the tally of what the digits leave out.
+  // The rest of the key switch: the body, and the sum of what the digits leave out.
   INLINE void add_body(Shared<u32> big) const {
     const Gadget& gadget = shape.key_switch;
     i64 errors = 0;
@@ -94,7 +94,7 @@ struct Switch {
   }
 
  private:
-  INLINE Tally key_errors() const { return {small, shape.small_words()}; }
-  INLINE Tally modulus_errors() const { return {small, shape.small_words() + 2}; }
+  INLINE ErrorSum key_errors() const { return {small, shape.small_words()}; }
+  INLINE ErrorSum modulus_errors() const { return {small, shape.small_words() + 2}; }
   INLINE u32 modulus_shift() const { return 31 - shape.log_size; }
 };

@@ -59,7 +59,7 @@ func (r Report) WriteText(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "arctyrex %s on %s\n", r.Version, r.Platform)
 	for _, d := range r.Devices {
-		fmt.Fprintln(table, strings.TrimSpace(fmt.Sprintf("%s: %s, %d lanes\n%s", d.Name, d.Model, d.Lanes, d.Details)))
+		fmt.Fprintln(table, strings.TrimSpace(fmt.Sprintf("%s: %s, lanes: %d\n%s", d.Name, d.Model, d.Lanes, d.Details)))
 		fmt.Fprintln(table, "  set\ttask\tcount\tms alone\ta second\tprojected\tnoise/model")
 		for _, set := range d.Sets {
 			for _, t := range set.Timings {

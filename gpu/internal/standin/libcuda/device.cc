@@ -23,7 +23,7 @@ const std::map<CUresult, std::pair<const char*, const char*>> wordings = {
 
 // Erases what a context still owns at its end, and returns how much that was.
 template <class Map>
-size_t sweep(Map& handles, CUcontext context) {
+size_t erase_owned(Map& handles, CUcontext context) {
   return std::erase_if(handles, [&](const auto& entry) { return entry.second->context == context; });
 }
 
@@ -34,7 +34,7 @@ CUresult cuInit(unsigned flags) {
   if (flags) return CUDA_ERROR_INVALID_VALUE;
   if (state.fault) return state.fault;
   if (!exists(0)) return CUDA_ERROR_NO_DEVICE;
-  if (!state.initialised) std::thread(play_devices).detach();
+  if (!state.initialised) std::thread(run_devices).detach();
   state.initialised = true;
   return CUDA_SUCCESS;
 }
@@ -117,9 +117,9 @@ CUresult cuDevicePrimaryCtxRelease(CUdevice device) {
   if (--context->holders) return CUDA_SUCCESS;
   if (is_busy(context) && !context->fault) call.refuse(CUDA_SUCCESS, "the context still has work queued");
   call.drain();
-  sweep(state.functions, context);
-  size_t left = sweep(state.allocations, context) + sweep(state.streams, context) + sweep(state.events, context) +
-                sweep(state.modules, context);
+  erase_owned(state.functions, context);
+  size_t left = erase_owned(state.allocations, context) + erase_owned(state.streams, context) + erase_owned(state.events, context) +
+                erase_owned(state.modules, context);
   if (!context->fault) state.values["leaks"] += left;
   context->fault = CUDA_SUCCESS;
   return CUDA_SUCCESS;

@@ -113,7 +113,7 @@ CUresult cuModuleLoadData(CUmodule* module, const void* image) {
     loaded.functions[name] = std::make_shared<CUfunc_st>(function);
   }
   for (const auto& [name, function] : loaded.functions) state.functions[function.get()] = function;
-  *module = adopt(state.modules, loaded);
+  *module = add_handle(state.modules, loaded);
   return CUDA_SUCCESS;
 }
 

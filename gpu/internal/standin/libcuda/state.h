@@ -1,6 +1,6 @@
 // A stand-in for libcuda, for tests on machines without a GPU. It implements the
 // calls that ArctyrEX makes, as strictly and as asynchronously as CUDA allows.
-// One mutex guards all state, and one thread plays every device.
+// One mutex guards all state, and one thread runs every device.
 #pragma once
 #pragma GCC visibility push(default)
 #include <cuda.h>
@@ -42,7 +42,7 @@ struct CUctx_st {
 struct CUstream_st {
   CUcontext context;
   std::deque<standin::Operation> queue;
-  double urgency = 0;
+  double priority = 0;
 };
 
 struct CUevent_st {
@@ -135,7 +135,7 @@ struct Call {
           #handle " is not a live handle of the current context")
 
 template <class T>
-T* adopt(Handles<T>& handles, T value) {
+T* add_handle(Handles<T>& handles, T value) {
   auto owner = std::make_shared<T>(std::move(value));
   return (handles[owner.get()] = owner).get();
 }
@@ -144,7 +144,7 @@ extern thread_local bool in_callback;
 
 void enqueue(CUstream stream, Operation operation);
 bool is_busy(CUcontext context);
-void play_devices();
+void run_devices();
 
 // The allocations that kernels and copies of a context may touch.
 std::vector<std::shared_ptr<Allocation>> reachable(CUcontext context);

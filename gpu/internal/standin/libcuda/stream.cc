@@ -1,4 +1,4 @@
-// Streams, events and host callbacks, and the thread that plays the devices.
+// Streams, events and host callbacks, and the thread that runs the devices.
 #include <chrono>
 
 #include "state.h"
@@ -7,9 +7,9 @@ using namespace standin;
 
 namespace {
 
-double random_urgency() { return std::generate_canonical<double, 53>(state.random); }
+double random_priority() { return std::generate_canonical<double, 53>(state.random); }
 
-// The most urgent stream that can go on. Urgency is drawn anew only now and then,
+// The stream of highest priority that can go on. Priority is drawn anew only now and then,
 // so some streams starve while others run far ahead, which is what exposes a missing fence.
 std::shared_ptr<CUstream_st> choose_stream() {
   std::shared_ptr<CUstream_st> chosen;
@@ -17,9 +17,9 @@ std::shared_ptr<CUstream_st> choose_stream() {
   for (const auto& stream : state.busy_streams) {
     const Operation& next = stream->queue.front();
     bool ready = !next.wait || next.wait->reached || stream->context->fault;
-    if (ready && (!chosen || stream->urgency > chosen->urgency)) chosen = stream;
+    if (ready && (!chosen || stream->priority > chosen->priority)) chosen = stream;
   }
-  if (chosen && state.random() % 8 == 0) chosen->urgency = random_urgency();
+  if (chosen && state.random() % 8 == 0) chosen->priority = random_priority();
   return chosen;
 }
 
@@ -32,7 +32,7 @@ CUresult event_state(CUevent event) {
 
 void standin::enqueue(CUstream stream, Operation operation) {
   stream->queue.push_back(std::move(operation));
-  if (state.busy_streams.insert(state.streams.at(stream)).second) stream->urgency = random_urgency();
+  if (state.busy_streams.insert(state.streams.at(stream)).second) stream->priority = random_priority();
   state.work.notify_one();
 }
 
@@ -45,7 +45,7 @@ bool standin::is_busy(CUcontext context) {
 
 // After a fault, a context's kernels and callbacks are dropped. Its events still
 // come to pass, so other devices run on without the data that they waited for.
-void standin::play_devices() {
+void standin::run_devices() {
   std::unique_lock lock(state.mutex);
   for (;;) {
     std::shared_ptr<CUstream_st> stream;
@@ -69,7 +69,7 @@ void standin::play_devices() {
 CUresult cuStreamCreate(CUstream* stream, unsigned flags) {
   ENTER(context);
   REQUIRE(flags == CU_STREAM_NON_BLOCKING, NOT_SUPPORTED, "ties to the default stream are not implemented");
-  *stream = adopt(state.streams, {.context = call.current});
+  *stream = add_handle(state.streams, {.context = call.current});
   return CUDA_SUCCESS;
 }
 
@@ -115,7 +115,7 @@ CUresult cuLaunchHostFunc(CUstream stream, CUhostFn callback, void* data) {
 
 CUresult cuEventCreate(CUevent* event, unsigned flags) {
   ENTER(context);
-  *event = adopt(state.events, {.context = call.current, .flags = flags});
+  *event = add_handle(state.events, {.context = call.current, .flags = flags});
   return CUDA_SUCCESS;
 }
 

@@ -115,8 +115,8 @@ func shaped(n, k, size, baseLog, levels, switchBaseLog, switchLevels int) gates.
 // tiny is the cheapest set to emulate.
 func tiny() gates.Params { return shaped(8, 1, 256, 13, 1, 8, 2) }
 
-// A rig drives sessions directly, and keeps a second arena with what the exact reference makes of the same gates.
-type rig struct {
+// A fixture drives sessions directly, and keeps a second arena with what the exact reference makes of the same gates.
+type fixture struct {
 	secret             *gates.SecretKey
 	key                *gates.EvalKey
 	devices            []devices.Device
@@ -129,10 +129,10 @@ type rig struct {
 	tolerances         map[uint32]float64          // by slot, of results that are compared by their phase
 }
 
-// openRig fills the slots with random words, which are as good as ciphertexts to a kernel.
-// The rig must be closed even after an error.
-func openRig(t *testing.T, spec string, o devices.Options, p gates.Params, slots int) (r *rig, err error) {
-	r = &rig{free: func() error { return nil }, signs: map[string]gates.Ciphertext{}, tolerances: map[uint32]float64{}}
+// openFixture fills the slots with random words, which are as good as ciphertexts to a kernel.
+// The fixture must be closed even after an error.
+func openFixture(t *testing.T, spec string, o devices.Options, p gates.Params, slots int) (r *fixture, err error) {
+	r = &fixture{free: func() error { return nil }, signs: map[string]gates.Ciphertext{}, tolerances: map[uint32]float64{}}
 	r.secret, r.key = testkeys.Pair(p)
 	if r.devices, err = devices.Open(spec, o); err != nil {
 		return r, err
@@ -157,9 +157,9 @@ func openRig(t *testing.T, spec string, o devices.Options, p gates.Params, slots
 	return r, nil
 }
 
-func newRig(t *testing.T, count int, o devices.Options, p gates.Params, slots int) *rig {
+func newFixture(t *testing.T, count int, o devices.Options, p gates.Params, slots int) *fixture {
 	t.Helper()
-	r, err := openRig(t, gpus(t, count, o), o, p, slots)
+	r, err := openFixture(t, gpus(t, count, o), o, p, slots)
 	t.Cleanup(func() {
 		hold(false)
 		must(t, r.close())
@@ -168,7 +168,7 @@ func newRig(t *testing.T, count int, o devices.Options, p gates.Params, slots in
 	return r
 }
 
-func (r *rig) close() (err error) {
+func (r *fixture) close() (err error) {
 	for _, session := range r.sessions {
 		err = errors.Join(err, session.Close())
 	}
@@ -186,7 +186,7 @@ func hold(on bool) {
 	}
 }
 
-func (r *rig) submit(device int, after []devices.Fence, groups ...devices.Group) (devices.Fence, error) {
+func (r *fixture) submit(device int, after []devices.Fence, groups ...devices.Group) (devices.Fence, error) {
 	done := make(chan devices.Result, 1)
 	fence, err := r.sessions[device].Submit(devices.Batch{Groups: groups, After: after}, func(result devices.Result) { done <- result })
 	if err != nil {
@@ -206,7 +206,7 @@ func (r *rig) submit(device int, after []devices.Fence, groups ...devices.Group)
 }
 
 // expect bootstraps equal gates once, so a test must not overwrite their operands in between.
-func (r *rig) expect(gate gates.Gate, out gates.Ciphertext) {
+func (r *fixture) expect(gate gates.Gate, out gates.Ciphertext) {
 	gate.Combine(out, r.want.Slot)
 	if gate.Op.Bootstrapped() {
 		name := fmt.Sprint(gate)
@@ -219,7 +219,7 @@ func (r *rig) expect(gate gates.Gate, out gates.Ciphertext) {
 }
 
 // expectScaled runs the reference, and notes how far the noise of the two may set their results apart.
-func (r *rig) expectScaled(g devices.Group) {
+func (r *fixture) expectScaled(g devices.Group) {
 	out := make([]gates.Ciphertext, len(g.Gates))
 	for i, gate := range g.Gates {
 		if gate.Op != gates.Selector {
@@ -231,7 +231,7 @@ func (r *rig) expectScaled(g devices.Group) {
 }
 
 // encryptBits puts the wires of these bits in the first slots.
-func (r *rig) encryptBits(bits ...bool) {
+func (r *fixture) encryptBits(bits ...bool) {
 	p, encrypted := r.key.Params(), r.secret.Encrypt(bits)
 	for i := range len(bits) * p.InputWires() {
 		p.UnpackWire(encrypted, i/p.InputWires(), i%p.InputWires(), r.arena.Slot(uint32(i)))
@@ -239,7 +239,7 @@ func (r *rig) encryptBits(bits ...bool) {
 	}
 }
 
-func (r *rig) phase(ct gates.Ciphertext) uint32 {
+func (r *fixture) phase(ct gates.Ciphertext) uint32 {
 	body := ct[len(ct)-1]
 	for i, bit := range r.secret.Bytes()[r.key.Params().Literal().LWEDimension:] {
 		body -= uint32(bit) * ct[i]
@@ -250,7 +250,7 @@ func (r *rig) phase(ct gates.Ciphertext) uint32 {
 var errDiffers = errors.New("the arena differs from the exact reference")
 
 // finish waits for every batch, then compares the whole arena, so that a stray write shows too.
-func (r *rig) finish() (err error) {
+func (r *fixture) finish() (err error) {
 	for _, done := range r.pending {
 		err = errors.Join(err, (<-done).Err)
 	}
@@ -271,7 +271,7 @@ func (r *rig) finish() (err error) {
 	return nil
 }
 
-func (r *rig) run(groups ...devices.Group) error {
+func (r *fixture) run(groups ...devices.Group) error {
 	if _, err := r.submit(0, nil, groups...); err != nil {
 		return err
 	}
