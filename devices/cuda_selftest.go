@@ -116,7 +116,7 @@ func (d *cudaDevice) testNoise(ctx context.Context) error {
 				most = session.replica.bootstraps[gpuplan.KeyOf(op)].mostGates
 			}
 			if op == gates.Quick {
-				allowed *= 2 // it is noisier where a key bit is one, as all of these few may be
+				allowed *= 1.5 // it is noisier where a key bit is one, as all of these few may be
 			}
 			for perBlock := 1; perBlock <= most; perBlock++ {
 				for i := range arena.memory {

@@ -71,8 +71,8 @@ func TestPreciseKernelsAreWithinTheNoiseModel(t *testing.T) {
 		tasks int
 		steps float64 // in which the noise arises
 	}{
-		// Four fifths of a quick bootstrap's noise arise where a key bit is one.
-		gates.Quick: {samples, 0.8*2*ones + 0.2*float64(n)}, gates.Fine: {samples, float64(n)}, gates.Lift: {samples / 2, float64(n)},
+		// About a third of a quick bootstrap's noise arises in every step, and the rest where a key bit is one.
+		gates.Quick: {samples, ones + 0.35*float64(n)}, gates.Fine: {samples, float64(n)}, gates.Lift: {samples / 2, float64(n)},
 		gates.Selector: {samples / 4, 739},
 	} {
 		ratio := noiseRatio(t, r, op, c.tasks) * 739 / c.steps
