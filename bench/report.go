@@ -51,7 +51,7 @@ type line struct {
 // A cell is a workload on one set. It has a ratio to each of its baselines.
 type cell struct {
 	Counts []string
-	Time   string
+	Times  []string
 	Ratios []string
 }
 
@@ -70,9 +70,9 @@ func newLine(rows []row, sets []string) line {
 	l := line{Name: rows[0].Name, Rival: rows[0].Rival != "", Sets: list(len(sets), func(int) cell { return cell{Counts: row{}.Counts()} })}
 	for _, row := range rows {
 		c := &l.Sets[max(0, slices.Index(sets, row.Params))]
-		c.Counts, c.Time = row.Counts(), row.Time()
+		c.Counts, c.Times = row.Counts(), strings.SplitAfter(row.Time(), ",")
 		if row.Repeated {
-			c.Time = duration(row.pace()) + " each"
+			c.Times = []string{duration(row.pace()) + " each"}
 		}
 		if row.Baseline != "" {
 			c.Ratios = append(c.Ratios, row.ratio())

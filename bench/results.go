@@ -120,8 +120,9 @@ func (r row) Counts() []string {
 	return counts
 }
 
+// perBootstrap is empty where selects take much of the time.
 func (r row) perBootstrap() string {
-	if r.Bootstraps == 0 || r.Seconds == 0 {
+	if r.Bootstraps == 0 || r.Seconds == 0 || r.Cost > 1.5*float64(r.Bootstraps) {
 		return ""
 	}
 	return fmt.Sprintf("%.3g", r.Seconds*1000/float64(r.Bootstraps))

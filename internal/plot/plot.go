@@ -183,6 +183,8 @@ func Lines(w io.Writer, title, x, y string, series []Series) error {
 		p.Legend.Add(text.Printable(s.Name), line, marks)
 	}
 	p.Legend.Top, p.Legend.Left = true, true
-	p.X.Tick.Marker, p.Y.Min, p.Y.Max = plot.TickerFunc(wholeTicks), 0, p.Y.Max*1.05
-	return write(w, p, height)
+	// The legend gets room of its own, above the lines.
+	legend := vg.Length(13 * len(series))
+	p.X.Tick.Marker, p.Y.Min, p.Y.Max = plot.TickerFunc(wholeTicks), 0, p.Y.Max*(1.05+float64(legend/(0.7*height)))
+	return write(w, p, height+legend)
 }
