@@ -43,8 +43,18 @@ func TestBitBlastingAgreesWithExactIntegers(t *testing.T) {
 			e.CatchUp([][]graph.Value{conditions})
 			return e.Solve(1 << 30)
 		}
-		if verdict(exactly, values...) != sat.Satisfiable || verdict(bitblast.Detail{Node: 20, Total: 1 << 30}, values...) != sat.Satisfiable {
-			t.Fatalf("the true values are ruled out in\n%s", &g.listed)
+		for _, d := range []bitblast.Detail{exactly, {Node: 20, Total: 1 << 30}, {Node: 1 << 30, Total: 1 << 30, Control: true}} {
+			if verdict(d, values...) != sat.Satisfiable {
+				t.Fatalf("%+v rules out the true values in\n%s", d, &g.listed)
+			}
+		}
+		for _, value := range values {
+			e := bitblast.New(g.Graph.words.Graph, exactly)
+			if e.Pin(value) {
+				if e.CatchUp([][]graph.Value{values}); e.Solve(1<<30) != sat.Satisfiable {
+					t.Fatalf("pinning rules out the true values in\n%s", &g.listed)
+				}
+			}
 		}
 		if verdict(exactly, append(inputs, g.Graph.words.Not(all))...) != sat.Unsatisfiable {
 			t.Fatalf("other values are allowed in\n%s", &g.listed)

@@ -84,11 +84,12 @@ func CompileFiles(ctx context.Context, files []File, o Options) (logic *dag.Buil
 		if hide != cpp.AroundAssembly || history.Tested&^cpp.Extensions == 0 {
 			hide &= history.Tested
 		}
-		if slices.Contains(tried, hide) {
+		if slices.Contains(tried, hide) || hide == cpp.Extensions && best.stage == checked {
 			continue
 		}
 		next := attempt{files: files, Options: o, history: history, hide: hide}
-		if next.run(ctx); next.stage >= best.stage || ctx.Err() != nil {
+		// Hiding a macro can itself cause an error, but hardly in a program that has passed the checker.
+		if next.run(ctx); next.stage > best.stage || next.stage == checked || ctx.Err() != nil {
 			best = next
 		}
 		tried = append(tried, hide)
@@ -111,13 +112,19 @@ type attempt struct {
 	history *cpp.History
 	hide    cpp.Platform
 
-	stage  int // how many of the passes it got through
+	stage  int // that it got to
 	hidden []string
 	notes  []string
 	logic  *dag.Builder
 	top    string
 	err    error
 }
+
+// The stages of an attempt.
+const (
+	preprocessed = iota + 1
+	checked
+)
 
 func (a *attempt) note(note string) {
 	if note != "" && !slices.Contains(a.notes, note) {
@@ -143,7 +150,7 @@ func (a *attempt) run(ctx context.Context) {
 		}))
 	}
 	pragmas := cutDecimals(sources)
-	a.stage++
+	a.stage = preprocessed
 	files := check.Program(ctx, sources, check.Options{Top: a.Top, Fold: lower.NewFolder(ctx), Library: library.Function})
 	link.Files(files)
 	top, note, err := chooseTop(files, a.Top)
@@ -153,7 +160,7 @@ func (a *attempt) run(ctx context.Context) {
 	}
 	a.note(note)
 	top.Decimals = decimalsOf(top, files, sources, pragmas)
-	a.stage++
+	a.stage = checked
 	a.logic, a.err = lower.Circuit(ctx, top, link.Reachable(top), lower.Options{Goal: a.Goal, Fixed: a.Fixed, Bound: a.Bound, Params: a.Params})
 	a.top = top.Name
 }

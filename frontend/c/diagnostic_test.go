@@ -106,6 +106,8 @@ var refusals = [][2]string{
 	{"int f(int *a, int i) { return a‸[i]; }", "give it a length"},
 	{"int f(int *a, int n) { int s = 0; while (n--) s += ‸*a++; return s; }", "give it a length"},
 	{"#include <string.h>\nint f(const char *s) { return ‸strlen(s); }", "give it a length"},
+	{"int f(char *‸a[]) { return **a; }", "holds a pointer"},
+	{"#include <stdlib.h>\nint f(uint a) { return ‸b; }", "b is not declared"},
 	{"int f(int **‸a) { return **a; }", "holds a pointer"},
 	{"int f(void *‸a) { return 1; }", "cannot enter"},
 	{"int *‸f(int *a) { return a; }", "holds a pointer"},

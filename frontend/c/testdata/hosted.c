@@ -74,6 +74,12 @@ int growing(const int8_t v[4], int n) {
   return result;
 }
 
+int old_flexible_array(uint8_t i, int8_t x) {
+  struct row { int length; int8_t cells[1]; } *r = calloc(1, sizeof *r + 7);
+  r->cells[i & 7] = x;
+  return r->cells[5];
+}
+
 int reusing(int8_t x) {
   int sum = 0;
   for (int i = 0; i < 20; i++) {

@@ -172,6 +172,38 @@ int between_limits(int from, int to) {
   return sum;
 }
 
+int count_words(const char text[14]) {
+  int words = 0;
+  for (int i = 0; i < 14;) {
+    while (i < 14 && text[i] == ' ') i++;
+    words += i < 14;
+    while (i < 14 && text[i] != ' ') i++;
+  }
+  return words;
+}
+
+int last_field(char text[8]) {
+  text[0] = ' ';
+  int fields = 0;
+  const char *p = text + 7;
+  while (p > text) {
+    while (p > text && *p == 'a') p--;
+    while (p > text && *p != 'a') p--;
+    fields = 2 * fields + (p - text);
+  }
+  return fields;
+}
+
+float bisect_floats(int8_t target) {
+  float low = 0, high = 8;
+  while (high - low > 0.3f) {
+    float middle = (low + high) / 2;
+    if (middle < target) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
 static int rising(const void *a, const void *b) { return *(const int8_t *)a - *(const int8_t *)b; }
 
 void sort_some(int8_t a[5], int count) {

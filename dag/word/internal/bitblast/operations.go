@@ -267,6 +267,8 @@ func (e *Encoding) index(index vector, list []graph.Value, width int) vector {
 			return zero
 		case level == 0:
 			return e.bits(list[first])[:width]
+		case index[level-1] <= sat.True:
+			return tree(first+int(index[level-1])<<(level-1), level-1)
 		}
 		return e.choose(index[level-1], tree(first+1<<(level-1), level-1), tree(first, level-1))
 	}

@@ -97,11 +97,20 @@ func (p *Problem) intern(g gate) Lit {
 	return l
 }
 
+// sparse returns random bits, of which one in 2^n is set.
+func (p *Problem) sparse(n int) uint64 {
+	bits := ^uint64(0)
+	for range n {
+		bits &= p.random.Uint64()
+	}
+	return bits
+}
+
 // Input returns a new bit that may have either value.
 func (p *Problem) Input() Lit {
 	// Loops run longest on extreme values, so some lanes have few ones, or many, or only one kind.
 	const few, many = 0xffff << 48, 0xffff << 32
-	sparse := p.random.Uint64() & p.random.Uint64() & p.random.Uint64()
+	sparse := p.sparse(3)
 	return p.push(gate{}, (p.random.Uint64()&^(few|many)|sparse&few|^sparse&many)&^2|1)
 }
 

@@ -7,7 +7,6 @@
 package sat
 
 import (
-	"math/bits"
 	"math/rand/v2"
 )
 
@@ -149,11 +148,10 @@ func (p *Problem) phase(input int32) uint64 {
 // adoptSolution puts the solver's solution in lane 0, and its neighbours in the others.
 // One of those often meets the next requirements too.
 func (p *Problem) adoptSolution() {
-	const near, nearer = 0xffffffffffff << 16, 0xffffffff << 32
+	const far, near, nearer = 0xfffe, 0xffff << 16, 0xffffffff << 32
 	for _, i := range p.inputs {
 		if p.simulated[i] = p.phase(i); !p.isFixed(i) {
-			r := p.random.Uint64
-			p.simulated[i] ^= r() & (r()&r() | ^uint64(near)) & (r()&r() | ^uint64(nearer)) &^ 1
+			p.simulated[i] ^= p.sparse(1)&far | p.sparse(3)&near | p.sparse(5)&nearer
 		}
 	}
 	p.simulate()
@@ -213,7 +211,7 @@ func (p *Problem) enumerate(limit int64) Verdict {
 			if k < len(laneBits) {
 				p.simulated[i] = laneBits[k]
 			} else {
-				p.simulated[i] = -(bits.RotateLeft64(block, len(laneBits)-k) & 1)
+				p.simulated[i] = -(block >> (k - len(laneBits)) & 1)
 			}
 		}
 		if p.simulate(); p.alive != 0 {

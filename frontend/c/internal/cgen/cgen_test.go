@@ -72,7 +72,7 @@ func TestProgramsCoverTheLanguage(t *testing.T) {
 		"bool", "long long", "enum ", "typedef ", "struct ", "union ", " : 3;", "][", "{.m", "{[", `= "`, "static const", "sizeof(",
 		"**", ")->", "NULL", "cursor", "else if", "switch", "default:", "break;", "continue;", "goto ", "do {", "while (",
 		"depth - 1", "#pragma arctyrex bound", " / ", " % ", " << ", " >>= ", "(float)", "(double)", "0x1p", "memcpy",
-		"middle", "inward", "children", "shifted", "limited", "goto again",
+		"middle", "inward", "children", "shifted", "limited", "skipped", "goto again",
 	} {
 		if !strings.Contains(all.String(), construct) {
 			t.Errorf("no program has %q", construct)

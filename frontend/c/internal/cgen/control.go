@@ -152,6 +152,7 @@ func (g *generator) provenLoop(depth int) string {
 		[4]string{"2", "0", "for (; A >= 0; B++) ", "static const signed char Nchildren[][2] = {{-1, 3}, {-2, -3}, {1, 0}, {-4, -1}};\nA = Nchildren[A][!(C)];\n"},
 		[4]string{"S & 15", "0", "if (A) for (; !(A & 8); B++) ", "int Nshifted = A << 1;\nA = Nshifted;\n"},
 		[4]string{"0", "S", "if (B < 4) while (A < B) ", "int Nlimited = A + 1;\nA = Nlimited;\n"},
+		[4]string{"0", "S", "while (A < 3) ", "while (A < 3 && B >> A & 1) A++;\nint Nskipped = A;\nwhile (A < 3 && !(B >> A & 1)) A++;\n"},
 		[4]string{"S & 3", "0", "", ""},
 	)
 	values := strings.NewReplacer("S", "("+start+")")

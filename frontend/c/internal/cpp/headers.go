@@ -97,8 +97,10 @@ func missingHeader(name string, local bool, at diag.Pos) {
 	switch quoted, cName := text.Quote(name), strings.TrimPrefix(name, "c")+".h"; {
 	case strings.HasSuffix(name, "intrin.h") || name == "cpuid.h":
 		at.Fail("%s holds a processor's instructions, which cannot be part of a circuit\nchoose the program's portable code, with CompileOptions.Defines or CompileOptions.Undefines", quoted)
-	case local || strings.Contains(name, ".") && name != "bits/stdc++.h":
-		at.Fail("cannot find the header %s\nname its folder with CompileOptions.IncludeDirs; of the system's headers, only the standard ones and a few others are built in", quoted)
+	case local:
+		at.Fail("cannot find the header %s\nname its folder with CompileOptions.IncludeDirs", quoted)
+	case strings.Contains(name, ".") && name != "bits/stdc++.h":
+		at.Fail("cannot find the header %s\nif it is the program's own, name its folder with CompileOptions.IncludeDirs; if it is the system's, hide it and its uses with #ifndef __ARCTYREX__", quoted)
 	case cForms[name] != "":
 		at.Fail("the header %s is C++, and only C is compiled\n%s", quoted, cForms[name])
 	case isBuiltIn(cName):

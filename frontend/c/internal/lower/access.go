@@ -191,7 +191,9 @@ func (m *machine) create(v *ir.Variable) *object {
 	m.at = v.Pos
 	o := m.allocate(v.Name, m.sizeOf(v.Type))
 	m.erase(o.address, o.size)
-	m.frame.slots[v.Slot] = o
+	if m.frame.slots[v.Slot] = o; v.Type.Kind == ir.Int || v.Type.Kind == ir.Pointer {
+		o.scalar = v.Type
+	}
 	return o
 }
 

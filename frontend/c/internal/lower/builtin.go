@@ -28,6 +28,8 @@ func (m *machine) native(f *ir.Function) builtin {
 		m.reject("%s cannot be part of a circuit, which has no clock and no randomness\npass the value as a parameter", name)
 	case header == "math.h":
 		m.reject("%s takes a long double, which is not supported\nuse double, and the function's form for it", name)
+	case slices.Contains([]string{"setjmp.h", "signal.h", "threads.h", "fenv.h", "locale.h"}, header):
+		m.reject("%s cannot be part of a circuit\n#ifndef __ARCTYREX__ hides a line from the circuit", name)
 	case header != "":
 		m.reject("%s is not built in\ndefine it in the program", name)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/arctyrex/arctyrex/dag/word"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/diag"
 	"github.com/arctyrex/arctyrex/frontend/c/internal/ir"
 )
@@ -12,11 +13,12 @@ import (
 type frame struct {
 	function    *ir.Function
 	caller      *frame
-	calls       int      // that are open, with this one
-	previous    *frame   // the open call of the same function, if this one is recursive
-	depth       int      // of that recursion
-	secretDepth int      // the part of it that secrets decided on
-	site        diag.Pos // within the library, the user's call
+	calls       int             // that are open, with this one
+	previous    *frame          // the open call of the same function, if this one is recursive
+	depth       int             // of that recursion
+	secretDepth int             // the part of it that secrets decided on
+	reached     *word.Narrowing // the conditions for this call, if the solver was asked
+	site        diag.Pos        // within the library, the user's call
 	slots       []*object
 	joins       map[*ir.Label]*join
 	exit        *join
@@ -111,7 +113,7 @@ func (m *machine) limitRecursion(c *frame) {
 	c.depth, c.secretDepth = c.previous.depth+1, c.previous.secretDepth
 	if m.isSecret(m.guard) || slices.ContainsFunc(m.outer[c.previous.exit.depth:], m.isSecret) {
 		c.secretDepth++
-		if c.depth > m.unaided[f.Body] && m.isUnreachable(f.Bound == 0 && m.Bound == 0) {
+		if c.depth > m.unaided[f.Body] && m.isUnreachable(c) {
 			m.guard, m.unaided[f.Body] = m.no, -1
 		}
 		m.recursed = true

@@ -113,7 +113,7 @@ func (m *machine) locate(e *ir.Expr) *pointer {
 	case ir.Member:
 		return m.moved(m.eval(e.X).ptr, int64(e.Value), 1)
 	case ir.Confine:
-		return m.confine(m.eval(e.X).ptr, m.sizeOf(e.Type.Elem))
+		return m.confine(m.eval(e.X).ptr, e.Type.Elem, e.X.Op == ir.Member)
 	}
 	return m.advance(m.eval(e.X).ptr, m.eval(e.Y).bits, m.sizeOf(e.Type.Elem))
 }

@@ -11,15 +11,18 @@ import (
 // An openLoop is a loop being unrolled.
 type openLoop struct {
 	*ir.Stmt
-	site          diag.Pos
-	turns         int
-	secretTurns   int  // in which some paths left and others stayed
-	publicTest    bool // the last test compared public values alone
-	stepsBefore   int64
-	costBefore    int
-	firstGap, gap float64
-	reached       word.Narrowing // the conditions for getting to this turn
-	asked, proved bool           // whether the solver was asked, and found the last turn
+	site                       diag.Pos
+	turns                      int
+	secretTurns                int  // in which some paths left and others stayed
+	publicTest                 bool // the last test compared public values alone
+	stepsBefore                int64
+	costBefore                 int
+	firstGap, gap              float64
+	reached                    word.Narrowing // the conditions for getting to this turn
+	effortKept                 int64          // from this loop, for one around it
+	holdsSecretLoop, tightened bool
+	indices                    []*index // nil until they are looked for
+	asked, proved              bool     // whether the solver was asked, and found the last turn
 }
 
 // nearsPublicLimit reports whether the loop counts towards a public limit.
@@ -28,6 +31,8 @@ func (l *openLoop) nearsPublicLimit() bool { return l.gap > 0 && l.gap < l.first
 func (l *openLoop) looksUnbounded() bool {
 	return l.secretTurns > 0 && l.Bound == 0 && !l.nearsPublicLimit()
 }
+
+func (l *openLoop) mayNotEnd() bool { return l.turns > 0 && l.Bound == 0 && !l.nearsPublicLimit() }
 
 func (m *machine) beginLoop(s *ir.Stmt) *openLoop {
 	l := &openLoop{Stmt: s, site: m.here(), stepsBefore: m.used(), costBefore: m.Cost()}
@@ -43,6 +48,9 @@ func (m *machine) endLoop(l *openLoop) {
 func (m *machine) loop(s *ir.Stmt) {
 	l, end := m.beginLoop(s), m.open(s.Break)
 	for ; ; l.turns++ {
+		if l.holdsSecretLoop && m.alive() && (l.tightened || m.needsProof(l)) {
+			m.tighten(l)
+		}
 		pending, goesOn := m.pending, m.yes
 		if s.X != nil && (l.turns > 0 || !s.TestLast) && m.alive() {
 			m.inLoopTest, m.gap = true, 0

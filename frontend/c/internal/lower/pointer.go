@@ -14,6 +14,7 @@ type object struct {
 	address, size int64
 	start         *pointer
 	function      *ir.Function
+	scalar        *ir.Type // of a local integer or pointer
 
 	readOnly, written, dead bool
 	initialised, onHeap     bool
@@ -128,9 +129,14 @@ func gcd(a, b int64) int64 {
 	return max(a, -a)
 }
 
-// confine keeps a pointer within the array of the given size that it points to.
-func (m *machine) confine(p *pointer, size int64) *pointer {
+// confine keeps a pointer within the array that it points to. On the heap, a member with
+// one element is the old way to write a flexible array, so it may reach further.
+func (m *machine) confine(p *pointer, array *ir.Type, member bool) *pointer {
+	size := m.sizeOf(array)
 	return m.each(p, func(t *pointer) {
+		if t.onHeap && member && array.Len == 1 {
+			return
+		}
 		if t.step == 0 {
 			t.low, t.high = max(t.low, t.offset), min(t.high, t.offset+size)
 			return

@@ -118,6 +118,7 @@ func (m *machine) parameterPort(p ir.Param) *port {
 	case p.Name == "":
 		p.Pos.Fail("a parameter of the top function needs a name")
 	case t.Kind == ir.Array && !t.IsComplete():
+		m.newPort(p.Name, t.Elem) // a length is no remedy for elements that cannot enter
 		p.Pos.Fail("%s needs a length, since a circuit has a fixed size\nwrite %[1]s[16], for example", p.Name)
 	case t.Kind == ir.Pointer:
 		if t = t.Elem; !t.IsComplete() {

@@ -42,30 +42,37 @@ func (m *machine) assume(condition word.Value) {
 	m.assumed = append(m.assumed, condition)
 }
 
-// path returns the conditions that hold for every input that gets here without failing a check.
-func (m *machine) path() []word.Value {
-	m.spend(int64(len(m.outer)) / 4)
-	return slices.DeleteFunc(slices.Concat(m.outer, m.assumed, []word.Value{m.guard}), m.isPublic)
+// path returns conditions that hold for every input that gets here without failing a check.
+// It leaves out those of the regions outside a depth.
+func (m *machine) path(depth int) []word.Value {
+	m.spend(int64(len(m.outer)-depth) / 4)
+	return slices.DeleteFunc(slices.Concat(m.outer[depth:], m.assumed, []word.Value{m.guard}), m.isPublic)
 }
 
-// refute asks the solver, if the allowance lasts.
-func (m *machine) refute(n *word.Narrowing, hard bool, conditions ...word.Value) bool {
+// refute asks the solver, if the allowance lasts. An effort of 0 is for easy questions.
+func (m *machine) refute(n *word.Narrowing, effort int64, conditions ...word.Value) bool {
 	if m.solverWork > maxEffort+maxEffort/4+m.earned+workPerStep*m.used() {
 		return false
-	}
-	var effort int64
-	if hard {
-		effort = m.effort
 	}
 	refuted, work := m.Refute(n, effort, conditions...)
 	m.solverWork, m.effort, m.pollAt = m.solverWork+work, m.effort-min(effort, work), 0
 	return refuted
 }
 
+// nearby is the distance within which a public limit ends a loop soon enough.
+const nearby = 256
+
+// needsProof reports whether nothing but the solver is known to end a loop.
+func (m *machine) needsProof(l *openLoop) bool {
+	return l.Bound == 0 && (!l.nearsPublicLimit() || l.gap > nearby) && !m.takesDefaultBound(l) && l.turns > m.unaided[l.Stmt]
+}
+
 // isLastTurn reports whether no input goes on to another turn.
 func (m *machine) isLastTurn(l *openLoop, goesOn word.Value) bool {
-	const nearby = 256 // a public limit that makes asking pointless
 	if l.turns == 0 || l.publicTest && l.nearsPublicLimit() && l.gap <= nearby {
+		return false
+	}
+	if outer := len(m.loops) - 2; outer >= 0 && m.loops[outer].tightened && l.turns <= m.unaided[l.Stmt] {
 		return false
 	}
 	conditions := []word.Value{goesOn}
@@ -73,16 +80,25 @@ func (m *machine) isLastTurn(l *openLoop, goesOn word.Value) bool {
 		conditions = append(conditions, m.guard)
 	}
 	if !l.asked {
-		l.asked, conditions = true, append(conditions, m.path()...)
+		l.asked, conditions = true, append(conditions, m.path(0)...)
+		if slices.ContainsFunc(m.loops[:len(m.loops)-1], (*openLoop).mayNotEnd) {
+			l.effortKept = m.effort - m.effort/16
+		}
 	} else if last := len(m.assumed) - 1; last >= 0 {
 		conditions = append(conditions, m.assumed[last])
 	}
-	ends := l.Bound > 0 || l.nearsPublicLimit() && l.gap <= nearby || m.takesDefaultBound(l) || l.turns <= m.unaided[l.Stmt]
-	l.proved = m.refute(&l.reached, !ends, conditions...)
+	var effort int64
+	if m.needsProof(l) && !l.tightened {
+		effort = max(m.effort-l.effortKept, 0)
+	}
+	l.proved = m.refute(&l.reached, effort, conditions...)
 	return l.proved
 }
 
 func (m *machine) recordLoop(l *openLoop) {
+	if outer := len(m.loops) - 1; outer >= 0 && l.secretTurns > 0 {
+		m.loops[outer].holdsSecretLoop = true
+	}
 	if !l.asked {
 		return
 	}
@@ -108,17 +124,24 @@ func (m *machine) renewEffort() {
 			return
 		}
 	}
-	mayNotEnd := func(l *openLoop) bool { return l.turns > 0 && l.Bound == 0 && !l.nearsPublicLimit() }
-	if m.earned < totalEffort && !slices.ContainsFunc(m.loops, mayNotEnd) {
+	if m.earned < totalEffort && !slices.ContainsFunc(m.loops, (*openLoop).mayNotEnd) {
 		m.earned, m.effort, m.recursed = min(m.solverWork, totalEffort), maxEffort, false
 	}
 }
 
-// isUnreachable reports whether no input gets here.
-func (m *machine) isUnreachable(hard bool) bool {
-	path := m.path()
-	slices.Reverse(path)
-	return len(path) > 0 && m.refute(&word.Narrowing{}, hard, path...)
+// isUnreachable reports whether no input makes a recursive call. The first that a function
+// makes takes over what the solver knows, since it only adds conditions, as a turn does.
+func (m *machine) isUnreachable(c *frame) bool {
+	c.reached, c.previous.reached = c.previous.reached, nil
+	from := c.previous.exit.depth
+	if c.reached == nil {
+		c.reached, from = &word.Narrowing{}, 0
+	}
+	effort := m.effort
+	if c.function.Bound > 0 || m.Bound > 0 {
+		effort = 0
+	}
+	return m.refute(c.reached, effort, m.path(from)...)
 }
 
 // upperBound returns a number that an unsigned word does not exceed here, and false
@@ -126,7 +149,7 @@ func (m *machine) isUnreachable(hard bool) bool {
 func (m *machine) upperBound(v word.Value, limit uint64) (uint64, bool) {
 	least, most := m.Range(v)
 	atMost := func(k uint64) bool {
-		return k >= most || m.refute(&word.Narrowing{}, false, append(m.path(), m.ULess(m.Const(m.Width(v), k), v))...)
+		return k >= most || m.refute(&word.Narrowing{}, 0, append(m.path(0), m.ULess(m.Const(m.Width(v), k), v))...)
 	}
 	if least == most || least > limit || !atMost(limit) {
 		return most, least == most

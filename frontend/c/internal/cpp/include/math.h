@@ -38,12 +38,12 @@ typedef double double_t;
 #define isnormal(x) __builtin_isnormal(x)
 #define signbit(x) __builtin_signbit(x)
 #define fpclassify(x) __builtin_fpclassify(FP_NAN, FP_INFINITE, FP_NORMAL, FP_SUBNORMAL, FP_ZERO, x)
-#define isgreater(x, y) ((x) > (y))
-#define isgreaterequal(x, y) ((x) >= (y))
-#define isless(x, y) ((x) < (y))
-#define islessequal(x, y) ((x) <= (y))
-#define islessgreater(x, y) ({ double __a = (x), __b = (y); __a < __b || __a > __b; })
-#define isunordered(x, y) (isnan(x) | isnan(y))
+#define isgreater(x, y) __builtin_isgreater(x, y)
+#define isgreaterequal(x, y) __builtin_isgreaterequal(x, y)
+#define isless(x, y) __builtin_isless(x, y)
+#define islessequal(x, y) __builtin_islessequal(x, y)
+#define islessgreater(x, y) __builtin_islessgreater(x, y)
+#define isunordered(x, y) __builtin_isunordered(x, y)
 double acos(double), asin(double), atan(double), cos(double), sin(double), tan(double), acosh(double), asinh(double);
 double atanh(double), cosh(double), sinh(double), tanh(double), exp(double), exp2(double), exp10(double);
 double expm1(double), log(double), log10(double), log1p(double), log2(double), logb(double), cbrt(double);

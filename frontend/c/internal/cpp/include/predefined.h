@@ -61,6 +61,12 @@
   __auto_type __y = _Generic((x), float: __builtin_fabsf, default: __builtin_fabs)(x); \
   __y != __y ? nan : __y == 1.0f / 0 ? infinite : __y == 0 ? zero : \
     __y < _Generic(__y, float: __FLT_MIN__, default: __DBL_MIN__) ? subnormal : normal; })
+#define __builtin_isgreater(x, y) ((x) > (y))
+#define __builtin_isgreaterequal(x, y) ((x) >= (y))
+#define __builtin_isless(x, y) ((x) < (y))
+#define __builtin_islessequal(x, y) ((x) <= (y))
+#define __builtin_islessgreater(x, y) ({ double __a = (x), __b = (y); __a < __b || __a > __b; })
+#define __builtin_isunordered(x, y) (__builtin_isnan(x) | __builtin_isnan(y))
 #define __va_size(type) ((sizeof(type) + 7) / 8 * 8)
 #define __builtin_va_start(list, ...) ((void)((list) = __builtin_va_area()))
 #define __builtin_va_arg(list, type) (*(type *)(((list) += __va_size(type)) - __va_size(type)))
