@@ -26,13 +26,13 @@ var avx2 = instructionSet{
 	reduce:     reduceAVX2,
 	switchTile: switchTileAVX2,
 	fansOut:    true,
-	woven: &wovenRoutines{
-		rotate:       rotateWovenAVX2,
-		splitRoot:    splitWovenRootAVX2,
+	interleaved: &interleavedRoutines{
+		rotate:       rotateInterleavedAVX2,
+		splitRoot:    splitInterleavedRootAVX2,
 		splitQuarter: splitQuarterAVX2,
 		products:     [...]routine{multiplyQuarterBy1AVX2, multiplyQuarterBy2AVX2, multiplyQuarterBy3AVX2},
 		joinQuarter:  joinQuarterAVX2,
-		joinRoot:     joinWovenRootAVX2,
+		joinRoot:     joinInterleavedRootAVX2,
 	},
 	scaled: scaledRoutines{
 		forwardWords:   [...]routine{forwardWords1AVX2, forwardWords2AVX2},
@@ -121,10 +121,10 @@ func reduceAVX2(c *call)
 func switchTileAVX2(c *call)
 
 //go:noescape
-func rotateWovenAVX2(c *call)
+func rotateInterleavedAVX2(c *call)
 
 //go:noescape
-func splitWovenRootAVX2(c *call)
+func splitInterleavedRootAVX2(c *call)
 
 //go:noescape
 func splitQuarterAVX2(c *call)
@@ -142,7 +142,7 @@ func multiplyQuarterBy3AVX2(c *call)
 func joinQuarterAVX2(c *call)
 
 //go:noescape
-func joinWovenRootAVX2(c *call)
+func joinInterleavedRootAVX2(c *call)
 
 //go:noescape
 func forwardWords1AVX2(c *call)

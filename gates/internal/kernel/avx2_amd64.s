@@ -4760,9 +4760,9 @@ loop3:
 	VZEROUPPER
 	RET
 
-// func rotateWovenAVX2(c *struct{})
+// func rotateInterleavedAVX2(c *struct{})
 // Requires: AVX, AVX2
-TEXT ·rotateWovenAVX2(SB), NOSPLIT, $0-8
+TEXT ·rotateInterleavedAVX2(SB), NOSPLIT, $0-8
 	MOVQ    c+0(FP), AX
 	MOVQ    call_ahead+0(AX), BX
 	MOVQ    call_acc+0(AX), CX
@@ -4873,9 +4873,9 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func splitWovenRootAVX2(c *struct{})
+// func splitInterleavedRootAVX2(c *struct{})
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·splitWovenRootAVX2(SB), NOSPLIT, $0-8
+TEXT ·splitInterleavedRootAVX2(SB), NOSPLIT, $0-8
 	MOVQ    c+0(FP), AX
 	MOVQ    call_ahead+0(AX), BX
 	MOVQ    call_rows+0(AX), CX
@@ -6592,9 +6592,9 @@ loop9:
 	VZEROUPPER
 	RET
 
-// func joinWovenRootAVX2(c *struct{})
+// func joinInterleavedRootAVX2(c *struct{})
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·joinWovenRootAVX2(SB), NOSPLIT, $0-8
+TEXT ·joinInterleavedRootAVX2(SB), NOSPLIT, $0-8
 	MOVQ    c+0(FP), AX
 	MOVQ    call_ahead+0(AX), BX
 	MOVQ    call_rows+0(AX), CX

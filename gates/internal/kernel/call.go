@@ -22,8 +22,8 @@ type instructionSet struct {
 	finishKey, reduce, switchTile routine
 	sums                          [sumTerms]routine // by number of terms
 	scaled                        scaledRoutines
-	woven                         *wovenRoutines // or nil
-	numbers                       []float64      // what call.numbers must hold
+	interleaved                   *interleavedRoutines // or nil
+	numbers                       []float64            // what call.numbers must hold
 }
 
 type (
@@ -69,7 +69,7 @@ type call struct {
 	twoBias, bias, lowWord, scale splat
 	numbers                       [16]splat
 
-	// The woven engine multiplies packed points by a power of -i with a turn, adds the
+	// The interleaved engine multiplies packed points by a power of -i with a turn, adds the
 	// offset, and makes each digit a double by putting highWord above it.
 	turns            [4]turn
 	offset, highWord splat

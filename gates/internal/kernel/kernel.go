@@ -115,10 +115,10 @@ func newKernel(shape Shape, assembly *instructionSet) *Kernel {
 			}
 			return p
 		}
-	case assembly.weaves(shape):
-		k.layout = newWovenLayout(shape)
-		t := newWovenTables(assembly)
-		k.newEngine = func(scratch []float64) engine { return newWoven(&k.layout, t, scratch) }
+	case assembly.interleaves(shape):
+		k.layout = newInterleavedLayout(shape)
+		t := newInterleavedTables(assembly)
+		k.newEngine = func(scratch []float64) engine { return newInterleaved(&k.layout, t, scratch) }
 	default:
 		k.layout = newLayout(shape, assembly.lanes)
 		t := newTables(&k.layout, assembly)

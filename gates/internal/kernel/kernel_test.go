@@ -14,8 +14,8 @@ import (
 // every generated routine, and every way to divide a batch, with a few steps each.
 
 var (
-	smallShape = Shape{Steps: 9, Polynomials: 4, Size: 256, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 2}
-	wovenShape = Shape{Steps: 4, Polynomials: 4, Size: 512, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 1}
+	smallShape       = Shape{Steps: 9, Polynomials: 4, Size: 256, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 2}
+	interleavedShape = Shape{Steps: 4, Polynomials: 4, Size: 512, BaseLog: 10, Levels: 2, SwitchBaseLog: 3, SwitchLevels: 1}
 )
 
 func open(t testing.TB, shape Shape, set *instructionSet) *Kernel {
@@ -66,7 +66,7 @@ func TestEveryRoutineMatchesPortable(t *testing.T) {
 
 func TestEveryDivisionOfABatch(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
-	for _, shape := range []Shape{smallShape, wovenShape} {
+	for _, shape := range []Shape{smallShape, interleavedShape} {
 		want := oneByOne(t, shape, 37)
 		for _, set := range append(usableSets(), nil) {
 			k := open(t, shape, set)
@@ -85,7 +85,7 @@ func TestEveryDivisionOfABatch(t *testing.T) {
 
 // Rotations wrap and change sign in the middle of a block, at a place that depends on the amount.
 func TestEveryRoutineTakesEveryRotation(t *testing.T) {
-	for _, shape := range []Shape{smallShape, wovenShape} {
+	for _, shape := range []Shape{smallShape, interleavedShape} {
 		rotate := func(set *instructionSet) []uint32 {
 			k := open(t, shape, set)
 			w := k.takeWorkspace()
@@ -131,7 +131,7 @@ type stallingEngine struct {
 func (s *stallingEngine) stall() {
 	if s.now == s.step {
 		s.team.brokenUp.Store(true)
-		time.Sleep(patience)
+		time.Sleep(meetingTimeout)
 		s.step = -2
 	}
 }
@@ -146,14 +146,14 @@ func (s *stallingEngine) switchChunk(sums []uint32, digits []int16, gates int, c
 	s.engine.switchChunk(sums, digits, gates, chunk)
 }
 
-// With this patience a team stays together, however busy the machine, until it is told not to.
+// With so long a timeout a team stays together, however busy the machine, until it is told not to.
 func TestTeamFinishesWheneverItBreaksUp(t *testing.T) {
-	shape := wovenShape // of few steps: members that outnumber the cores spin for a time slice at each meeting
+	shape := interleavedShape // of few steps: members that outnumber the cores spin for a time slice at each meeting
 	want := oneByOne(t, shape, 1)
 	for _, set := range append(usableSets(), nil) {
 		for _, c := range []struct{ size, member, step int }{{2, 1, -1}, {2, 0, 0}, {2, 1, 2}, {3, 1, 3}, {4, 0, 99}} {
 			crew := open(t, shape, set).newTeam(c.size)
-			crew.patience = time.Hour
+			crew.timeout = time.Hour
 			for i := c.size - 1; i >= 0; i-- {
 				w := crew.newWorkspace()
 				if i == c.member {
@@ -173,7 +173,7 @@ func TestTeamGivesUpOnALateMember(t *testing.T) {
 	for _, waited := range []time.Duration{0, 2 * time.Hour} {
 		crew := new(Kernel).newTeam(2)
 		if crew.members[0].waited = waited; waited > 0 {
-			crew.patience = time.Hour // which earlier meetings have used up
+			crew.timeout = time.Hour // which earlier meetings have used up
 		}
 		if crew.meet(0) || !crew.brokenUp.Load() {
 			t.Error("the team met without one of its members")
@@ -182,7 +182,7 @@ func TestTeamGivesUpOnALateMember(t *testing.T) {
 }
 
 func TestBootstrapDoesNotAllocate(t *testing.T) {
-	for _, shape := range []Shape{smallShape, wovenShape} {
+	for _, shape := range []Shape{smallShape, interleavedShape} {
 		for _, set := range append(usableSets(), nil) {
 			k, cts := open(t, shape, set), arbitraryCiphertexts(shape, 3)
 			gates := []Gate{{Wire: cts[0]}, {Wire: cts[1]}, {Wire: cts[2]}}

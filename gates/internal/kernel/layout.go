@@ -40,7 +40,7 @@ type layout struct {
 	Shape
 	lanes int
 	// For each level, a gate's digits lie in some rows of a length: one for each
-	// polynomial, or one for all of them in a woven layout.
+	// polynomial, or one for all of them in an interleaved layout.
 	levelRows, length int
 	// stride separates rows. Its padding spreads them over the cache's sets and, in an
 	// accumulator, gives a rotation room to read past the end.

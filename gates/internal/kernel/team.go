@@ -14,7 +14,7 @@ const (
 
 	// A member may wait this long, which lets the system move a new thread to an idle
 	// core, and then a third of the time. Waiting more means that cores are short.
-	patience = 6 * time.Millisecond
+	meetingTimeout = 6 * time.Millisecond
 	// After a team breaks up, this many calls form none.
 	restCalls = 8
 )
@@ -50,7 +50,7 @@ func (k *Kernel) runShared(gates []Gate, threads int) {
 type team struct {
 	*Kernel
 	members  []member
-	patience time.Duration
+	timeout  time.Duration
 	formed   time.Time
 	brokenUp atomic.Bool
 }
@@ -66,7 +66,7 @@ type member struct {
 }
 
 func (k *Kernel) newTeam(size int) *team {
-	return &team{Kernel: k, members: make([]member, size), patience: patience, formed: time.Now()}
+	return &team{Kernel: k, members: make([]member, size), timeout: meetingTimeout, formed: time.Now()}
 }
 
 // bootstrap takes one gate.
@@ -110,7 +110,7 @@ func (t *team) meet(me int) bool {
 	now := arrived
 	for i := range t.members {
 		for t.members[i].meetings.Load() < meetings {
-			if now = time.Since(t.formed); t.brokenUp.Load() || m.waited+now-arrived > t.patience+now/3 {
+			if now = time.Since(t.formed); t.brokenUp.Load() || m.waited+now-arrived > t.timeout+now/3 {
 				t.brokenUp.Store(true)
 				return false
 			}

@@ -78,12 +78,12 @@ func generate(t *target) error {
 	if t.fansOut {
 		source.WriteString("fansOut: true,\n")
 	}
-	if t.lanes == wovenPolynomials {
-		fmt.Fprintf(&source, "woven: &wovenRoutines{\nrotate: %s,\nsplitRoot: %s,\nsplitQuarter: %s,\n",
-			include(rotateWoven(t)), include(splitWovenRoot(t)), include(splitQuarter(t)))
+	if t.lanes == interleavedPolynomials {
+		fmt.Fprintf(&source, "interleaved: &interleavedRoutines{\nrotate: %s,\nsplitRoot: %s,\nsplitQuarter: %s,\n",
+			include(rotateInterleaved(t)), include(splitInterleavedRoot(t)), include(splitQuarter(t)))
 		fmt.Fprintf(&source, "products: [...]routine{%s, %s, %s},\njoinQuarter: %s,\njoinRoot: %s,\n},\n",
 			include(multiplyQuarter(t, 1)), include(multiplyQuarter(t, 2)), include(multiplyQuarter(t, 3)),
-			include(joinQuarter(t)), include(joinWovenRoot(t)))
+			include(joinQuarter(t)), include(joinInterleavedRoot(t)))
 	}
 	listScaled(&source, t, include)
 	source.WriteString("sums: [...]routine{\n")

@@ -2,7 +2,7 @@ package main
 
 import "fmt"
 
-// These woven routines work on one quarter of each row. Each pass over it is a loop of
+// These interleaved routines work on one quarter of each row. Each pass over it is a loop of
 // its own: with 16 registers, a longer chain leaves the processor nothing to overlap.
 
 // splitQuarter finishes the transforms of a count of rows.
@@ -80,7 +80,7 @@ func multiplyQuarter(t *target, width int) *program {
 			for range run {
 				p.multiplyPoint(rows, key, width)
 				p.advance(rows, p.pointBytes())
-				p.advance(key, wovenPolynomials*wovenLevels*p.pointBytes())
+				p.advance(key, interleavedPolynomials*interleavedLevels*p.pointBytes())
 			}
 			p.stream()
 		})
@@ -91,13 +91,15 @@ func multiplyQuarter(t *target, width int) *program {
 // lane to all of them, and a gate's sum replaces its first row.
 func (p *program) multiplyPoint(rows, key scalar, width int) {
 	const lead = 2 * cacheLine
-	digits := func(gate, level int) address { return rows.at((gate*wovenLevels + level) * p.wovenStride()) }
+	digits := func(gate, level int) address {
+		return rows.at((gate*interleavedLevels + level) * p.interleavedStride())
+	}
 	sums := make([]gaussSum, width)
-	for row := range wovenPolynomials * wovenLevels {
+	for row := range interleavedPolynomials * interleavedLevels {
 		k := p.loadPoint(key.at(row * p.pointBytes()))
-		both, lane := p.add(k.re, k.im), row/wovenLevels
+		both, lane := p.add(k.re, k.im), row/interleavedLevels
 		for gate := range sums {
-			at := digits(gate, row%wovenLevels).plus(8 * lane)
+			at := digits(gate, row%interleavedLevels).plus(8 * lane)
 			if lane == 0 {
 				p.prefetch(at.plus(lead), cacheLine)
 			}

@@ -5,23 +5,23 @@ import (
 	"math/bits"
 )
 
-// The woven routines give each of a gate's polynomials a lane. These ones work at the
-// root, between packed accumulators and rows. The kernel's woven.go has the layout.
+// The interleaved routines give each of a gate's polynomials a lane. These ones work at the
+// root, between packed accumulators and rows. The kernel's interleaved.go has the layout.
 
 const (
-	wovenPolynomials, wovenPoints, wovenLevels = 4, 256, 2
+	interleavedPolynomials, interleavedPoints, interleavedLevels = 4, 256, 2
 
-	quarterPoints = wovenPoints / 4
+	quarterPoints = interleavedPoints / 4
 )
 
-func (t *target) packedBytes() int { return wovenPoints * t.vectorBytes() }
-func (t *target) wovenStride() int { return wovenPoints*t.pointBytes() + t.blockBytes() }
+func (t *target) packedBytes() int       { return interleavedPoints * t.vectorBytes() }
+func (t *target) interleavedStride() int { return interleavedPoints*t.pointBytes() + t.blockBytes() }
 
-// rotateWoven writes X^a·acc - acc + offset to scratch. Position is -a in bytes, and counts
+// rotateInterleaved writes X^a·acc - acc + offset to scratch. Position is -a in bytes, and counts
 // on modulo 2N: each time round the accumulator multiplies it by -i. A turned block after
 // its end lets a whole block be read with one turn.
-func rotateWoven(t *target) *program {
-	return t.routine("rotateWoven", func(p *program) {
+func rotateInterleaved(t *target) *program {
+	return t.routine("rotateInterleaved", func(p *program) {
 		acc, size := p.argument("acc"), p.packedBytes()
 		turnBlock := func(turn address, from scalar, use func(offset int, x *value)) {
 			order, signs := p.load(turn), p.load(turn.plus(p.vectorBytes()))
@@ -54,9 +54,9 @@ func (p *program) rootTwiddle() twiddle {
 	return func(part int) *value { return parts[part] }
 }
 
-// splitWovenRoot takes each level's digits out of the scratch, and splits the root into its row.
-func splitWovenRoot(t *target) *program {
-	return t.routine("splitWovenRoot", func(p *program) {
+// splitInterleavedRoot takes each level's digits out of the scratch, and splits the root into its row.
+func splitInterleavedRoot(t *target) *program {
+	return t.routine("splitInterleavedRoot", func(p *program) {
 		const run = 2
 		out, span := p.argument("rows"), quarterPoints*p.pointBytes()
 		w, highWord := p.rootTwiddle(), p.load(field("highWord"))
@@ -76,16 +76,16 @@ func splitWovenRoot(t *target) *program {
 				p.advance(in, run*p.vectorBytes())
 				p.advance(out, run*p.pointBytes())
 			})
-			p.advance(out, p.wovenStride()-span)
+			p.advance(out, p.interleavedStride()-span)
 			p.advance(level.base, 2*cacheLine)
 		})
 	})
 }
 
-// joinWovenRoot joins the root of each of a count of sums, and adds it to its accumulator.
+// joinInterleavedRoot joins the root of each of a count of sums, and adds it to its accumulator.
 // Adding the bias rounds a coefficient, and leaves it in the low word.
-func joinWovenRoot(t *target) *program {
-	return t.routine("joinWovenRoot", func(p *program) {
+func joinInterleavedRoot(t *target) *program {
+	return t.routine("joinInterleavedRoot", func(p *program) {
 		const run = 2
 		in, acc, span := p.argument("rows"), p.argument("acc"), quarterPoints*p.pointBytes()
 		round := func(x term) *value { return p.addTerms(term{p.constant(field("bias")), 1}, x).value }
@@ -103,7 +103,7 @@ func joinWovenRoot(t *target) *program {
 					}
 					p.stream()
 				})
-				p.advance(in, wovenLevels*p.wovenStride()-span)
+				p.advance(in, interleavedLevels*p.interleavedStride()-span)
 				p.advance(acc, p.packedBytes()+p.blockBytes()-span/2)
 			})
 		})
