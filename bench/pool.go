@@ -4,11 +4,14 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -78,13 +81,13 @@ func (h *harness) timeRows(on rowsEvaluator, job rowsJob) (seconds float64, size
 // measurePool times many rows on one local thread, and on two pool workers of one thread each.
 func measurePool(h *harness) error {
 	const workers, warmRows = 2, 4
-	w, rows := &workload{file: "arith.c", top: "multiply"}, pick(h, 48, 256)
+	w := &workload{file: "arith.c", top: "multiply"}
 	if err := h.compile(w); err != nil {
 		return err
 	}
 	info := w.circuit.Info()
+	rows := int(math.Ceil(pick(h, 30e3, 150e3) / info.Cost)) // about as long on any parameter set
 	h.expect(1.5 * float64((rows+warmRows)*runtime.GOMAXPROCS(0)) * info.Cost * h.wide)
-	// The first job brings the key to both workers.
 	warm, warmErr := multiplyRows(h, w, warmRows)
 	job, err := multiplyRows(h, w, rows)
 	if err := cmp.Or(warmErr, err); err != nil {
@@ -113,37 +116,61 @@ func measurePool(h *harness) error {
 		return err
 	}
 	defer stopPool()
-	var hops [2]*countingRelay // the client's, and the workers'
+	var hops [1 + workers]*countingRelay // the client's, and then each worker's
 	for i := range hops {
 		if hops[i], err = startRelay(address); err != nil {
 			return err
 		}
 		defer hops[i].Close()
 	}
-	for range workers {
-		_, stop, err := startWorker(h.ctx, hops[1].Addr().String())
+	for _, hop := range hops[1:] {
+		_, stop, err := startWorker(h.ctx, hop.Addr().String())
 		if err != nil {
 			return err
 		}
 		defer stop()
+	}
+	if err := h.spreadKey(w, address, hops[1:]); err != nil {
+		return err
 	}
 	client, err := pool.Dial(h.ctx, pool.Config{Connection: pool.Connection{URL: hops[0].Addr().String()}})
 	if err != nil {
 		return err
 	}
 	defer client.Close()
-	if _, _, err := h.timeRows(client, warm); err != nil {
-		return err
+	for _, hop := range hops {
+		hop.bytes.Store(0)
 	}
-	hops[0].bytes.Store(0)
-	hops[1].bytes.Store(0)
 	seconds, size, err := h.timeRows(client, job)
 	if err != nil {
 		return err
 	}
 	add(fmt.Sprint("one-thread pool workers: ", workers), seconds)
 	h.note("after the key, the pool's TCP traffic is %.3f times the %d bytes of inputs and results with its client, and %.3f times with its workers",
-		float64(hops[0].bytes.Load())/float64(size), size, float64(hops[1].bytes.Load())/float64(size))
+		float64(hops[0].bytes.Load())/float64(size), size, float64(hops[1].bytes.Load()+hops[2].bytes.Load())/float64(size))
+	return nil
+}
+
+// spreadKey runs small jobs until the key has passed each worker's relay.
+func (h *harness) spreadKey(w *workload, address string, relays []*countingRelay) error {
+	client, err := pool.Dial(h.ctx, pool.Config{Connection: pool.Connection{URL: address}, SliceRows: 1})
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	keyBytes, _ := h.key.WriteTo(io.Discard)
+	for tries := 0; slices.ContainsFunc(relays, func(r *countingRelay) bool { return r.bytes.Load() < keyBytes }); tries++ {
+		if tries == 10 {
+			return errors.New("a worker of the pool takes no work")
+		}
+		job, err := multiplyRows(h, w, 2*len(relays))
+		if err == nil {
+			_, _, err = h.timeRows(client, job)
+		}
+		if err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
