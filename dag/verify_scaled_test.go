@@ -7,6 +7,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/noise"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
 // A sketch writes a scaled circuit by hand.
@@ -31,6 +32,21 @@ func (s sketch) parity(op gates.Opcode, scale uint8, pairs ...int32) int32 {
 // selector starts a task on an input bit.
 func (s sketch) selector(bit int32) {
 	s.add(gate(gates.Selector, 0, 4*bit, 1, 4*bit+1, 1, 4*bit+2, 1, 4*bit+3, 1))
+}
+
+// hiddenTwins writes bootstraps of one function, each through a select with a constant that
+// a multiple of the selector's first wire takes away again.
+func (s sketch) hiddenTwins() (wires []int32) {
+	s.selector(0)
+	for k := range uint32(3) {
+		g := gate(gates.Select, 0, 4, 8, 0, 0)
+		g.Bias = k << 28
+		wires = append(wires, s.add(g))
+	}
+	for k, wire := range wires {
+		wires[k] = s.parity(gates.Quick, 2, wire, 1, 0, int32(-k))
+	}
+	return wires
 }
 
 // lastNoise returns the noise that the checker finds before the last bootstrap.
@@ -59,6 +75,17 @@ func TestScaledVerifyRefuses(t *testing.T) {
 			first, second := s.add(gate(gates.Select, 0, 4, 8, 8, 8)), s.add(gate(gates.Select, 0, 4, 8, 8, 8))
 			s.parity(gates.Quick, 2, first, 1)
 			s.parity(gates.Quick, 2, second, 1)
+		},
+		"only by a constant": func(s sketch) { s.hiddenTwins() },
+		"of its selector": func(s sketch) { // the constant comes through a linear gate and a false side
+			moved := s.add(gate(gates.Linear, 4, 4, 8))
+			s.selector(2)
+			first, second := s.add(gate(gates.Select, 0, 12, 8, 4, 8)), s.add(gate(gates.Select, 0, 12, 8, moved, 1))
+			s.Gates[len(s.Gates)-1].Bias = half
+			for _, data := range []int32{first, second} {
+				s.selector(0)
+				s.add(gate(gates.Select, 0, data, 1, 0, 0))
+			}
 		},
 		"a lift of it": func(s sketch) {
 			g := gate(gates.Linear, -1, s.parity(gates.Quick, 10, 0, 8), 1<<8)
@@ -96,6 +123,27 @@ func TestScaledVerifyRefuses(t *testing.T) {
 		wantError(t, s.Verify(), want)
 	}
 	wantError(t, circuitOf(gates.Gate{Op: gates.Quick, Scale: 2, Margin: 128, Terms: []gates.Term{{Weight: 2}}}).Verify(), "scaled parameter set")
+}
+
+// This is why such selects are refused. The top digit of their data wraps around once at
+// most, so two neighbours among the three steps have one mask.
+func TestSelectsThatDifferByAConstantHideEqualSteps(t *testing.T) {
+	b, s := newBench(t, testkeys.SmallPrecise()), newSketch(2)
+	p, packed, twins := b.key.Params(), b.secret.Encrypt([]bool{true, true}), s.hiddenTwins()
+	wires := slices.Collect(slices.Chunk(make(gates.Ciphertext, (s.InputWires()+len(s.Gates))*p.Words()), p.Words()))
+	for i := range s.InputWires() {
+		p.UnpackWire(packed, i/p.InputWires(), i%p.InputWires(), wires[i])
+	}
+	wire, task := func(i uint32) gates.Ciphertext { return wires[i] }, 1+len(twins)
+	b.evaluator.Evaluate(s.Gates[:task], wires[s.InputWires():][:task], wire, 1)
+	var masks []gates.Ciphertext
+	for k, twin := range twins {
+		s.Gates[task+k].Combine(wires[twin], wire)
+		masks = append(masks, wires[twin][:p.Words()-1])
+	}
+	if !slices.Equal(masks[0], masks[1]) && !slices.Equal(masks[1], masks[2]) {
+		t.Error("the steps have different masks, so the checker need not refuse them")
+	}
 }
 
 func TestScaledCheckerAddsSelectsAsTheyAdd(t *testing.T) {

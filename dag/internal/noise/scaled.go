@@ -12,7 +12,9 @@ import (
 //
 // Bootstraps are independent sources, and the four wires of a lift or an input bit are
 // one family. Two bootstraps whose steps differ only in sign or by a constant would not
-// be independent, so such a circuit is refused.
+// be independent, so such a circuit is refused. So is one with two selects of one selector
+// whose data differ only by a constant. Their outputs differ by multiples of the selector's
+// wires that are chosen at run time, so no fingerprint could tell which later steps are equal.
 //
 // A select adds heavy-tailed noise, in its selector's family, to the noise of one of its
 // sides. A shallow select has no other select in its sides. It keeps the list of their
@@ -47,6 +49,7 @@ type share struct {
 // A selection describes the noise of a select.
 type selection struct {
 	selector uint32  // the family of its own noise
+	constant uint32  // that its false side has had added
 	shares   []share // of the sides of a shallow one
 	deep     deviations
 	passed   selectorSet // its own selector, and those that its sides came through
@@ -67,14 +70,16 @@ type scaledChecker struct {
 	quick, fine, lift, choice float64 // deviations of each operation's output
 	inputs                    uint32
 	gates                     []gates.Gate
-	masks                     []uint64 // the fingerprint of each gate's mask
+	masks                     []uint64 // the fingerprint of the mask of each gate but a linear one
 	selections                map[uint32]selection
-	steps                     map[uint64]int // bootstraps, by the fingerprint of their step
-	selectors                 map[uint32]int // the order in which they were first made
-	allowance                 int            // terms that may still be met
+	steps                     map[uint64]int    // bootstraps, by the fingerprint of their step
+	data                      map[uint64]uint32 // the constant in each select's data, by selector and mask
+	selectors                 map[uint32]int    // the order in which they were first made
+	allowance                 int               // terms that may still be met
 
 	// The last expansion.
 	wires               tally[int32]
+	constant            uint32
 	normal, tied, heavy tally[float64]
 	loose               deviations
 	passed              selectorSet
@@ -100,7 +105,7 @@ func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32,
 	c := &scaledChecker{
 		params: p, inputs: uint32(inputs), gates: list, masks: make([]uint64, len(list)), allowance: freeExpansion,
 		quick: deviation(gates.Quick), fine: deviation(gates.Fine), lift: deviation(gates.Lift), choice: deviation(gates.Select),
-		selections: map[uint32]selection{}, steps: map[uint64]int{}, selectors: map[uint32]int{},
+		selections: map[uint32]selection{}, steps: map[uint64]int{}, data: map[uint64]uint32{}, selectors: map[uint32]int{},
 	}
 	var (
 		fault    error
@@ -132,8 +137,6 @@ func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32,
 			if worst = max(worst, failure); failure > bound && fault == nil {
 				fault = fmt.Errorf("gate %d (%s): its noise gives it a chance of 2^%.0f to fail, over the bound of 2^%.0f", i, g.Op, failure, bound)
 			}
-		default:
-			c.masks[i] = c.mask(g.Terms)
 		}
 		if err != nil {
 			return Report{}, fmt.Errorf("gate %d (%s): %w", i, g.Op, err)
@@ -163,12 +166,13 @@ func (c *scaledChecker) quietest() float64 {
 // name is the fingerprint of a wire whose mask is new.
 func (c *scaledChecker) name(wire uint32) uint64 { return scramble(uint64(wire) + 1) }
 
-func (c *scaledChecker) mask(terms []gates.Term) (mask uint64) {
-	for _, t := range terms {
-		if t.Wire < c.inputs {
-			mask += uint64(t.Weight) * c.name(t.Wire)
+// mask is the fingerprint of the last expansion, whose weights have wrapped as they do on the torus.
+func (c *scaledChecker) mask() (mask uint64) {
+	for _, e := range c.wires.entries {
+		if wire := uint32(e.key); wire < c.inputs {
+			mask += uint64(e.sum) * c.name(wire)
 		} else {
-			mask += uint64(t.Weight) * c.masks[t.Wire-c.inputs]
+			mask += uint64(e.sum) * c.masks[wire-c.inputs]
 		}
 	}
 	return mask
@@ -179,13 +183,8 @@ func (c *scaledChecker) addBootstrap(i int) error {
 	if err := c.expand(terms...); err != nil {
 		return err
 	}
-	// Over the sources, whose weights have wrapped as they do on the torus.
-	var step uint64
-	for _, e := range c.wires.entries {
-		step += c.mask([]gates.Term{{Wire: uint32(e.key), Weight: e.sum}})
-	}
-	step = min(step, -step)
-	if step == 0 {
+	step := c.mask()
+	if step = min(step, -step); step == 0 {
 		return errors.New("its linear step is a constant, so its noise would not be new")
 	}
 	if twin, seen := c.steps[step]; seen {
@@ -198,14 +197,12 @@ func (c *scaledChecker) addBootstrap(i int) error {
 func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 	terms := c.gates[i].Terms
 	s, shallow := selection{selector: selector}, true
-	var sides [2]uint64
+	var sides [2]fingerprint
 	for k, side := range terms {
 		if err := c.expand(side); err != nil {
 			return err
 		}
-		for _, e := range c.wires.entries {
-			sides[k] += c.mask([]gates.Term{{Wire: uint32(e.key), Weight: e.sum}})
-		}
+		sides[k] = fingerprint{mask: c.mask(), offset: c.constant}
 		d := c.deviations()
 		s.passed.add(c.passed)
 		s.deep = deviations{max(s.deep.normal, d.normal), max(s.deep.tied, d.tied), max(s.deep.heavy, d.heavy)}
@@ -217,6 +214,11 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 			}
 		}
 	}
+	data, constant := scramble(scramble(sides[0].mask-sides[1].mask)+uint64(selector)), c.gates[i].Bias+sides[0].offset-sides[1].offset
+	if earlier, seen := c.data[data]; seen && earlier != constant {
+		return errors.New("its data differ only by a constant from those of an earlier select of its selector, so later steps could be equal unseen")
+	}
+	c.data[data], c.masks[i], s.constant = constant, sides[1].mask+data, sides[1].offset
 	word, bit := &s.passed[c.selectors[selector]/64%len(s.passed)], uint64(1)<<(c.selectors[selector]%64)
 	switch {
 	case shallow:
@@ -228,7 +230,6 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 	}
 	*word |= bit
 	c.selections[c.inputs+uint32(i)] = s
-	c.masks[i] = sides[1] + scramble(scramble(sides[0]-sides[1])+uint64(selector))
 	return nil
 }
 
@@ -238,7 +239,7 @@ func (c *scaledChecker) expand(terms ...gates.Term) error {
 	c.normal.reset()
 	c.tied.reset()
 	c.heavy.reset()
-	c.loose, c.passed, c.stack = deviations{}, selectorSet{}, append(c.stack[:0], terms...)
+	c.constant, c.loose, c.passed, c.stack = 0, deviations{}, selectorSet{}, append(c.stack[:0], terms...)
 	for ; len(c.stack) > 0; c.allowance-- {
 		if c.allowance < 0 {
 			return fmt.Errorf("the linear steps so far expand to more than %d times their terms", expansionPerTerm)
@@ -252,19 +253,22 @@ func (c *scaledChecker) expand(terms ...gates.Term) error {
 			c.wires.add(uint64(t.Wire), t.Weight)
 			continue
 		}
-		for _, inner := range c.gates[t.Wire-c.inputs].Terms {
+		g := &c.gates[t.Wire-c.inputs]
+		c.constant += uint32(t.Weight) * (g.Bias + uint32(g.Offset)*eighth)
+		for _, inner := range g.Terms {
 			c.stack = append(c.stack, gates.Term{Wire: inner.Wire, Weight: t.Weight * inner.Weight})
 		}
 	}
 	for _, e := range c.wires.entries {
 		if e.sum != 0 {
-			c.addSource(uint32(e.key), math.Abs(float64(e.sum)))
+			c.addSource(uint32(e.key), e.sum)
 		}
 	}
 	return nil
 }
 
-func (c *scaledChecker) addSource(wire uint32, weight float64) {
+func (c *scaledChecker) addSource(wire uint32, times int32) {
+	weight := math.Abs(float64(times))
 	if wire < c.inputs {
 		c.tied.add(uint64(wire-wire%uint32(len(gates.LiftScales()))), weight*c.lift)
 		return
@@ -277,9 +281,10 @@ func (c *scaledChecker) addSource(wire uint32, weight float64) {
 	case gates.Lift:
 		c.tied.add(uint64(wire), weight*c.lift)
 	case gates.Tap:
-		c.addSource(wire-1, weight)
+		c.addSource(wire-1, times)
 	default:
 		s := c.selections[wire]
+		c.constant += uint32(times) * s.constant
 		if c.passed.add(s.passed); s.deep.heavy == 0 {
 			c.heavy.add(uint64(s.selector), weight*c.choice)
 		}

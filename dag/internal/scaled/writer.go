@@ -8,7 +8,8 @@ import (
 )
 
 // A writer appends gates. It shares equal linear gates, and keeps the steps of bootstraps
-// apart: two that differed only in sign or by a constant would share their noise.
+// apart: two that differed only in sign or by a constant would share their noise. It
+// does the same for the data of one selector's selects, as the checker demands.
 type writer struct {
 	inputWires uint32
 	gates      []gates.Gate
@@ -16,15 +17,25 @@ type writer struct {
 	masks   []uint64
 	random  *rand.PCG
 	steps   map[uint64]bool
-	choices map[[2]uint64]uint64 // what a select adds to a mask, by its selector and its data
+	choices map[[2]uint64]addition // by a select's selector and the mask of its data
 	linears map[string]uint32
 	key     []byte
 }
 
+// An addition is what a select adds to the mask of its false side, for data with some constant.
+type addition struct {
+	mask uint64
+	bias uint32
+}
+
+// wholeTurn is the weight at which the first wire of a lift or an input is zero. Adding
+// that changes a mask, and nothing else but a trace of noise.
+var wholeTurn = int32(1) << gates.LiftScales()[0]
+
 func newWriter(inputs int) *writer {
 	w := &writer{
 		inputWires: uint32(inputs) * wiresPerInput, random: rand.NewPCG(1, 1),
-		steps: map[uint64]bool{0: true}, choices: map[[2]uint64]uint64{}, linears: map[string]uint32{},
+		steps: map[uint64]bool{0: true}, choices: map[[2]uint64]addition{}, linears: map[string]uint32{},
 	}
 	for range w.inputWires {
 		w.masks = append(w.masks, w.random.Uint64())
@@ -87,10 +98,9 @@ func (w *writer) bootstrap(g gates.Gate) uint32 {
 	scales := gates.LiftScales()
 	step, terms := w.mask(g.Terms...), g.Terms
 	if w.steps[min(step, -step)] {
-		// Whole turns of an input change the mask, and nothing else but a trace of noise.
 		zero := gates.Term{Wire: w.anInput(terms)}
 		for w.steps[min(step, -step)] {
-			zero.Weight += 1 << scales[0]
+			zero.Weight += wholeTurn
 			step = w.mask(terms...) + w.mask(zero)
 		}
 		g.Terms = append(terms, zero)
@@ -126,22 +136,42 @@ func (w *writer) anInput(terms []gates.Term) uint32 {
 
 // task writes a selector and its selects, and returns the wire of the first select.
 func (w *writer) task(lift uint32, selects []gates.Gate) uint32 {
-	selector := gates.Gate{Op: gates.Selector}
-	for k := range gates.LiftScales() {
-		selector.Terms = append(selector.Terms, gates.Term{Wire: lift + uint32(k), Weight: 1})
-	}
-	first := w.write(selector, 0) + 1
-	for _, g := range selects {
+	added := make([]uint64, len(selects))
+	for i, g := range selects {
 		for k := range g.Terms {
 			if g.Terms[k].Weight == 0 { // it names a wire that the task reads anyway
 				g.Terms[k].Wire = lift
 			}
 		}
-		key := [2]uint64{uint64(lift), w.mask(g.Terms[0]) - w.mask(g.Terms[1])}
-		if _, ok := w.choices[key]; !ok {
-			w.choices[key] = w.random.Uint64()
-		}
-		w.write(g, w.mask(g.Terms[1])+w.choices[key])
+		added[i] = w.keepApart(lift, g)
+	}
+	selector := gates.Gate{Op: gates.Selector}
+	for k := range gates.LiftScales() {
+		selector.Terms = append(selector.Terms, gates.Term{Wire: lift + uint32(k), Weight: 1})
+	}
+	first := w.write(selector, 0) + 1
+	for i, g := range selects {
+		w.write(g, w.mask(g.Terms[1])+added[i])
 	}
 	return first
+}
+
+// keepApart adds whole turns to a select's true side, until its data differ from all others of
+// its selector by nothing or by more than a constant. It returns what the select adds to a mask.
+func (w *writer) keepApart(lift uint32, g gates.Gate) uint64 {
+	for zero := (gates.Term{Wire: lift}); ; zero.Weight += wholeTurn {
+		key := [2]uint64{uint64(lift), w.mask(g.Terms[0], zero) - w.mask(g.Terms[1])}
+		added, seen := w.choices[key]
+		if !seen {
+			added = addition{w.random.Uint64(), g.Bias}
+			w.choices[key] = added
+		}
+		if added.bias != g.Bias {
+			continue
+		}
+		if zero.Weight != 0 {
+			g.Terms[0] = gates.Term{Wire: w.linear([]gates.Term{g.Terms[0], zero}), Weight: 1}
+		}
+		return added.mask
+	}
 }
