@@ -143,8 +143,13 @@ func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32,
 		}
 	}
 	report, loudest := Report{FailureLog2: max(worst, c.quietest())}, p.FreshVariance(gates.Full)
+	first := map[uint32]int{} // result of each wire
 	for i, wire := range results {
-		c.allowance += expansionPerTerm
+		if earlier, seen := first[wire]; seen {
+			report.Variance = append(report.Variance, report.Variance[earlier])
+			continue
+		}
+		first[wire], c.allowance = i, c.allowance+expansionPerTerm
 		if err := c.expand(gates.Term{Wire: wire, Weight: 1}); err != nil {
 			return Report{}, fmt.Errorf("result %d: %w", i, err)
 		}

@@ -1,6 +1,7 @@
 package scaled
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
@@ -38,7 +39,7 @@ type extractor struct {
 	adders  []adder
 	// maker and taker give the adder that yields a node, and the one that alone reads it, plus one.
 	maker, taker []int32
-	xorReader    []uint32 // of a node that one XOR alone reads
+	parity       []uint32 // the last of the XORs through which alone a node is read, or the node
 	trees        []tree
 	treeOf       []int32 // of each output, plus one
 }
@@ -68,14 +69,15 @@ func extractCounters(g *logic.Graph, roots []logic.Lit) (*logic.Graph, []logic.L
 func (x *extractor) findAdders(roots []logic.Lit) {
 	var live []bool
 	x.readers, live = readersOf(x.Graph, roots)
-	x.maker, x.taker, x.xorReader = make([]int32, len(x.Nodes)), make([]int32, len(x.Nodes)), make([]uint32, len(x.Nodes))
+	x.maker, x.taker, x.parity = make([]int32, len(x.Nodes)), make([]int32, len(x.Nodes)), make([]uint32, len(x.Nodes))
 	parities := map[[3]logic.Lit]uint32{}
-	for i, n := range x.Nodes {
+	for i, n := range slices.Backward(x.Nodes) {
+		x.parity[i] = cmp.Or(x.parity[i], uint32(i))
 		if live[i] && isXor(n.Op) {
 			parities[n.In] = uint32(i)
 			for _, in := range n.Operands() {
 				if x.readers[in.Node()].only(1) {
-					x.xorReader[in.Node()] = uint32(i)
+					x.parity[in.Node()] = x.parity[i]
 				}
 			}
 		}
@@ -166,14 +168,8 @@ func (x *extractor) areDigits(outputs [][]logic.Lit) bool {
 	if slices.ContainsFunc(outputs[:last], func(column []logic.Lit) bool { return len(column) > 1 }) {
 		return false
 	}
-	parityOf := func(lit logic.Lit) uint32 {
-		node := lit.Node()
-		for x.xorReader[node] != 0 {
-			node = x.xorReader[node]
-		}
-		return node
-	}
-	return !slices.ContainsFunc(outputs[last], func(lit logic.Lit) bool { return parityOf(lit) != parityOf(outputs[last][0]) })
+	parity := x.parity[outputs[last][0].Node()]
+	return !slices.ContainsFunc(outputs[last], func(lit logic.Lit) bool { return x.parity[lit.Node()] != parity })
 }
 
 // mark notes which nodes a tree yields.

@@ -77,7 +77,7 @@ func emit(ctx context.Context, p *program, tasks [][]uint32) (*Circuit, error) {
 			err = e.emitBootstrap(task[0])
 		case partial:
 			s := e.realise(n.step)
-			e.wires[task[0]] = []wire{{id: e.linear(s.terms), offset: s.bias, scale: pointScale}}
+			e.wires[task[0]] = []wire{{id: e.unshared(s.terms, 0), offset: s.bias, scale: pointScale}}
 		default:
 			err = e.emitSelects(task)
 		}

@@ -135,6 +135,19 @@ func (p *program) add(n node) uint32 {
 	return index
 }
 
+// maxSharers is the most sums that share one partial. The checker expands it again for each
+// of their digits, and allows only so much work for each term of the circuit.
+const maxSharers = 24
+
+// addPartial returns a node that holds a part of one sum.
+func (p *program) addPartial(s step) uint32 {
+	index := p.add(node{kind: partial, step: s})
+	if p.nodes[index].heaps++; p.nodes[index].heaps == maxSharers {
+		delete(p.known, string(p.key))
+	}
+	return index
+}
+
 // sign returns the bit that says whether a tidy step is in the upper half of the torus.
 func (p *program) sign(n node) logic.Lit {
 	if len(n.terms) == 0 {

@@ -418,7 +418,7 @@ func (p *program) total(sum *columnSum) step {
 	gather := func(terms []term) term {
 		s := step{terms: slices.Clone(terms)}
 		s.tidy()
-		return term{p.add(node{kind: partial, step: s}), 1}
+		return term{p.addPartial(s), 1}
 	}
 	var terms []term
 	for _, r := range sum.rows {

@@ -14,7 +14,10 @@ type writer struct {
 	inputWires uint32
 	gates      []gates.Gate
 	// masks holds a random number for each wire, combined as its mask is.
-	masks   []uint64
+	masks []uint64
+	// origins holds the first wire of some lift or input bit that each wire depends on, so
+	// that a reader of the wire can read that too without delay.
+	origins []uint32
 	random  *rand.PCG
 	steps   map[uint64]bool
 	choices map[[2]uint64]addition // by a select's selector and the mask of its data
@@ -37,8 +40,8 @@ func newWriter(inputs int) *writer {
 		inputWires: uint32(inputs) * wiresPerInput, random: rand.NewPCG(1, 1),
 		steps: map[uint64]bool{0: true}, choices: map[[2]uint64]addition{}, linears: map[string]uint32{},
 	}
-	for range w.inputWires {
-		w.masks = append(w.masks, w.random.Uint64())
+	for wire := range w.inputWires {
+		w.masks, w.origins = append(w.masks, w.random.Uint64()), append(w.origins, wire-wire%wiresPerInput)
 	}
 	return w
 }
@@ -51,8 +54,15 @@ func (w *writer) mask(terms ...gates.Term) (mask uint64) {
 }
 
 func (w *writer) write(g gates.Gate, mask uint64) uint32 {
-	w.gates, w.masks = append(w.gates, g), append(w.masks, mask)
-	return uint32(len(w.masks) - 1)
+	wire := uint32(len(w.masks))
+	origin := wire
+	if g.Op.Follows() {
+		origin = w.origins[wire-1]
+	} else if g.Op != gates.Lift && len(g.Terms) > 0 {
+		origin = w.origins[g.Terms[0].Wire]
+	}
+	w.gates, w.masks, w.origins = append(w.gates, g), append(w.masks, mask), append(w.origins, origin)
+	return wire
 }
 
 func (w *writer) linear(terms []gates.Term) uint32 { return w.result(terms, 0) }
@@ -65,14 +75,18 @@ func (w *writer) result(terms []gates.Term, bias uint32) uint32 {
 	}
 	id, ok := w.linears[string(w.key)]
 	if !ok {
-		g := gates.Gate{Op: gates.Linear, Bias: bias, Terms: terms}
-		if len(terms) == 0 {
-			g.Op, g.Terms = gates.Constant, nil
-		}
-		id = w.write(g, w.mask(terms...))
+		id = w.unshared(terms, bias)
 		w.linears[string(w.key)] = id
 	}
 	return id
+}
+
+// unshared is result, but always writes a gate.
+func (w *writer) unshared(terms []gates.Term, bias uint32) uint32 {
+	if len(terms) == 0 {
+		return w.write(gates.Gate{Op: gates.Constant, Bias: bias}, 0)
+	}
+	return w.write(gates.Gate{Op: gates.Linear, Bias: bias, Terms: terms}, w.mask(terms...))
 }
 
 // operand returns one term that equals a sum of them. It has weight 0 if there are none.
@@ -98,7 +112,7 @@ func (w *writer) bootstrap(g gates.Gate) uint32 {
 	scales := gates.LiftScales()
 	step, terms := w.mask(g.Terms...), g.Terms
 	if w.steps[min(step, -step)] {
-		zero := gates.Term{Wire: w.anInput(terms)}
+		zero := gates.Term{Wire: w.origins[terms[0].Wire]}
 		for w.steps[min(step, -step)] {
 			zero.Weight += wholeTurn
 			step = w.mask(terms...) + w.mask(zero)
@@ -115,23 +129,6 @@ func (w *writer) bootstrap(g gates.Gate) uint32 {
 		w.write(gates.Gate{Op: gates.Tap, Scale: scale}, w.random.Uint64())
 	}
 	return first
-}
-
-// anInput returns the first wire of some lift or input bit that the terms depend on, so
-// that reading it delays nothing.
-func (w *writer) anInput(terms []gates.Term) uint32 {
-	wire := terms[0].Wire
-	for wire >= w.inputWires {
-		switch g := &w.gates[wire-w.inputWires]; g.Op {
-		case gates.Lift:
-			return wire
-		case gates.Tap, gates.Select:
-			wire--
-		default:
-			wire = g.Terms[0].Wire
-		}
-	}
-	return wire - wire%wiresPerInput
 }
 
 // task writes a selector and its selects, and returns the wire of the first select.
