@@ -56,6 +56,9 @@ func (v *taskValidator) validate(g *gates.Gate, i int) error {
 		if v.op(v.head) != gates.Lift || i-v.head >= len(scales) {
 			return errors.New("it belongs to no lift")
 		}
+		if g.Offset != 0 || g.Bias != 0 {
+			return errors.New("it has a constant, and no linear step to add that to")
+		}
 	case gates.Selector:
 		return v.validateSelector(g, i)
 	case gates.Select:

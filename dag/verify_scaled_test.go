@@ -109,6 +109,10 @@ func TestScaledVerifyRefuses(t *testing.T) {
 		"after a selector":          func(s sketch) { s.add(gate(gates.Select, 0, 0, 1, 4, 1)) },
 		"a select after it":         func(s sketch) { s.selector(0) },
 		"no such gate":              func(s sketch) { s.add(gate(gates.And, -1, 0, 1, 1, 1)) },
+		"it has a constant": func(s sketch) {
+			s.parity(gates.Lift, 4, 0, 8)
+			s.Gates = append(s.Gates, slices.Repeat([]gates.Gate{{Op: gates.Tap, Bias: half}}, 3)...)
+		},
 		"one lift or one input bit": func(s sketch) {
 			s.add(gate(gates.Selector, 0, 1, 1, 2, 1, 3, 1, 4, 1))
 			s.add(gate(gates.Select, 0, 0, 1, 4, 1))

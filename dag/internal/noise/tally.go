@@ -1,5 +1,11 @@
 package noise
 
+import "math/rand/v2"
+
+// salt keeps a circuit from choosing wires that crowd a tally's slots, which would take
+// quadratic time. No result depends on it.
+var salt = rand.Uint64()
+
 // A tally sums values by key, in order of first appearance. Unlike a map it is
 // emptied in time proportional to its use, which happens once per gate.
 type tally[T int32 | int64 | float64] struct {
@@ -25,7 +31,7 @@ func (t *tally[T]) find(key uint64) uint32 {
 		t.grow()
 	}
 	last := uint32(len(t.slots) - 1)
-	slot := uint32(key*0x9e3779b97f4a7c15>>32) & last
+	slot := uint32(scramble(key^salt)) & last
 	for t.slots[slot] != 0 && t.entries[t.slots[slot]-1].key != key {
 		slot = (slot + 1) & last
 	}
