@@ -11,9 +11,14 @@
 //	selectors    chooses the bits that become selectors, and the gates that become selects
 //	partition    takes selects and heaps out, and leaves plain logic for the usual mapper
 //	link         joins that mapper's network and the rest in one program
-//	readout      plans each heap: its parts, the scales of its operands, its margins
+//	readout      turns a heap into bootstraps, and chooses the grade of its operands
+//	split        divides a heap that is too high for one read-out
+//	plan         finds the margin of each digit
+//	columnsum    rounds a digit's factors, and bounds the error
 //	tasks        orders the program, so that each selector is made as few times as it can be
 //	emit         writes gates, with a refresh wherever its estimate of the noise needs one
+//	realise      spells a step on wires, and estimates its noise
+//	writer       appends the gates, and keeps twins apart
 package scaled
 
 import (

@@ -1,0 +1,142 @@
+package scaled
+
+import (
+	"slices"
+
+	"github.com/arctyrex/arctyrex/dag/internal/logic"
+	"github.com/arctyrex/arctyrex/gates"
+)
+
+const (
+	// maxStride is the most columns that one sum serves.
+	maxStride = 4
+	// leastMargin is the smallest margin that is worth checking, as a point of the torus.
+	leastMargin = 1 << 28
+)
+
+// bestPlan returns the cheapest plan that meets the failure bound, or nil.
+func (p *program) bestPlan(addends []logic.Addend, uses []digitUse, g grade) (best *plan) {
+	// The plan that is likeliest to hold goes first, since most heaps that fail it fail all.
+	for _, stride := range [...]int{1, maxStride, 3, 2} {
+		if stride > 1 && (best == nil || len(addends) < 4*len(uses) && addends[len(addends)-1].Guard == logic.True) {
+			break
+		}
+		next := p.planWith(addends, uses, g, stride)
+		if next != nil && (best == nil || next.cost <= best.cost) {
+			if best = next; stride > 1 {
+				break
+			}
+		}
+	}
+	return best
+}
+
+// A plan is a read-out that meets the failure bound.
+type plan struct {
+	addends    []logic.Addend
+	grade      grade
+	low        int      // the lowest column that has an addend
+	columns    []column // from low up
+	cost       float64
+	unliftable int // the digits that steer, and need a lift after them
+}
+
+// A column is the step of one digit: a multiple of a sum, less the nearest lower digits.
+type column struct {
+	sum      *columnSum
+	doubling int
+	lower    int    // the digit below which all are subtracted
+	bias     uint32 // centres the errors
+	margin   uint8
+	liftable bool
+	skipped  bool
+}
+
+func (p *program) planWith(addends []logic.Addend, uses []digitUse, g grade, stride int) *plan {
+	top := len(uses) - 1
+	pl := &plan{addends: addends, grade: g, low: top}
+	for _, a := range addends {
+		pl.low = min(pl.low, int(a.Column))
+	}
+	pl.columns = make([]column, top+1-pl.low)
+	var sum *columnSum
+	// The highest columns are the likeliest to fail.
+	for j := top; j >= pl.low; j-- {
+		c := &pl.columns[j-pl.low]
+		if (top-j)%stride == 0 {
+			sum = p.columnSum(addends, j, g, stride)
+			pl.cost += selectCost * float64(len(sum.rows))
+		}
+		c.sum, c.doubling, c.lower = sum, (top-j)%stride, j
+		if c.skipped {
+			continue
+		}
+		// The top digit has half the margin if the one below it is left in, and that saves a bootstrap.
+		if j == top && j > pl.low && !uses[j-1].read {
+			if c.lower--; p.fit(c, j, pl.low) {
+				pl.columns[j-1-pl.low].skipped = true
+			} else {
+				c.lower++
+			}
+		}
+		if c.lower == j && !p.fit(c, j, pl.low) {
+			return nil
+		}
+		if pl.cost += quickCost; uses[j].steers && !c.liftable {
+			pl.cost += quickCost
+			pl.unliftable++
+		}
+	}
+	if last := len(pl.columns) - 1; last > 0 && pl.columns[last-1].skipped && uses[top].steers {
+		// That bootstrap is better spent below the top digit, which can then be the lift.
+		whole := slices.Clone(uses)
+		whole[top-1].read = true
+		if other := p.planWith(addends, whole, g, stride); other != nil && other.cost <= pl.cost {
+			return other
+		}
+	}
+	return pl
+}
+
+// fit finds a column's bias and margin, and reports whether its noise is within them.
+func (p *program) fit(c *column, j, lowest int) bool {
+	gain := 1 << c.doubling
+	low, high := c.sum.low*int64(gain), c.sum.high*int64(gain)
+	// The step holds what it should, plus the errors. Digits that are not subtracted are errors too.
+	var own float64
+	for k := lowest; k < j; k++ {
+		if factor := digitFactor(j, k); k < c.lower && factor != 0 {
+			deviation := p.deviation(quick, factor)
+			own += deviation * deviation
+		} else {
+			high += int64(half)>>min(j-k, 32) + 1
+		}
+	}
+	margin := int64(quarter) - (high-low+1)/2 - 1
+	if margin < leastMargin {
+		return false
+	}
+	// An exact step keeps the whole quarter.
+	if high == low {
+		margin++
+	}
+	c.bias, c.margin = quarter-uint32((high+low)/2), uint8(margin/int64(marginUnit))
+	noise := func() gates.Noise {
+		square := float64(gain * gain)
+		n := gates.Noise{Normal: square*c.sum.noise.Normal + own, Tied: square * c.sum.noise.Tied, Heavy: slices.Clone(c.sum.noise.Heavy)}
+		for i := range n.Heavy {
+			n.Heavy[i] *= square
+		}
+		return n
+	}
+	c.liftable = p.passes(gates.Lift, c.margin, noise())
+	return c.liftable || p.passes(gates.Quick, c.margin, noise())
+}
+
+// digitFactor is what digit k weighs in the step of digit j, or 0 if that is too fine for it.
+func digitFactor(j, k int) uint32 {
+	if j-k >= quickScale {
+		return 0
+	}
+	return half >> (j - k)
+}
