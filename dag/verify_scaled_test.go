@@ -150,6 +150,23 @@ func TestSelectsThatDifferByAConstantHideEqualSteps(t *testing.T) {
 	}
 }
 
+// Such a select is an XOR with its selector. Its mask is new, and like no other wire's.
+func TestSelectOfEqualSidesIsNoTwin(t *testing.T) {
+	for bit := range int32(2) {
+		s := newSketch(3)
+		s.selector(bit)
+		g := gate(gates.Select, 0, 8, 8, 8, 8)
+		g.Bias = half
+		s.parity(gates.Quick, 2, s.add(g), 1)
+		s.parity(gates.Quick, 2, 8, 8)
+		s.parity(gates.Quick, 2, 8, 8, 3, 1)
+		s.Gates[len(s.Gates)-1].Margin = 127
+		if err := s.Verify(); err != nil {
+			t.Errorf("selector %d: %v", bit, err)
+		}
+	}
+}
+
 func TestScaledCheckerAddsSelectsAsTheyAdd(t *testing.T) {
 	const count = 6
 	one := gates.Precise().OutputVariance(gates.Select)

@@ -219,7 +219,9 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 			}
 		}
 	}
-	data, constant := scramble(scramble(sides[0].mask-sides[1].mask)+uint64(selector)), c.gates[i].Bias+sides[0].offset-sides[1].offset
+	// The selector's own term makes this new even if the sides are equal.
+	data := scramble(sides[0].mask - sides[1].mask + scramble(c.name(selector)))
+	constant := c.gates[i].Bias + sides[0].offset - sides[1].offset
 	if earlier, seen := c.data[data]; seen && earlier != constant {
 		return errors.New("its data differ only by a constant from those of an earlier select of its selector, so later steps could be equal unseen")
 	}
