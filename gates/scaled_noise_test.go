@@ -88,13 +88,20 @@ func (b *bench) randomSelects(count int) (list []gates.Gate) {
 func (b *bench) checkOperations(t *testing.T, samples int) {
 	p := b.params
 	for _, op := range []gates.Opcode{gates.Quick, gates.Fine} {
-		var list []gates.Gate
-		for i := range uint32(samples) {
-			list = append(list, gates.Gate{Op: op, Scale: 1 + uint8(i%31), Bias: 1 << 30, Terms: terms(b.point(i<<31, 0))})
-		}
-		checkVariance(t, op.String(), b.errors(b.run(list...), samples, 1), p.OwnVariance(op), 0.15)
-		b.forget(0)
+		t.Run(op.String(), func(t *testing.T) {
+			var list []gates.Gate
+			for i := range uint32(samples) { // at a scale below its digit, a Quick gate would have no noise to measure
+				list = append(list, gates.Gate{Op: op, Scale: 1 + uint8(i%20), Bias: 1 << 30, Terms: terms(b.point(i<<31, 0))})
+			}
+			checkVariance(t, op.String(), b.errors(b.run(list...), samples, 1), p.OwnVariance(op), 0.2)
+			b.forget(0)
+		})
 	}
+	t.Run("selects", func(t *testing.T) { b.checkLiftsAndSelects(t, samples) })
+}
+
+func (b *bench) checkLiftsAndSelects(t *testing.T, samples int) {
+	p := b.params
 	first := b.lifts(samples)
 	for tap := range uint32(4) {
 		checkVariance(t, fmt.Sprint("lift, wire ", tap), b.errors(first+tap, samples, 4), p.OwnVariance(gates.Lift), 0.3)

@@ -48,15 +48,26 @@ func label(domain Domain, index int) (block [aes.BlockSize]byte) {
 }
 
 // Masks expands a public seed. It is safe for concurrent use.
-type Masks struct{ block cipher.Block }
+type Masks struct {
+	block cipher.Block // or nil, where the round keys serve
+	keys  roundKeys
+}
 
 // NewMasks returns the masks of a seed.
-func NewMasks(seed Seed) Masks {
+func NewMasks(seed Seed) (m Masks) {
+	if !hasVectorAES {
+		return portableMasks(seed)
+	}
+	m.keys.expand(seed)
+	return m
+}
+
+func portableMasks(seed Seed) Masks {
 	block, err := aes.NewCipher(seed[:])
 	if err != nil {
 		panic(err) // 32 bytes are always a valid key
 	}
-	return Masks{block}
+	return Masks{block: block}
 }
 
 // Fill writes one mask: the AES-256-CTR key stream that starts at the counter
@@ -71,9 +82,15 @@ func (m Masks) FillWide(dst []uint64, domain Domain, index int) {
 }
 
 func fill[W uint32 | uint64](m Masks, dst []W, domain Domain, index int, read func([]byte) W) {
-	clear(dst)
-	counter, size := label(domain, index), int(unsafe.Sizeof(W(0)))
+	size := int(unsafe.Sizeof(W(0)))
 	stream := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), size*len(dst))
+	if m.block == nil {
+		counter := label(domain, index)
+		m.keys.stream(stream, &counter)
+		return
+	}
+	clear(dst)
+	counter := label(domain, index)
 	cipher.NewCTR(m.block, counter[:]).XORKeyStream(stream, stream)
 	if cpu.IsBigEndian {
 		for i := range dst {

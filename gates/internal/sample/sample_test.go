@@ -98,3 +98,28 @@ func TestBitsAreBalanced(t *testing.T) {
 		t.Errorf("40000 bits sum to %d", ones)
 	}
 }
+
+func TestMasksMatchTheStandardLibrary(t *testing.T) {
+	for words := range 300 {
+		seed, index := Seed{byte(words), 0xff, 31: byte(words * 7)}, words*0x01020304
+		if words == 299 {
+			words = 5000 // past a carry in the count
+		}
+		got, want := make([]uint32, words+1), make([]uint32, words+1)
+		NewMasks(seed).Fill(got[:words], WideKey, index&math.MaxInt32)
+		portableMasks(seed).Fill(want[:words], WideKey, index&math.MaxInt32)
+		if !slices.Equal(got, want) {
+			t.Fatalf("masks of %d words differ", words)
+		}
+	}
+}
+
+func BenchmarkMask(b *testing.B) {
+	for name, expand := range map[string]func(Seed) Masks{"best": NewMasks, "portable": portableMasks} {
+		b.Run(name, func(b *testing.B) {
+			for mask := make([]uint32, 2048); b.Loop(); {
+				expand(Seed{}).Fill(mask, Input, 1)
+			}
+		})
+	}
+}
