@@ -1,7 +1,11 @@
 package actors
 
 import (
+	"bytes"
+	"errors"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -174,6 +178,26 @@ func TestAFencedDeviceGetsSelectsInLargeBatchesAndABoundedArena(t *testing.T) {
 	if elapsed(t, Config{}, job, d); batches > 20 || log.events(trace.KindJob)[0].Slots > 48_000 {
 		t.Errorf("96,000 selects took %d batches, in an arena of %d slots", batches, log.events(trace.KindJob)[0].Slots)
 	}
+}
+
+func TestACheckpointWithHalfATaskIsRefused(t *testing.T) {
+	s := newSketch(testkeys.SmallPrecise(), 1)
+	s.Results = s.selects(0, 0, 1, 2, 3)
+	r, job := start(t, Config{}, threads("cpu", 1)), clearJob(s.Circuit)
+	job.Checkpoint, job.KeepCheckpoint = filepath.Join(t.TempDir(), "job"), true
+	checkClear(t, r, job)
+
+	data, _ := os.ReadFile(job.Checkpoint)
+	stored, err := codec.ReadCheckpoint(bytes.NewReader(data), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var changed bytes.Buffer
+	stored.Done, stored.Count = []byte{0b011}, 0
+	if err := errors.Join(codec.WriteCheckpoint(&changed, stored, nil), os.WriteFile(job.Checkpoint, changed.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	wantError(t, runClear(r, job), "partly done")
 }
 
 func TestWorkersRunEveryKindOfTask(t *testing.T) {

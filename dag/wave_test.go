@@ -41,6 +41,38 @@ func TestWavesAndUrgency(t *testing.T) {
 	}
 }
 
+func TestATaskHasOneWaveAndOnePosition(t *testing.T) {
+	gate := func(op gates.Opcode, wires ...uint32) gates.Gate {
+		g := gates.Gate{Op: op}
+		for _, wire := range wires {
+			g.Terms = append(g.Terms, gates.Term{Wire: wire, Weight: 1})
+		}
+		return g
+	}
+	c := &Circuit{Params: gates.Precise(), Inputs: []Port{{Name: "x", Type: unsigned(1)}}, Results: []uint32{11}, Gates: []gates.Gate{
+		gate(gates.Lift, 0), gate(gates.Tap), gate(gates.Tap), gate(gates.Tap), // wires 4 to 7
+		gate(gates.Selector, 0, 1, 2, 3), gate(gates.Select, 0, 1), gate(gates.Select, 7, 1), // only the last reads the lift
+		gate(gates.Quick, 9),
+	}}
+	if got := c.Waves(); !slices.Equal(got, []uint32{1, 1, 1, 1, 1, 1, 1, 2}) {
+		t.Errorf("the waves are %v", got)
+	}
+	plan := c.Plan(nil, 0, 0)
+	if !slices.Equal(plan.Order, []uint32{0, 4, 7}) {
+		t.Fatalf("the plan is %v", plan)
+	}
+	slots, loads := NewSlots(c, plan, plan.Peak), 0
+	for position := range uint32(3) {
+		if !slots.Claim(position, func(_, _ uint32) { loads++ }) {
+			t.Fatalf("position %d cannot start", position)
+		}
+		slots.Finish(position)
+	}
+	if slots.Free() != plan.Peak || loads != 4 {
+		t.Errorf("%d of %d slots came back, and 4 wires took %d loads", slots.Free(), plan.Peak, loads)
+	}
+}
+
 func TestPlansNarrowToFit(t *testing.T) {
 	const leaves = 4096
 	var operands [][]int

@@ -2,6 +2,7 @@ package transcipher
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
@@ -76,41 +77,18 @@ func (c *scaledCopier) addCopy(negate []bool) {
 			wires[i] = c.numberBit((i-c.keyWires)/perBit) + uint32(i%perBit)
 		}
 	}
-	moved := func(g gates.Gate) gates.Gate {
-		terms := g.Terms
-		g.Terms = make([]gates.Term, len(terms))
-		for i, t := range terms {
-			g.Terms[i] = gates.Term{Wire: wires[t.Wire], Weight: t.Weight}
-		}
-		return g
-	}
 	needed := neededWires(c.group, len(negate))
 	for _, first := range task.Firsts(c.group.Gates) {
 		members, wire := task.At(c.group.Gates, first), inputs+int(first)
 		switch {
 		case !needed[wire]:
 		case members[0].Op != gates.Selector:
-			copied := c.share(moved(members[0]))
+			copied := c.share(moved(members[0], wires))
 			for i := range members {
 				wires[wire+i] = copied + uint32(i)
 			}
 		default:
-			selector, made := moved(members[0]), false
-			for i := 1; i < len(members); i++ {
-				if !needed[wire+i] {
-					continue
-				}
-				g, found := moved(members[i]), false
-				if wires[wire+i], found = c.find(g, selector.Terms[0].Wire); found {
-					continue
-				}
-				if !made {
-					c.add(selector)
-					made = true
-				}
-				wires[wire+i] = c.add(g)
-				c.known[string(c.name)] = wires[wire+i]
-			}
+			c.copySelects(members, wires, wires[wire:], needed[wire:])
 		}
 	}
 	for i, negated := range negate {
@@ -121,4 +99,34 @@ func (c *scaledCopier) addCopy(negate []bool) {
 		c.whole.Results = append(c.whole.Results, result)
 	}
 	c.copies++
+}
+
+// copySelects copies the needed gates of a selector's task, and puts their wires in out.
+// It makes the selector only if some select is new.
+func (c *scaledCopier) copySelects(members []gates.Gate, wires, out []uint32, needed []bool) {
+	selector, made := moved(members[0], wires), false
+	for i := 1; i < len(members); i++ {
+		if !needed[i] {
+			continue
+		}
+		g := moved(members[i], wires)
+		wire, found := c.find(g, selector.Terms[0].Wire)
+		if !found {
+			if !made {
+				c.add(selector)
+			}
+			wire, made = c.add(g), true
+			c.known[string(c.name)] = wire
+		}
+		out[i] = wire
+	}
+}
+
+// moved restates a gate of the group in the wires of a copy.
+func moved(g gates.Gate, wires []uint32) gates.Gate {
+	g.Terms = slices.Clone(g.Terms)
+	for i := range g.Terms {
+		g.Terms[i].Wire = wires[g.Terms[i].Wire]
+	}
+	return g
 }
