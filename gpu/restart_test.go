@@ -116,7 +116,7 @@ func serve(t *testing.T, spec string) (address string, ended <-chan error) {
 	}()
 	t.Cleanup(func() {
 		cancel()
-		<-result
+		must(t, <-result) // nil, if the test has taken the worker's own end
 	})
 	select {
 	case address = <-ready:
