@@ -94,7 +94,7 @@ func (p *Problem) Solve(work int64) Verdict {
 	if p.planEnumeration(); len(p.free) <= maxEnumerated {
 		// Most blocks fail long before the last gate.
 		if all := int64(p.totalBlocks()-p.blocks) * int64(len(p.gates)) / simulatedPerWork; all/4 <= work {
-			search = min(all, work) / 4
+			search = min(all, work) / 16
 		}
 	}
 	verdict := p.solver.search(p.solver.work + search)

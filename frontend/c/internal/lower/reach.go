@@ -14,8 +14,8 @@ import (
 
 // The solver's allowance, in its units of work.
 const (
-	maxEffort   = 36_000_000 // for one loop, with those in it
-	totalEffort = 20 * maxEffort
+	maxEffort   = 24_000_000 // for one loop, with those in it
+	totalEffort = 30 * maxEffort
 	workPerStep = 1 // beyond that, for the easy questions of a long program
 )
 
