@@ -6,6 +6,9 @@
 // modulus switch, a blind rotation and an extraction. [EvalKey.ExactBootstrap]
 // defines those in integer arithmetic, and every faster path is tested against it.
 //
+// The set [Precise] is scaled: a wire holds a bit divided by a power of two, and there
+// are lifts, selectors and selects. [EvalKey.ExactEvaluate] defines those.
+//
 // No secret steers a branch or an index, and only keys and ciphertexts that have
 // been masked with noise reach floating-point transforms.
 package gates

@@ -29,6 +29,6 @@ type engine interface {
 	// prepareChunk puts a chunk, in place, in the form that switchChunk reads.
 	prepareChunk(chunk []uint32)
 	// transformKey writes the scaled spectra of one row of a GGSW ciphertext, in
-	// the order in which multiply reads them.
+	// the order in which multiply reads them. A scaled set's keys do not come this way.
 	transformKey(ggsw []float64, row int, glwe []uint32, scale float64)
 }
