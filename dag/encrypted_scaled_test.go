@@ -19,7 +19,7 @@ var noiseKeys = flag.Int("noise-keys", 0, "measure the loudest gates on the real
 // runScaled evaluates a scaled circuit a wave at a time, and compares its results with those
 // in the clear. It returns the error of each bootstrap's linear step, by gate. If lifted is
 // set, the inputs are outputs of lifts: the loudest that Map allows for.
-func (b bench) runScaled(c *Circuit, inputs, want []bool, lifted bool) []float64 {
+func (b encryptedRunner) runScaled(c *Circuit, inputs, want []bool, lifted bool) []float64 {
 	b.Helper()
 	p, packed, perBit := c.Params, b.secret.Encrypt(inputs), c.Params.InputWires()
 	wires := make([]gates.Ciphertext, c.InputWires()+len(c.Gates))
@@ -86,7 +86,7 @@ func (b bench) runScaled(c *Circuit, inputs, want []bool, lifted bool) []float64
 }
 
 func TestScaledCircuitsRunEncrypted(t *testing.T) {
-	b := newBench(t, testkeys.SmallPrecise())
+	b := newEncryptedRunner(t, testkeys.SmallPrecise())
 	for seed := range seeds(12) {
 		logic, inputs := randomWords(seed, 16, 6, 16), randomBits(rand.New(rand.NewPCG(seed, 24)), 16)
 		c := mustMap(t, logic, scaledMappings(b.key.Params())[seed%4/3])
@@ -178,7 +178,7 @@ func TestLoudestScaledGatesAreWithinTheCheckersBound(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			b := bench{t, secret, key, evaluator}
+			b := encryptedRunner{t, secret, key, evaluator}
 			for w, work := range workloads {
 				c := mustMap(t, work.logic, MapOptions{Params: p, Effort: Quick})
 				bounds := make([]float64, len(c.Gates))

@@ -9,26 +9,26 @@ import (
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
-// A bench evaluates circuits on ciphertexts, one gate at a time.
-type bench struct {
+// An encryptedRunner evaluates circuits on ciphertexts, one gate at a time.
+type encryptedRunner struct {
 	*testing.T
 	secret    *gates.SecretKey
 	key       *gates.EvalKey
 	evaluator *gates.Evaluator
 }
 
-func newBench(t *testing.T, p gates.Params) bench {
+func newEncryptedRunner(t *testing.T, p gates.Params) encryptedRunner {
 	secret, key := testkeys.Pair(p)
 	evaluator, err := gates.NewEvaluator(key, "")
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(evaluator.Close)
-	return bench{t, secret, key, evaluator}
+	return encryptedRunner{t, secret, key, evaluator}
 }
 
 // encrypt returns bootstrapped bits: the loudest inputs that Map allows for.
-func (b bench) encrypt(bits []bool) []gates.Ciphertext {
+func (b encryptedRunner) encrypt(bits []bool) []gates.Ciphertext {
 	p, packed := b.key.Params(), b.secret.Encrypt(bits)
 	wires := make([]gates.Ciphertext, len(bits))
 	for i := range wires {
@@ -40,7 +40,7 @@ func (b bench) encrypt(bits []bool) []gates.Ciphertext {
 }
 
 // run returns a circuit's results, having compared them with those in the clear.
-func (b bench) run(c *Circuit, wires []gates.Ciphertext, bits []bool) (results []gates.Ciphertext) {
+func (b encryptedRunner) run(c *Circuit, wires []gates.Ciphertext, bits []bool) (results []gates.Ciphertext) {
 	b.Helper()
 	for _, g := range c.Gates {
 		out := make(gates.Ciphertext, c.Params.Words())
@@ -64,7 +64,7 @@ func TestRandomCircuitsRunEncrypted(t *testing.T) {
 		if testing.Short() && p == gates.Default() {
 			continue
 		}
-		b := newBench(t, p)
+		b := newEncryptedRunner(t, p)
 		for seed := range count {
 			logic, bits := randomLogic(seed, 10, 60), randomBits(rand.New(rand.NewPCG(seed, 4)), 10)
 			if seed%3 == 1 {
@@ -84,7 +84,7 @@ func TestChainedAddersStayWithinTheBound(t *testing.T) {
 	const width = 16
 	p := testkeys.Small()
 	adder := sample{inputs: 2 * width, build: func(p plain, x []Bit) []Bit { return p.add(x[:width], x[width:]) }}.logic()
-	c, b := mustMap(t, adder, MapOptions{Params: p}), newBench(t, p)
+	c, b := mustMap(t, adder, MapOptions{Params: p}), newEncryptedRunner(t, p)
 	bits := randomBits(rand.New(rand.NewPCG(5, 5)), width)
 	bits[0] = true
 	wires, variances, added := b.encrypt(bits), slices.Repeat([]float64{p.BootstrapVariance()}, width), 0

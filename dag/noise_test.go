@@ -11,17 +11,17 @@ import (
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
-// A forger writes circuits that pass the check, with the gates that no mapper would emit.
-type forger struct {
+// A gateGenerator writes circuits that pass the check, with the gates that no mapper would emit.
+type gateGenerator struct {
 	*rand.Rand
 	c *Circuit
 }
 
-func (f forger) wires() int32 { return int32(4 + len(f.c.Gates)) }
+func (f gateGenerator) wires() int32 { return int32(4 + len(f.c.Gates)) }
 
 // add appends a gate, with its offset moved as its opcode needs. It returns the
 // gate's wire, or an input's if the checker refuses the gate.
-func (f forger) add(g gates.Gate) int32 {
+func (f gateGenerator) add(g gates.Gate) int32 {
 	f.c.Gates = append(f.c.Gates, g)
 	for range 4 {
 		if f.c.Verify() == nil {
@@ -33,7 +33,7 @@ func (f forger) add(g gates.Gate) int32 {
 	return f.Int32N(4)
 }
 
-func (f forger) randomGate(op gates.Opcode) gates.Gate {
+func (f gateGenerator) randomGate(op gates.Opcode) gates.Gate {
 	g := gate(op, int8(f.IntN(8)))
 	for range 1 + f.IntN(3) {
 		weight := []int32{-2, -1, 1, 2, 3}[f.IntN(5)]
@@ -46,7 +46,7 @@ func (f forger) randomGate(op gates.Opcode) gates.Gate {
 }
 
 // respell returns a wire that equals the given one, or its negation, by a detour.
-func (f forger) respell(wire int32) (_, sign int32) {
+func (f gateGenerator) respell(wire int32) (_, sign int32) {
 	switch f.IntN(4) {
 	case 0: // weights that cancel only in their lowest bits
 		const large = 1<<30 + 1
@@ -62,7 +62,7 @@ func (f forger) respell(wire int32) (_, sign int32) {
 }
 
 // nearTwin returns a bootstrap of a step that is g's in disguise, or a turn away from it.
-func (f forger) nearTwin(g gates.Gate) int32 {
+func (f gateGenerator) nearTwin(g gates.Gate) int32 {
 	twin := gate(gates.Majority, g.Offset+[]int8{0, 0, 0, 1, 2, 4}[f.IntN(6)])
 	for _, t := range g.Terms {
 		other, sign := f.respell(int32(t.Wire))
@@ -80,7 +80,7 @@ func (f forger) nearTwin(g gates.Gate) int32 {
 }
 
 func forgedCircuit(p gates.Params, seed uint64) *Circuit {
-	f := forger{rand.New(rand.NewPCG(seed, 13)), circuitOf()}
+	f := gateGenerator{rand.New(rand.NewPCG(seed, 13)), circuitOf()}
 	f.c.Params = p
 	for range 3 {
 		for range 2 {
@@ -100,7 +100,7 @@ func forgedCircuit(p gates.Params, seed uint64) *Circuit {
 }
 
 // phase is a ciphertext's message and noise.
-func (b bench) phase(ct gates.Ciphertext) uint32 {
+func (b encryptedRunner) phase(ct gates.Ciphertext) uint32 {
 	key := b.secret.Bytes()[b.key.Params().Literal().LWEDimension:]
 	phase := ct[len(key)]
 	for i, bit := range key {
@@ -112,7 +112,7 @@ func (b bench) phase(ct gates.Ciphertext) uint32 {
 func TestMeasuredNoiseIsWithinTheCheckersBound(t *testing.T) {
 	const trials = 96
 	p := testkeys.Small()
-	b, tightest := newBench(t, p), 0.0
+	b, tightest := newEncryptedRunner(t, p), 0.0
 	for seed := range seeds(24) {
 		c, rng := forgedCircuit(p, seed), rand.New(rand.NewPCG(seed, 14))
 		measured := make([]float64, len(c.Gates))

@@ -25,7 +25,7 @@ func TestManySumsMayShareALongPart(t *testing.T) {
 }
 
 func TestManyResultsMayShareALongSum(t *testing.T) {
-	s := newSketch(1)
+	s := newGateWriter(1)
 	terms := append(slices.Repeat([]int32{0, 1, 0, -1}, 128), 0, 4)
 	s.Results = slices.Repeat([]uint32{uint32(s.add(gate(gates.Linear, -1, terms...)))}, 1<<14)
 	s.Outputs = []Port{{Name: "y", Type: unsigned(len(s.Results))}}

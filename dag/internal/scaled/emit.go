@@ -36,7 +36,7 @@ func emit(ctx context.Context, p *program, tasks [][]uint32) (*Circuit, error) {
 		wires: make([][]wire, len(p.nodes)), made: map[uint32]history{}, refreshed: make([]bool, len(p.nodes)),
 	}
 	for i := range p.inputs {
-		e.wires[1+i], e.refreshed[1+i] = []wire{{id: uint32(i) * wiresPerInput, loudness: loudness{tied: e.liftNoise}}}, true
+		e.wires[1+i], e.refreshed[1+i] = []wire{{id: uint32(i) * wiresPerInput, noiseBound: noiseBound{tied: e.liftNoise}}}, true
 	}
 	for _, task := range tasks {
 		if ctx.Err() != nil {
@@ -68,20 +68,20 @@ func emit(ctx context.Context, p *program, tasks [][]uint32) (*Circuit, error) {
 }
 
 // liftableBit reports whether a bit at gateScale can be lifted.
-func (e *emitter) liftableBit(l loudness) bool {
-	return e.passes(gates.Lift, uint8(quarter/marginUnit), loudness{}.plus(l, 2).noise())
+func (e *emitter) liftableBit(l noiseBound) bool {
+	return e.passes(gates.Lift, uint8(quarter/marginUnit), noiseBound{}.plus(l, 2).noise())
 }
 
 // refreshable reports whether a bit at scale 1 can be bootstrapped.
-func (e *emitter) refreshable(l loudness) bool {
+func (e *emitter) refreshable(l noiseBound) bool {
 	return e.passes(gates.Quick, uint8(quarter/marginUnit), l.noise())
 }
 
 // quieten realises a step, and refreshes its loudest operands until it fits.
-func (e *emitter) quieten(st step, fits func(loudness) bool) (sum, bool) {
+func (e *emitter) quieten(st step, fits func(noiseBound) bool) (sum, bool) {
 	for {
 		s := e.realise(st)
-		if ok := fits(s.loudness); ok || s.loudest == 0 {
+		if ok := fits(s.noiseBound); ok || s.loudest == 0 {
 			return s, ok
 		}
 		e.refresh(s.loudest, anyWire)
@@ -100,7 +100,7 @@ func (e *emitter) emitBootstrap(i uint32) error {
 		e.bootstrapAs(i, e.realise(n.step), n.margin, n.grade, n.liftable)
 		return nil
 	}
-	s, ok := e.quieten(n.step, func(l loudness) bool { return e.passes(gates.Quick, n.margin, l.noise()) })
+	s, ok := e.quieten(n.step, func(l noiseBound) bool { return e.passes(gates.Quick, n.margin, l.noise()) })
 	if !ok {
 		return errTooLoud
 	}
@@ -110,12 +110,12 @@ func (e *emitter) emitBootstrap(i uint32) error {
 
 // bootstrapAs gives a node a wire of some grade, from a step that is within a quick bootstrap's margin.
 func (e *emitter) bootstrapAs(node uint32, s sum, margin uint8, g grade, liftable bool) {
-	op, w := gates.Quick, wire{scale: gateScale, loudness: loudness{normal: e.quickNoise}}
+	op, w := gates.Quick, wire{scale: gateScale, noiseBound: noiseBound{normal: e.quickNoise}}
 	switch {
 	case g == lifted && liftable:
-		op, w = gates.Lift, wire{loudness: loudness{tied: e.liftNoise}}
+		op, w = gates.Lift, wire{noiseBound: noiseBound{tied: e.liftNoise}}
 	case g == fine:
-		op, w = gates.Fine, wire{scale: fineScale, loudness: loudness{normal: e.fineNoise}}
+		op, w = gates.Fine, wire{scale: fineScale, noiseBound: noiseBound{normal: e.fineNoise}}
 	case g == quick:
 		w.scale = quickScale
 	}
@@ -134,7 +134,7 @@ func (e *emitter) emitSelects(task []uint32) error {
 		e.made[selector] = own
 	}
 	// after returns the noise of a select whose sides have at most this much.
-	after := func(l loudness, past history) loudness {
+	after := func(l noiseBound, past history) noiseBound {
 		if repeated && past.with(own) == past {
 			l.heavy += e.selectorNoise
 		} else {
@@ -154,9 +154,9 @@ func (e *emitter) emitSelects(task []uint32) error {
 		// A product's noise is its read-out's concern. A multiplex has to stay fit for a refresh,
 		// even if its sides turn out to add up.
 		past := e.realise(n.step).history.with(e.realise(n.other).history)
-		fits := func(l loudness) bool {
+		fits := func(l noiseBound) bool {
 			l.normal, l.tied = 2*l.normal, 2*l.tied
-			return n.kind == product || e.refreshable(loudness{}.plus(after(l, past), toParity))
+			return n.kind == product || e.refreshable(noiseBound{}.plus(after(l, past), toParity))
 		}
 		x, xFits := e.quieten(n.step, fits)
 		y, yFits := e.quieten(n.other, fits)
@@ -164,13 +164,13 @@ func (e *emitter) emitSelects(task []uint32) error {
 			return errTooLoud
 		}
 		if x.heavy == 0 && y.heavy == 0 {
-			out.loudness = x.plus(y.loudness, 1)
+			out.noiseBound = x.plus(y.noiseBound, 1)
 			out.heavy = e.selectorNoise
 			if len(x.terms)+len(y.terms) <= maxListed {
 				out.selector = selector
 			}
 		} else {
-			out.loudness = after(loudness{max(x.normal, y.normal), max(x.tied, y.tied), max(x.heavy, y.heavy)}, x.history.with(y.history))
+			out.noiseBound = after(noiseBound{max(x.normal, y.normal), max(x.tied, y.tied), max(x.heavy, y.heavy)}, x.history.with(y.history))
 		}
 		out.offset, out.history = y.bias, x.history.with(y.history).with(own)
 		selects[k], outs[k] = gates.Gate{Op: gates.Select, Bias: x.bias - y.bias, Terms: []gates.Term{e.operand(x.terms), e.operand(y.terms)}}, out

@@ -11,17 +11,17 @@ import (
 // exceeds the headroom that the checker asks for, which judges the result by itself.
 const caution = 1.25
 
-// A loudness bounds a wire's noise: the deviation of each kind that gates.Noise knows.
-type loudness struct{ normal, tied, heavy float64 }
+// A noiseBound bounds a wire's noise: the deviation of each kind that gates.Noise knows.
+type noiseBound struct{ normal, tied, heavy float64 }
 
-func (a loudness) plus(b loudness, weight float64) loudness {
-	return loudness{a.normal + weight*b.normal, a.tied + weight*b.tied, a.heavy + weight*b.heavy}
+func (a noiseBound) plus(b noiseBound, weight float64) noiseBound {
+	return noiseBound{a.normal + weight*b.normal, a.tied + weight*b.tied, a.heavy + weight*b.heavy}
 }
 
 // harm ranks wires. A heavy tail reaches the margin several times sooner than a normal one.
-func (a loudness) harm() float64 { return a.normal + a.tied + 6*a.heavy }
+func (a noiseBound) harm() float64 { return a.normal + a.tied + 6*a.heavy }
 
-func (a loudness) noise() gates.Noise {
+func (a noiseBound) noise() gates.Noise {
 	n := gates.Noise{Normal: a.normal * a.normal, Tied: a.tied * a.tied}
 	if a.heavy > 0 {
 		n.Heavy = []float64{a.heavy * a.heavy}

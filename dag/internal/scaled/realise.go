@@ -11,7 +11,7 @@ type wire struct {
 	id     uint32
 	offset uint32 // what the wire lacks of the node's value
 	scale  uint8  // 0 for the first of a lift's four
-	loudness
+	noiseBound
 	// A select's noise may be correlated with that of any other wire. But if no select came
 	// before it, its own part depends only on its selector.
 	selected bool
@@ -30,7 +30,7 @@ func (h history) with(other history) history {
 type sum struct {
 	terms []gates.Term
 	bias  uint32
-	loudness
+	noiseBound
 	history history
 	loudest uint32 // the node that a refresh would quieten most, or 0
 }
@@ -38,7 +38,7 @@ type sum struct {
 // realise spells a step on the quietest wires that can express its factors.
 func (e *emitter) realise(st step) sum {
 	s := sum{bias: st.constant, terms: make([]gates.Term, 0, len(st.terms))}
-	var independent loudness // variances
+	var independent noiseBound // variances
 	var bySelector map[uint32]float64
 	var worst float64
 	for _, t := range st.terms {
@@ -53,7 +53,7 @@ func (e *emitter) realise(st step) sum {
 			s.terms = append(s.terms, gates.Term{Wire: w.id, Weight: weightAt(t.factor, w.scale)})
 			s.bias += uint32(weightAt(t.factor, w.scale)) * w.offset
 		}
-		own := loudness{}.plus(w.loudness, weight)
+		own := noiseBound{}.plus(w.noiseBound, weight)
 		if own.harm() > worst && !e.refreshed[t.node] {
 			worst, s.loudest = own.harm(), t.node
 		}
@@ -66,12 +66,12 @@ func (e *emitter) realise(st step) sum {
 			independent.heavy, own.heavy = independent.heavy+own.heavy*(own.heavy+2*before), 0
 		}
 		if w.selected {
-			s.loudness, s.history = s.plus(own, 1), s.history.with(w.history)
+			s.noiseBound, s.history = s.plus(own, 1), s.history.with(w.history)
 		} else {
 			independent.normal, independent.tied = independent.normal+own.normal*own.normal, independent.tied+own.tied*own.tied
 		}
 	}
-	s.loudness = s.plus(loudness{math.Sqrt(independent.normal), math.Sqrt(independent.tied), math.Sqrt(independent.heavy)}, 1)
+	s.noiseBound = s.plus(noiseBound{math.Sqrt(independent.normal), math.Sqrt(independent.tied), math.Sqrt(independent.heavy)}, 1)
 	return s
 }
 

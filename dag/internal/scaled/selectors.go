@@ -61,8 +61,8 @@ func liftPrice(g *logic.Graph, node uint32) float64 {
 	return selectorCost + liftCost
 }
 
-// A prospect is what a node could save by steering.
-type prospect struct {
+// A saving is what a node could save by steering.
+type saving struct {
 	gates int32
 	gain  float64
 }
@@ -70,13 +70,13 @@ type prospect struct {
 func chooseSelectors(g *logic.Graph, roots []logic.Lit, s style) *choices {
 	c := &choices{Graph: g, roots: roots, of: make([]choice, len(g.Nodes))}
 	c.readers, c.live = readersOf(g, roots)
-	prospects, passed := c.prospects(s)
+	savings, passed := c.savings(s)
 	for i, n := range g.Nodes {
 		node, self := uint32(i), &c.of[i]
 		if !c.live[i] || n.Op == logic.Const {
 			continue
 		}
-		hope, price := prospects[i], liftPrice(g, node)
+		hope, price := savings[i], liftPrice(g, node)
 		self.selects = c.selectsThrough(n)
 		// Each further select also brings the next refresh nearer.
 		nesting := 3*selectCost*float64(hope.gates)*float64(self.selects-1) + selectorCost*float64(self.selects)/2
@@ -110,10 +110,10 @@ func chooseSelectors(g *logic.Graph, roots []logic.Lit, s style) *choices {
 	return c
 }
 
-// prospects credits each gate to the operand that is likeliest to steer it. It also marks
+// savings credits each gate to the operand that is likeliest to steer it. It also marks
 // the nodes that are XORed with nothing but inputs, and so can be passed through a select.
-func (c *choices) prospects(s style) (prospects []prospect, passed []bool) {
-	prospects, passed = make([]prospect, len(c.Nodes)), make([]bool, len(c.Nodes))
+func (c *choices) savings(s style) (savings []saving, passed []bool) {
+	savings, passed = make([]saving, len(c.Nodes)), make([]bool, len(c.Nodes))
 	for i, n := range slices.Backward(c.Nodes) {
 		if !c.live[i] || n.Op.Arity() == 0 {
 			continue
@@ -138,16 +138,16 @@ func (c *choices) prospects(s style) (prospects []prospect, passed []bool) {
 				control, other = other, control
 			}
 			// If both operands steer, as the halves of a decoder do, the gate needs no lift of its own.
-			if price := liftPrice(c.Graph, uint32(i)); s == nested && prospects[i].gain > price {
-				prospects[other].gain += price / 2
-				prospects[other].gates += prospects[i].gates
-				prospects[control].gates += prospects[i].gates
+			if price := liftPrice(c.Graph, uint32(i)); s == nested && savings[i].gain > price {
+				savings[other].gain += price / 2
+				savings[other].gates += savings[i].gates
+				savings[control].gates += savings[i].gates
 			}
 		}
-		prospects[control].gates++
-		prospects[control].gain += gain - selectCost
+		savings[control].gates++
+		savings[control].gain += gain - selectCost
 	}
-	return prospects, passed
+	return savings, passed
 }
 
 // selectsThrough counts the selects that partitioner.branch would make for a node.
