@@ -38,8 +38,11 @@ func (f fingerprint) canonical() (_ fingerprint, opposite bool) {
 	return f, opposite
 }
 
-// scramble is the finaliser of SplitMix64: a bijection that leaves no linear relation standing.
+// scramble is output x of SplitMix64: a bijection that leaves no linear relation standing.
+// The finaliser alone would not do, since it often takes 2x to twice what it takes x to.
 func scramble(x uint64) uint64 {
+	const gamma, seed = 0x9e3779b97f4a7c15, 0x243f6a8885a308d3
+	x = x*gamma + seed
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31

@@ -219,7 +219,6 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 			}
 		}
 	}
-	// The selector's own term makes this new even if the sides are equal.
 	data := scramble(sides[0].mask - sides[1].mask + scramble(c.name(selector)))
 	constant := c.gates[i].Bias + sides[0].offset - sides[1].offset
 	if earlier, seen := c.data[data]; seen && earlier != constant {
