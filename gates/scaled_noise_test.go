@@ -34,7 +34,7 @@ func moments(samples []float64) (mean, square float64) {
 	return mean, square
 }
 
-func (b *bench) errors(first uint32, count, stride int) (samples []float64) {
+func (b *gateRunner) errors(first uint32, count, stride int) (samples []float64) {
 	for i := range count {
 		samples = append(samples, b.error(first+uint32(i*stride)))
 	}
@@ -42,7 +42,7 @@ func (b *bench) errors(first uint32, count, stride int) (samples []float64) {
 }
 
 // lifts lifts some bits, true and false in turn, and returns the first of their wires.
-func (b *bench) lifts(count int) uint32 {
+func (b *gateRunner) lifts(count int) uint32 {
 	var list []gates.Gate
 	for i := range uint32(count) {
 		list = append(list, lift(b.point(i<<31, 0))...)
@@ -52,7 +52,7 @@ func (b *bench) lifts(count int) uint32 {
 
 // selects returns the errors of some selects through each of some selectors, whose wires are
 // consecutive. All selectors see the same data.
-func (b *bench) selects(first uint32, selectors int, selects ...gates.Gate) (errors [][]float64) {
+func (b *gateRunner) selects(first uint32, selectors int, selects ...gates.Gate) (errors [][]float64) {
 	for i := 0; i < selectors; i += 4 {
 		var list []gates.Gate
 		for j := i; j < min(i+4, selectors); j++ {
@@ -68,7 +68,7 @@ func (b *bench) selects(first uint32, selectors int, selects ...gates.Gate) (err
 }
 
 // noisySelectors encrypts bits with all the noise that the model allows a lift.
-func (b *bench) noisySelectors(count int) uint32 {
+func (b *gateRunner) noisySelectors(count int) uint32 {
 	first := uint32(len(b.wires))
 	for i := range uint32(count) {
 		b.lifted(i&1, b.params.OutputVariance(gates.Lift))
@@ -76,7 +76,7 @@ func (b *bench) noisySelectors(count int) uint32 {
 	return first
 }
 
-func (b *bench) randomSelects(count int) (list []gates.Gate) {
+func (b *gateRunner) randomSelects(count int) (list []gates.Gate) {
 	for range count {
 		list = append(list, times(b.point(b.random.Uint32(), 0), 1))
 	}
@@ -85,7 +85,7 @@ func (b *bench) randomSelects(count int) (list []gates.Gate) {
 
 // checkOperations measures every operation. A twin's bootstraps are held to the formulas for its
 // own few steps; its selectors get the noise that real lifts would have.
-func (b *bench) checkOperations(t *testing.T, samples int) {
+func (b *gateRunner) checkOperations(t *testing.T, samples int) {
 	p := b.params
 	for _, op := range []gates.Opcode{gates.Quick, gates.Fine} {
 		t.Run(op.String(), func(t *testing.T) {
@@ -100,7 +100,7 @@ func (b *bench) checkOperations(t *testing.T, samples int) {
 	t.Run("selects", func(t *testing.T) { b.checkLiftsAndSelects(t, samples) })
 }
 
-func (b *bench) checkLiftsAndSelects(t *testing.T, samples int) {
+func (b *gateRunner) checkLiftsAndSelects(t *testing.T, samples int) {
 	p := b.params
 	first := b.lifts(samples)
 	for tap := range uint32(4) {
@@ -151,7 +151,7 @@ func TestEvaluatorKeepsTheNoiseOfEachOperation(t *testing.T) {
 			}
 			t.Run(fmt.Sprintf("%s/key %d/%s", set, seed, params.Literal().Name), func(t *testing.T) {
 				p := parties[params]
-				p.newBench(onThreads(openEvaluator(t, p.eval, set), 1), seed).checkOperations(t, samples)
+				p.newGateRunner(onThreads(openEvaluator(t, p.eval, set), 1), seed).checkOperations(t, samples)
 			})
 		}
 	}
@@ -165,7 +165,7 @@ func TestSelectsOfRelatedDataAddAsVariances(t *testing.T) {
 	}
 	const selectors, sums = 32, 128
 	p := twinParty()
-	b := p.newBench(onThreads(openEvaluator(t, p.eval, ""), 1), 6)
+	b := p.newGateRunner(onThreads(openEvaluator(t, p.eval, ""), 1), 6)
 	for name, weight := range map[string]func(i int) int32{
 		"equal data":   func(int) int32 { return 1 },
 		"related data": func(i int) int32 { return 1 << (i % 4) },
@@ -195,7 +195,7 @@ func TestSelectsKeepTheHeavyTailBound(t *testing.T) {
 	if *long {
 		p, selectors, selects = preciseParty(), 4096, 256
 	}
-	b := p.newBench(onThreads(openEvaluator(t, p.eval, ""), 1), 7)
+	b := p.newGateRunner(onThreads(openEvaluator(t, p.eval, ""), 1), 7)
 	data := b.randomSelects(selects)
 	var samples []float64
 	for range selectors / 128 {
@@ -237,7 +237,7 @@ func TestSwitchNoiseOfAScaledSet(t *testing.T) {
 	if *long {
 		samples = 400
 	}
-	b := p.newBench(nil, 8)
+	b := p.newGateRunner(nil, 8)
 	for _, op := range []gates.Opcode{gates.Quick, gates.Lift} {
 		errors, rounding := make([]float64, samples), 0.0
 		for i := range errors {
@@ -267,7 +267,7 @@ func TestInputsOfAScaledSetAreQuiet(t *testing.T) {
 	}
 	checkNoise(t, "public", sums, p.params.FreshVariance(gates.Public), 0.12)
 
-	b := p.newBench(nil, 9)
+	b := p.newGateRunner(nil, 9)
 	for i := range 200 {
 		p.eval.Rerandomize(b.wires[b.point(0, 0)], [32]byte{2}, i)
 	}

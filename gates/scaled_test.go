@@ -12,7 +12,7 @@ import (
 )
 
 // everyOperation runs each kind of task, mixed in one list, with a count of each.
-func everyOperation(t *testing.T, b *bench, count, selects int) {
+func everyOperation(t *testing.T, b *gateRunner, count, selects int) {
 	var list []gates.Gate
 	var lifts []uint32
 	for i := range uint32(count) {
@@ -37,7 +37,7 @@ func everyOperation(t *testing.T, b *bench, count, selects int) {
 }
 
 func TestExactEvaluateRunsEveryOperation(t *testing.T) {
-	everyOperation(t, twinParty().newBench(twinParty().eval.ExactEvaluate, 1), 2, 3)
+	everyOperation(t, twinParty().newGateRunner(twinParty().eval.ExactEvaluate, 1), 2, 3)
 }
 
 func TestEvaluatorRunsEveryOperation(t *testing.T) {
@@ -47,7 +47,7 @@ func TestEvaluatorRunsEveryOperation(t *testing.T) {
 		e := openEvaluator(t, p.eval, set)
 		// Teams, a divided selector, odd and even bundles, and more than one batch of selectors.
 		for _, c := range []struct{ count, selects, threads int }{{1, 49, 4}, {2, 2, 2}, {7, 3, 1}} {
-			t.Run(fmt.Sprint(set, c), func(t *testing.T) { everyOperation(t, p.newBench(onThreads(e, c.threads), 2), c.count, c.selects) })
+			t.Run(fmt.Sprint(set, c), func(t *testing.T) { everyOperation(t, p.newGateRunner(onThreads(e, c.threads), 2), c.count, c.selects) })
 		}
 	}
 }
@@ -61,7 +61,7 @@ func TestEvaluatorHasEqualMarginsAtEveryScale(t *testing.T) {
 			gates.Gate{Op: gates.Lift, Bias: phase}, gates.Gate{Op: gates.Tap}, gates.Gate{Op: gates.Tap}, gates.Gate{Op: gates.Tap})
 	}
 	for _, e := range []evaluate{p.eval.ExactEvaluate, onThreads(openEvaluator(t, p.eval, ""), 1)} {
-		b := p.newBench(e, 3)
+		b := p.newGateRunner(e, 3)
 		for i := b.run(list...); int(i) < len(b.wires); i++ {
 			if b.error(i) != 0 {
 				t.Errorf("gate %d is off by %g", i, b.error(i))
@@ -75,7 +75,7 @@ func TestEvaluatorSwitchesAsTheReferenceDoes(t *testing.T) {
 	p := twinParty()
 	var results [2][]bool
 	for i, e := range []evaluate{p.eval.ExactEvaluate, onThreads(openEvaluator(t, p.eval, ""), 1)} {
-		b := p.newBench(e, 6)
+		b := p.newGateRunner(e, 6)
 		for range 10 {
 			task := append(lift(b.point(3<<30, 0)), gates.Gate{Op: gates.Quick, Scale: 4, Terms: terms(b.point(0, 0))})
 			first := b.run(task...)
@@ -141,7 +141,7 @@ func TestInputsAreSelectorsAndResultsShrink(t *testing.T) {
 		e, bits := openEvaluator(t, p.eval, ""), seededBits(131, 4)
 		for _, v := range []gates.Packed{p.secret.EncryptSeeded(bits, 1), p.secret.SeededPublicKey(1).EncryptSeeded(bits, 1)} {
 			p.expect(t, v, bits)
-			b := p.newBench(onThreads(e, 1), 4)
+			b := p.newGateRunner(onThreads(e, 1), 4)
 			for _, i := range []int{0, 1, 2, 127, 128, 130} {
 				first, bit := uint32(len(b.wires)), uint32(0)
 				if bits[i] {
@@ -175,7 +175,7 @@ func TestInputsAreSelectorsAndResultsShrink(t *testing.T) {
 func TestChainedProducts(t *testing.T) {
 	forEachScaledSet(t, func(t *testing.T, p party) {
 		const width, scale = 8, 12
-		b, value := p.newBench(onThreads(openEvaluator(t, p.eval, ""), 2), 5), uint8(0xb7)
+		b, value := p.newGateRunner(onThreads(openEvaluator(t, p.eval, ""), 2), 5), uint8(0xb7)
 		var x []uint32
 		for j := range width {
 			x = append(x, b.point(uint32(value>>j&1)<<(32-scale), p.params.OutputVariance(gates.Fine)))

@@ -25,8 +25,8 @@ func onThreads(e *gates.Evaluator, threads int) evaluate {
 	}
 }
 
-// A bench runs gates of a scaled set, and knows the point that each wire should hold.
-type bench struct {
+// A gateRunner runs gates of a scaled set, and knows the point that each wire should hold.
+type gateRunner struct {
 	party
 	evaluate evaluate
 	random   *rand.Rand
@@ -36,11 +36,11 @@ type bench struct {
 	spare    []gates.Ciphertext
 }
 
-func (p party) newBench(e evaluate, seed byte) *bench {
-	return &bench{party: p, evaluate: e, random: rand.New(rand.NewPCG(uint64(seed), 9)), masks: rand.NewChaCha8([32]byte{seed})}
+func (p party) newGateRunner(e evaluate, seed byte) *gateRunner {
+	return &gateRunner{party: p, evaluate: e, random: rand.New(rand.NewPCG(uint64(seed), 9)), masks: rand.NewChaCha8([32]byte{seed})}
 }
 
-func (b *bench) add(want uint32) uint32 {
+func (b *gateRunner) add(want uint32) uint32 {
 	wire := gates.Ciphertext(nil)
 	if last := len(b.spare) - 1; last >= 0 {
 		wire, b.spare = b.spare[last], b.spare[:last]
@@ -52,13 +52,13 @@ func (b *bench) add(want uint32) uint32 {
 }
 
 // forget drops the wires from some index on.
-func (b *bench) forget(from uint32) {
+func (b *gateRunner) forget(from uint32) {
 	b.spare = append(b.spare, b.wires[from:]...)
 	b.wires, b.want = b.wires[:from], b.want[:from]
 }
 
 // point encrypts a point of the torus, with normal noise of some variance.
-func (b *bench) point(x uint32, variance float64) uint32 {
+func (b *gateRunner) point(x uint32, variance float64) uint32 {
 	index := b.add(x)
 	wire, raw := b.wires[index], make([]byte, 4*b.params.Words())
 	_, _ = b.masks.Read(raw)
@@ -70,7 +70,7 @@ func (b *bench) point(x uint32, variance float64) uint32 {
 }
 
 // lifted encrypts a bit at each scale of a lift, and returns the first wire.
-func (b *bench) lifted(bit uint32, variance float64) uint32 {
+func (b *gateRunner) lifted(bit uint32, variance float64) uint32 {
 	for _, scale := range gates.LiftScales() {
 		b.point(bit<<(32-scale), variance)
 	}
@@ -78,7 +78,7 @@ func (b *bench) lifted(bit uint32, variance float64) uint32 {
 }
 
 // run evaluates independent tasks, and returns the wire of the first gate.
-func (b *bench) run(list ...gates.Gate) uint32 {
+func (b *gateRunner) run(list ...gates.Gate) uint32 {
 	first := len(b.wires)
 	var bit uint32
 	taps := 0
@@ -108,12 +108,12 @@ func (b *bench) run(list ...gates.Gate) uint32 {
 }
 
 // error returns a wire's noise, as a share of the torus.
-func (b *bench) error(wire uint32) float64 {
+func (b *gateRunner) error(wire uint32) float64 {
 	return float64(int32(b.secret.Phase(b.wires[wire])-b.want[wire])) * 0x1p-32
 }
 
 // check runs tasks, and wants each wire within 12 deviations of the model's noise for its opcode.
-func (b *bench) check(t *testing.T, list ...gates.Gate) uint32 {
+func (b *gateRunner) check(t *testing.T, list ...gates.Gate) uint32 {
 	t.Helper()
 	first := b.run(list...)
 	for i, g := range list {
