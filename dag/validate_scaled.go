@@ -41,7 +41,7 @@ func (v *taskValidator) validate(g *gates.Gate, i int) error {
 	if g.Op >= gates.Quick && g.Op.Bootstrapped() && (g.Margin == 0 || g.Margin > maxMargin) {
 		return fmt.Errorf("its margin is %d/512, and must be from 1 to %d", g.Margin, maxMargin)
 	}
-	scales := gates.LiftScales()
+	taps := len(gates.LiftScales()) - 1
 	switch g.Op {
 	case gates.Constant, gates.Linear:
 	case gates.Quick, gates.Fine:
@@ -50,10 +50,10 @@ func (v *taskValidator) validate(g *gates.Gate, i int) error {
 		}
 	case gates.Lift:
 		if !v.isLift(i) {
-			return fmt.Errorf("it must have %d taps after it", len(scales)-1)
+			return fmt.Errorf("it must have %d taps after it", taps)
 		}
 	case gates.Tap:
-		if v.op(v.head) != gates.Lift || i-v.head >= len(scales) {
+		if v.op(v.head) != gates.Lift || i-v.head > taps {
 			return errors.New("it belongs to no lift")
 		}
 		if g.Offset != 0 || g.Bias != 0 {

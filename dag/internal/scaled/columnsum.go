@@ -28,7 +28,7 @@ func (r row) chunks() (parts []row) {
 	for len(r.ifTrue.terms)+len(r.ifFalse.terms) > 0 {
 		x, y := min(len(r.ifTrue.terms), maxListed/2), min(len(r.ifFalse.terms), maxListed/2)
 		parts = append(parts, row{r.selector, step{r.ifTrue.terms[:x], r.ifTrue.constant}, step{r.ifFalse.terms[:y], r.ifFalse.constant}})
-		r.ifTrue, r.ifFalse = step{terms: r.ifTrue.terms[x:]}, step{terms: r.ifFalse.terms[y:]}
+		r = row{r.selector, step{terms: r.ifTrue.terms[x:]}, step{terms: r.ifFalse.terms[y:]}}
 	}
 	return parts
 }

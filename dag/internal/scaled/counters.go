@@ -200,9 +200,10 @@ func (x *extractor) rebuild(roots []logic.Lit) (_ *logic.Graph, _ []logic.Lit, o
 		} else if x.Nodes[item].Op == logic.Digit {
 			item = int(x.HeapOf(uint32(item)).First)
 		}
-		if state[item] == unseen {
+		switch state[item] {
+		case unseen:
 			stack = append(stack, item)
-		} else if state[item] == open {
+		case open:
 			ok, cyclic = false, append(cyclic, openTrees[len(openTrees)-1])
 		}
 	}

@@ -122,7 +122,8 @@ func (c *choices) savings(s style) (savings []saving, passed []bool) {
 		if isXor(n.Op) && len(computed) == 1 && (r.wired || passed[i]) {
 			passed[computed[0].Node()] = true
 		}
-		control, gain := n.In[0].Node(), 0.0
+		control := n.In[0].Node()
+		var gain float64
 		switch {
 		case n.Op == logic.Mux:
 			gain = 1.5 * quickCost
