@@ -162,7 +162,7 @@ func (c coordinatorRole) play() error {
 	keyData, keyErr := os.ReadFile(filepath.Join(c.Folder, "key"))
 	inputs, inputErr := os.ReadFile(filepath.Join(c.Folder, "inputs"))
 	key, parseErr := gates.ParseEvalKey(params, gates.KeyID{}, keyData)
-	config := Config{Workers: []string{c.Worker}, Logger: zerolog.New(os.Stdout).Level(zerolog.WarnLevel), timeouts: patient}
+	config := Config{Workers: []string{c.Worker}, Logger: zerolog.New(os.Stdout).Level(zerolog.WarnLevel), timeouts: longTimeouts}
 	var openErr error
 	config.Devices, openErr = devices.Open("cpu:1", devices.Options{})
 	r, startErr := Start(config)

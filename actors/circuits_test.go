@@ -103,17 +103,17 @@ func checkClear(t *testing.T, r *Runtime, job Job) {
 	}
 }
 
-// A sketch is a circuit that is written gate by gate.
-type sketch struct{ *dag.Circuit }
+// A gateWriter is a circuit that is written gate by gate.
+type gateWriter struct{ *dag.Circuit }
 
-func newSketch(p gates.Params, inputs int) sketch {
+func newGateWriter(p gates.Params, inputs int) gateWriter {
 	port := dag.Port{Name: "x", Type: dag.Type{Kind: dag.Unsigned, Width: inputs}}
-	return sketch{&dag.Circuit{Name: "sketch", Params: p, Inputs: []dag.Port{port}}}
+	return gateWriter{&dag.Circuit{Name: "gateWriter", Params: p, Inputs: []dag.Port{port}}}
 }
 
-func (s sketch) wires() int { return s.InputWires() + len(s.Gates) }
+func (s gateWriter) wires() int { return s.InputWires() + len(s.Gates) }
 
-func (s sketch) add(op gates.Opcode, wires ...uint32) uint32 {
+func (s gateWriter) add(op gates.Opcode, wires ...uint32) uint32 {
 	g, err := gates.NewGate(op, wires...)
 	if err != nil {
 		panic(err)
@@ -124,7 +124,7 @@ func (s sketch) add(op gates.Opcode, wires ...uint32) uint32 {
 
 // randomCircuit has dead gates, repeated operands, and results that repeat or are inputs.
 func randomCircuit(random *rand.Rand, size int) *dag.Circuit {
-	s, reach := newSketch(testkeys.Small(), 1+random.IntN(20)), 1+random.IntN(100)
+	s, reach := newGateWriter(testkeys.Small(), 1+random.IntN(20)), 1+random.IntN(100)
 	pick := func() uint32 {
 		if random.IntN(8) == 0 {
 			return uint32(random.IntN(s.wires()))
@@ -153,7 +153,7 @@ func randomCircuit(random *rand.Rand, size int) *dag.Circuit {
 
 // lattice is a valid circuit of equal waves that never settles to a constant.
 func lattice(p gates.Params, width, depth int) *dag.Circuit {
-	s := newSketch(p, width)
+	s := newGateWriter(p, width)
 	for wave := range depth {
 		at := func(i int) uint32 { return uint32(wave*width + i%width) }
 		for i := range width {
@@ -175,7 +175,7 @@ func lattice(p gates.Params, width, depth int) *dag.Circuit {
 // first wave is half of the circuit, yet few wires need be alive at once.
 func products(p gates.Params, inputs, count int) *dag.Circuit {
 	const sums = 256
-	s := newSketch(p, inputs)
+	s := newGateWriter(p, inputs)
 	for i := range count {
 		s.add(gates.And, uint32(i%inputs), uint32((i/inputs+i+1)%inputs))
 	}

@@ -266,10 +266,10 @@ func wantError(t *testing.T, err error, parts ...string) {
 	}
 }
 
-// A journal collects a trace or a log, and may be read while it is written.
-type journal struct{ testtool.Log }
+// An eventLog collects a trace or a log, and may be read while it is written.
+type eventLog struct{ testtool.Log }
 
-func (j *journal) events(kind string) (events []trace.Event) {
+func (j *eventLog) events(kind string) (events []trace.Event) {
 	for line := range bytes.Lines([]byte(j.String())) {
 		var e trace.Event
 		if json.Unmarshal(line, &e) == nil && e.Kind == kind {
@@ -280,7 +280,7 @@ func (j *journal) events(kind string) (events []trace.Event) {
 }
 
 // bootstraps counts the accepted ones of devices whose names begin with a prefix.
-func (j *journal) bootstraps(prefix string) (total int) {
+func (j *eventLog) bootstraps(prefix string) (total int) {
 	for _, e := range j.events(trace.KindBatch) {
 		if e.Bootstrapped && strings.HasPrefix(e.Device, prefix) {
 			total += int(e.Count)

@@ -12,15 +12,15 @@ import (
 
 const faultWidth, faultDepth = 400, 2
 
-// A trial is a job that runs while the test does harm to its workers.
-type trial struct {
-	*journal
+// A faultRun is a job that runs while the test does harm to its workers.
+type faultRun struct {
+	*eventLog
 	ended chan struct{}
 }
 
-func beginTrial(t *testing.T, r *Runtime) trial {
-	job, tr := encryptedLattice(t, faultWidth, faultDepth), trial{&journal{}, make(chan struct{})}
-	job.Trace = tr.journal
+func beginTrial(t *testing.T, r *Runtime) faultRun {
+	job, tr := encryptedLattice(t, faultWidth, faultDepth), faultRun{&eventLog{}, make(chan struct{})}
+	job.Trace = tr.eventLog
 	go func() {
 		defer close(tr.ended)
 		job.check(t, r)
@@ -30,7 +30,7 @@ func beginTrial(t *testing.T, r *Runtime) trial {
 }
 
 // finish checks that a worker was lost, and that each gate counted once all the same.
-func (tr trial) finish(t *testing.T, lost, cause string) {
+func (tr faultRun) finish(t *testing.T, lost, cause string) {
 	t.Helper()
 	<-tr.ended
 	if got := tr.bootstraps(""); got != faultWidth*faultDepth {
@@ -46,7 +46,7 @@ func TestAWorkerIsKilledInMidWave(t *testing.T) {
 	victim := startWorker(t, workerRole{Hold: 2})
 	path, other := startRelay(t, victim.address), startRelay(t, startWorker(t, workerRole{}).address)
 	other.block.Lock() // or it might do all the work first
-	tr := beginTrial(t, start(t, Config{Workers: []string{path.address, other.address}, timeouts: patient}))
+	tr := beginTrial(t, start(t, Config{Workers: []string{path.address, other.address}, timeouts: longTimeouts}))
 	victim.await(t, "holding")
 	path.leadTo("")
 	victim.kill()
@@ -57,7 +57,7 @@ func TestAWorkerIsKilledInMidWave(t *testing.T) {
 func TestAWorkerThatReturnsIsUsedAgain(t *testing.T) {
 	first := startWorker(t, workerRole{Hold: 2})
 	path := startRelay(t, first.address)
-	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, timeouts: patient}))
+	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, timeouts: longTimeouts}))
 	first.await(t, "holding")
 	path.leadTo("")
 	first.kill()
@@ -69,7 +69,7 @@ func TestADroppedConnection(t *testing.T) {
 	worker := startWorker(t, workerRole{Hold: 3})
 	path := startRelay(t, worker.address)
 	local, release := heldCPU(t)
-	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, timeouts: patient}, local))
+	tr := beginTrial(t, start(t, Config{Workers: []string{path.address}, timeouts: longTimeouts}, local))
 	worker.await(t, "holding")
 	path.cut()
 	eventually(t, "the worker to join again", func() bool { return len(tr.events(trace.KindDevice)) >= 3 })
@@ -78,7 +78,7 @@ func TestADroppedConnection(t *testing.T) {
 }
 
 func TestWithNoWorkerLeftTheJobFails(t *testing.T) {
-	worker, brief := startWorker(t, workerRole{Hold: 2}), patient
+	worker, brief := startWorker(t, workerRole{Hold: 2}), longTimeouts
 	path := startRelay(t, worker.address)
 	brief.NoDevice = 5
 	r, job := start(t, Config{Workers: []string{path.address}, timeouts: brief}), encryptedLattice(t, faultWidth, faultDepth)
@@ -93,7 +93,7 @@ func TestWithNoWorkerLeftTheJobFails(t *testing.T) {
 	wantError(t, <-failed, "no device is left", path.address)
 
 	// One that was never there is waited for no longer than FirstWorker says.
-	_, err := start(t, Config{Workers: []string{path.address}, timeouts: patient}).Run(t.Context(), job.Job)
+	_, err := start(t, Config{Workers: []string{path.address}, timeouts: longTimeouts}).Run(t.Context(), job.Job)
 	wantError(t, err, "no device is left", path.address)
 }
 
@@ -101,7 +101,7 @@ func TestWithNoWorkerLeftTheJobFails(t *testing.T) {
 // holds an address for a worker that dies, whose own port any process might take.
 type relay struct {
 	address string
-	sent    journal
+	sent    eventLog
 
 	block       sync.Mutex // holds up new connections, and guards the rest
 	target      string

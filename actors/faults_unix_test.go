@@ -11,10 +11,10 @@ import (
 )
 
 func TestAStoppedWorker(t *testing.T) {
-	worker, hasty := startWorker(t, workerRole{Hold: 2}), patient
-	hasty.Silence = 50 // if a loaded machine trips this early, the worker is only dialled again
+	worker, shortTimeouts := startWorker(t, workerRole{Hold: 2}), longTimeouts
+	shortTimeouts.Silence = 50 // if a loaded machine trips this early, the worker is only dialled again
 	local, release := heldCPU(t)
-	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, timeouts: hasty}, local))
+	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, timeouts: shortTimeouts}, local))
 	worker.await(t, "holding")
 	if err := worker.Signal(syscall.SIGSTOP); err != nil {
 		t.Fatal(err)
@@ -25,10 +25,10 @@ func TestAStoppedWorker(t *testing.T) {
 
 // The worker wakes with batches of the old connection, whose slots have moved on.
 func TestAStoppedWorkerThatWakes(t *testing.T) {
-	worker, hasty := startWorker(t, workerRole{Hold: 2}), patient
-	hasty.Silence = 50
+	worker, shortTimeouts := startWorker(t, workerRole{Hold: 2}), longTimeouts
+	shortTimeouts.Silence = 50
 	local, release := heldCPU(t)
-	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, timeouts: hasty}, local))
+	tr := beginTrial(t, start(t, Config{Workers: []string{worker.address}, timeouts: shortTimeouts}, local))
 	worker.await(t, "holding")
 	if err := worker.Signal(syscall.SIGSTOP); err != nil {
 		t.Fatal(err)

@@ -26,8 +26,8 @@ import (
 // roleVariable makes the test binary play a role, for a test that needs a process.
 const roleVariable = "ARCTYREX_TEST_ROLE"
 
-// patient redials quickly, yet blames nobody for the delays of a loaded machine.
-var patient = host.Timeouts{Tick: 20 * time.Millisecond, Silence: 6000, Stall: 6000, Overdue: 6000, NoDevice: 6000, Closing: 6000}
+// With longTimeouts a job redials quickly, yet blames no device for the delays of a loaded machine.
+var longTimeouts = host.Timeouts{Tick: 20 * time.Millisecond, Silence: 6000, Stall: 6000, Overdue: 6000, NoDevice: 6000, Closing: 6000}
 
 type role struct {
 	Worker      *workerRole
@@ -123,7 +123,7 @@ func (r workerRole) play() error {
 		return false
 	}
 	config := WorkerConfig{
-		Listen: r.Listen, Devices: []devices.Device{intercepted{list[0], hold}}, timeouts: patient,
+		Listen: r.Listen, Devices: []devices.Device{intercepted{list[0], hold}}, timeouts: longTimeouts,
 		Logger: zerolog.Nop(), Ready: func(address string) { fmt.Println("listening", address) },
 	}
 	if r.Certs != "" {

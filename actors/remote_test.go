@@ -76,8 +76,8 @@ func answerInClear(work *codec.Work) *codec.Answer {
 }
 
 func TestAWorkerThatIsAliveButSitsOnABatch(t *testing.T) {
-	hasty, job, log := patient, smallJob(), &journal{}
-	hasty.Stall, job.Trace = 50, log
+	shortTimeouts, job, log := longTimeouts, smallJob(), &eventLog{}
+	shortTimeouts.Stall, job.Trace = 50, log
 	var batches atomic.Int64
 	address := startMock(t, func(work *codec.Work) []codec.Message {
 		if batches.Add(1) == 5 {
@@ -85,16 +85,16 @@ func TestAWorkerThatIsAliveButSitsOnABatch(t *testing.T) {
 		}
 		return []codec.Message{answerInClear(work)}
 	})
-	if checkClear(t, start(t, Config{Workers: []string{address}, timeouts: hasty}), job); !strings.Contains(log.String(), "it has stalled") {
+	if checkClear(t, start(t, Config{Workers: []string{address}, timeouts: shortTimeouts}), job); !strings.Contains(log.String(), "it has stalled") {
 		t.Error("the trace has no stall")
 	}
 }
 
 func TestWorkersThatReturnOnlyToStallEndTheJob(t *testing.T) {
-	hasty := patient
-	hasty.Stall = 25
+	shortTimeouts := longTimeouts
+	shortTimeouts.Stall = 25
 	sit := func(*codec.Work) []codec.Message { return nil }
-	r := start(t, Config{Workers: []string{startMock(t, sit), startMock(t, sit)}, timeouts: hasty})
+	r := start(t, Config{Workers: []string{startMock(t, sit), startMock(t, sit)}, timeouts: shortTimeouts})
 	wantError(t, runClear(r, chainBeside(0, 1)), "no device is left", "it has stalled")
 }
 
@@ -106,11 +106,11 @@ func TestARepeatedReplyTouchesNoSlot(t *testing.T) {
 		stale = append(stale[max(0, len(stale)-3):], &codec.Answer{Number: work.Number, Data: bytes.Repeat([]byte{1}, len(work.Data))})
 		return append([]codec.Message{answerInClear(work)}, stale...)
 	})
-	checkClear(t, start(t, Config{Workers: []string{address}, timeouts: patient}), job)
+	checkClear(t, start(t, Config{Workers: []string{address}, timeouts: longTimeouts}), job)
 }
 
 func TestACoordinatorSurvivesBadAnswers(t *testing.T) {
-	brief := patient
+	brief := longTimeouts
 	brief.NoDevice = 3
 	for want, answer := range map[string]func(*codec.Work) []codec.Message{
 		"bytes answer": func(w *codec.Work) []codec.Message {
@@ -121,7 +121,7 @@ func TestACoordinatorSurvivesBadAnswers(t *testing.T) {
 			return []codec.Message{&codec.Answer{Data: make([]byte, wire.MaxFrame)}}
 		},
 	} {
-		job, log := smallJob(), &journal{}
+		job, log := smallJob(), &eventLog{}
 		job.Trace = log
 		_, err := start(t, Config{Workers: []string{startMock(t, answer)}, timeouts: brief}).Run(t.Context(), job)
 		if wantError(t, err, "no device is left"); !strings.Contains(log.String(), want) {
@@ -132,8 +132,8 @@ func TestACoordinatorSurvivesBadAnswers(t *testing.T) {
 
 // The mock would be given up only after two minutes, so a job that needs that has a fault in its trace.
 func TestOverdueBatchesRunElsewhere(t *testing.T) {
-	hasty, job, log := patient, smallJob(), &journal{}
-	hasty.Overdue, job.Trace = 2, log
+	shortTimeouts, job, log := longTimeouts, smallJob(), &eventLog{}
+	shortTimeouts.Overdue, job.Trace = 2, log
 	sat := make(chan struct{})
 	noteSitting := sync.OnceFunc(func() { close(sat) })
 	stopped := startMock(t, func(*codec.Work) []codec.Message {
@@ -147,7 +147,7 @@ func TestOverdueBatchesRunElsewhere(t *testing.T) {
 		}()
 		return true
 	}}
-	checkClear(t, start(t, Config{Workers: []string{stopped}, timeouts: hasty}, local), job)
+	checkClear(t, start(t, Config{Workers: []string{stopped}, timeouts: shortTimeouts}, local), job)
 	if got, faults := log.bootstraps("cpu"), log.events(trace.KindFault); got != 1000 || len(faults) > 0 {
 		t.Errorf("the CPU did %d bootstraps, and the faults are %v", got, faults)
 	}
@@ -156,9 +156,9 @@ func TestOverdueBatchesRunElsewhere(t *testing.T) {
 // Each worker is overdue now and then, and answers later, into slots that must not have been reused.
 func TestWorkersThatAreOnlySlowAreUsedAgain(t *testing.T) {
 	for _, spare := range []int{0, 8, 1000} {
-		hasty, job, log := patient, smallJob(), &journal{}
-		hasty.Tick, hasty.Overdue, job.maxSlots = 2*time.Millisecond, 1, job.Circuit.Plan(nil, 0, 0).Peak+spare
-		hasty.Silence, hasty.Stall = 60000, 60000
+		shortTimeouts, job, log := longTimeouts, smallJob(), &eventLog{}
+		shortTimeouts.Tick, shortTimeouts.Overdue, job.maxSlots = 2*time.Millisecond, 1, job.Circuit.Plan(nil, 0, 0).Peak+spare
+		shortTimeouts.Silence, shortTimeouts.Stall = 60000, 60000
 		slow := func(first int64) string {
 			var batches atomic.Int64
 			return startMock(t, func(work *codec.Work) []codec.Message {
@@ -168,7 +168,7 @@ func TestWorkersThatAreOnlySlowAreUsedAgain(t *testing.T) {
 				return []codec.Message{answerInClear(work)}
 			})
 		}
-		checkClear(t, start(t, Config{Workers: []string{slow(5), slow(25)}, Logger: zerolog.New(log), timeouts: hasty}), job)
+		checkClear(t, start(t, Config{Workers: []string{slow(5), slow(25)}, Logger: zerolog.New(log), timeouts: shortTimeouts}), job)
 		if spare == 1000 && !strings.Contains(log.String(), "overdue") {
 			t.Error("no batch was overdue")
 		}
@@ -180,7 +180,7 @@ func TestAJobWaitsForItsFirstWorker(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	address, waiting, log := listener.Addr().String(), patient, &journal{}
+	address, waiting, log := listener.Addr().String(), longTimeouts, &eventLog{}
 	listener.Close()
 	waiting.FirstWorker = 6000
 	r := start(t, Config{Workers: []string{address}, Logger: zerolog.New(log), timeouts: waiting})

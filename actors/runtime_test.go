@@ -35,12 +35,12 @@ func TestRealParameters(t *testing.T) {
 		t.Skip("makes a full-size key")
 	}
 	secret, key := testkeys.Pair(gates.Default())
-	job, log := encrypt(t, lattice(key.Params(), 7, 2), secret, key), &journal{}
+	job, log := encrypt(t, lattice(key.Params(), 7, 2), secret, key), &eventLog{}
 	job.check(t, start(t, Config{}, cpu(t, "cpu:2")))
 
 	job.Trace = log
 	address := startWorker(t, workerRole{}).address
-	job.check(t, start(t, Config{Workers: []string{address}, timeouts: patient}))
+	job.check(t, start(t, Config{Workers: []string{address}, timeouts: longTimeouts}))
 	if got := log.bootstraps(address); got != 14 {
 		t.Errorf("the worker did %d bootstraps", got)
 	}
@@ -173,7 +173,7 @@ func TestAPanicInTheHostsFunctionsIsAnError(t *testing.T) {
 // The tick that queues up behind the panic must not find a slot that was never loaded, and use it.
 func TestNothingRunsOnTheStateThatAPanicLeft(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s := newSketch(testkeys.Small(), 1)
+		s := newGateWriter(testkeys.Small(), 1)
 		s.Results = append(s.Results, s.add(gates.Not, 0))
 		job := clearJob(s.Circuit)
 		job.Input = func(int, gates.Ciphertext) {
@@ -233,7 +233,7 @@ func TestADeviceThatCannotAllocateEndsAJobOnlyIfNoOtherIsLeft(t *testing.T) {
 	broken := func(name string) devices.Device { return allocating{fakeDevice: card(name), broken: true} }
 	elapsed(t, Config{}, smallJob(), broken("a"), allocating{fakeDevice: card("b")})
 
-	log := &journal{}
+	log := &eventLog{}
 	elapsed(t, Config{Logger: zerolog.New(log)}, smallJob(), broken("a"), threads("cpu", 2))
 	if !strings.Contains(log.String(), "a: injected") {
 		t.Errorf("the log does not say why: %s", log)
@@ -281,7 +281,7 @@ func TestCloseBlamesOnlyTheDeviceThatHoldsItUp(t *testing.T) {
 
 func TestConcurrentJobsUnderDifferentKeysInTheHostsSystem(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
-	log := &journal{}
+	log := &eventLog{}
 	system := actor.NewActorSystem(actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger {
 		return slog.New(slog.NewTextHandler(log, nil))
 	}))
@@ -310,7 +310,7 @@ func TestCloseLeaksNoGoroutineOrMemory(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	heapAfter := func(rounds int) int64 {
 		for range rounds {
-			r, err := Start(Config{Devices: []devices.Device{cpu(t, "cpu:2")}, Workers: []string{address}, timeouts: patient})
+			r, err := Start(Config{Devices: []devices.Device{cpu(t, "cpu:2")}, Workers: []string{address}, timeouts: longTimeouts})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -350,7 +350,7 @@ func TestStartRefusesBadConfigurations(t *testing.T) {
 
 func TestATraceAccountsForEveryGateAndHoldsNoData(t *testing.T) {
 	const width, depth = 50, 4
-	job, log := encryptedLattice(t, width, depth), &journal{}
+	job, log := encryptedLattice(t, width, depth), &eventLog{}
 	job.Trace, job.Circuit.Name = log, "\x1b[2J\"},\n{\xff"
 	job.check(t, start(t, Config{}, cpu(t, "cpu:2")))
 

@@ -77,7 +77,7 @@ func TestRandomCircuitsDevicesCapsAndFaults(t *testing.T) {
 
 func TestThePapersWaveSplitsEvenlyPerOpcode(t *testing.T) {
 	wave := map[gates.Opcode]int{gates.And: 2125, gates.Or: 25000, gates.Not: 16750}
-	s := newSketch(testkeys.Small(), 64)
+	s := newGateWriter(testkeys.Small(), 64)
 	for i := range uint32(25000) {
 		if i < 2125 {
 			s.add(gates.And, i%64, i/64%64)
@@ -140,7 +140,7 @@ func TestUnequalDevicesGetSharesByRate(t *testing.T) {
 
 // chainBeside is a chain of gates that is written after a pile of independent ones.
 func chainBeside(pile, chain int) Job {
-	s := newSketch(testkeys.Small(), 64)
+	s := newGateWriter(testkeys.Small(), 64)
 	for i := range uint32(pile) {
 		s.Results = append(s.Results, s.add(gates.And, i%64, i/64%64))
 	}

@@ -22,7 +22,7 @@ import (
 
 // These tests are of circuits of a scaled set, whose lifts and selectors are tasks of several gates.
 
-func (s sketch) write(op gates.Opcode, wires ...uint32) uint32 {
+func (s gateWriter) write(op gates.Opcode, wires ...uint32) uint32 {
 	g := gates.Gate{Op: op}
 	for i, wire := range wires {
 		if g.Terms = append(g.Terms, gates.Term{Wire: wire, Weight: 1}); op != gates.Selector {
@@ -36,7 +36,7 @@ func (s sketch) write(op gates.Opcode, wires ...uint32) uint32 {
 	return uint32(s.wires() - 1)
 }
 
-func (s sketch) lift(wires ...uint32) uint32 {
+func (s gateWriter) lift(wires ...uint32) uint32 {
 	first := s.write(gates.Lift, wires...)
 	s.Gates[len(s.Gates)-1].Scale = gates.LiftScales()[0]
 	for range 3 {
@@ -46,7 +46,7 @@ func (s sketch) lift(wires ...uint32) uint32 {
 }
 
 // selects writes a selector's task, with a select for each pair of sides.
-func (s sketch) selects(bit uint32, sides ...uint32) (made []uint32) {
+func (s gateWriter) selects(bit uint32, sides ...uint32) (made []uint32) {
 	s.write(gates.Selector, bit, bit+1, bit+2, bit+3)
 	for pair := range slices.Chunk(sides, 2) {
 		made = append(made, s.write(gates.Select, pair...))
@@ -56,7 +56,7 @@ func (s sketch) selects(bit uint32, sides ...uint32) (made []uint32) {
 
 // randomTasks is like randomCircuit. A few of its tasks are too long for one message to a worker.
 func randomTasks(random *rand.Rand, size int) *dag.Circuit {
-	s, reach := newSketch(testkeys.SmallPrecise(), 1+random.IntN(20)), 1+random.IntN(200)
+	s, reach := newGateWriter(testkeys.SmallPrecise(), 1+random.IntN(20)), 1+random.IntN(200)
 	var wires, bits []uint32 // that have a value, and that may be selectors
 	for wire := range uint32(s.wires()) {
 		if wires = append(wires, wire); wire%4 == 0 {
@@ -95,7 +95,7 @@ func randomTasks(random *rand.Rand, size int) *dag.Circuit {
 // dotProduct has the shape of a compiled one: each row selects windows of an input, the
 // columns are added up a few rows at a time, and then bootstrapped one after another.
 func dotProduct(rows, columns int) *dag.Circuit {
-	s := newSketch(testkeys.SmallPrecise(), rows)
+	s := newGateWriter(testkeys.SmallPrecise(), rows)
 	heap := make([][]uint32, columns)
 	for row := range uint32(rows) {
 		var sides []uint32
@@ -115,7 +115,7 @@ func dotProduct(rows, columns int) *dag.Circuit {
 }
 
 func TestABatchHoldsOneClassAndIsFull(t *testing.T) {
-	s := newSketch(testkeys.SmallPrecise(), 64)
+	s := newGateWriter(testkeys.SmallPrecise(), 64)
 	for bit := uint32(0); bit < 4*64; bit += 4 {
 		chosen := s.selects(bit, bit, bit+1, bit+2, bit+3)
 		s.Results = append(s.Results, s.write(gates.Quick, chosen[0]), s.write(gates.Fine, chosen[1]), s.lift(chosen...)+3)
@@ -139,7 +139,7 @@ func TestSelectsAreSpreadOverThreadsInFewSlotsAndShowProgress(t *testing.T) {
 	c := dotProduct(1500, 16)
 	cost, took := c.Stats().Cost, map[int]time.Duration{}
 	for _, lanes := range []int{1, 4} {
-		job, log, d := clearJob(c), &journal{}, threads("cpu", lanes)
+		job, log, d := clearJob(c), &eventLog{}, threads("cpu", lanes)
 		var reports [][2]int
 		loads, load := 0, job.Input
 		job.Trace, job.Progress = log, func(done, total int) { reports = append(reports, [2]int{done, total}) }
@@ -168,7 +168,7 @@ func TestSelectsAreSpreadOverThreadsInFewSlotsAndShowProgress(t *testing.T) {
 }
 
 func TestAFencedDeviceGetsSelectsInLargeBatchesAndABoundedArena(t *testing.T) {
-	job, log, d := clearJob(dotProduct(6000, 16)), &journal{}, card("gpu")
+	job, log, d := clearJob(dotProduct(6000, 16)), &eventLog{}, card("gpu")
 	batches := 0
 	job.Trace, d.log = log, func(b devices.Batch) {
 		if b.Groups[0].Op == gates.Selector {
@@ -181,7 +181,7 @@ func TestAFencedDeviceGetsSelectsInLargeBatchesAndABoundedArena(t *testing.T) {
 }
 
 func TestACheckpointWithHalfATaskIsRefused(t *testing.T) {
-	s := newSketch(testkeys.SmallPrecise(), 1)
+	s := newGateWriter(testkeys.SmallPrecise(), 1)
 	s.Results = s.selects(0, 0, 1, 2, 3)
 	r, job := start(t, Config{}, threads("cpu", 1)), clearJob(s.Circuit)
 	job.Checkpoint, job.KeepCheckpoint = filepath.Join(t.TempDir(), "job"), true
@@ -204,7 +204,7 @@ func TestWorkersRunEveryKindOfTask(t *testing.T) {
 	small := threads("small", 1)
 	small.info.Batch = 1
 	address, _ := serveHere(t, WorkerConfig{Devices: []devices.Device{threads("cpu", 2), card("gpu"), small}})
-	r := start(t, Config{Workers: []string{address}, timeouts: patient})
+	r := start(t, Config{Workers: []string{address}, timeouts: longTimeouts})
 	for seed := range uint64(3) {
 		checkClear(t, r, clearJob(randomTasks(rand.New(rand.NewPCG(seed, 2)), 200)))
 	}
@@ -223,11 +223,11 @@ func TestWorkersGetSelectorsOnlyWithoutALocalDevice(t *testing.T) {
 		}()
 		return true
 	}}
-	s := newSketch(testkeys.SmallPrecise(), 300)
+	s := newGateWriter(testkeys.SmallPrecise(), 300)
 	for bit := uint32(0); bit < 4*300; bit += 4 {
 		s.Results = append(s.Results, s.selects(s.lift(bit), bit, bit+1)...)
 	}
-	checkClear(t, start(t, Config{Workers: []string{address}, timeouts: patient}, local), clearJob(s.Circuit))
+	checkClear(t, start(t, Config{Workers: []string{address}, timeouts: longTimeouts}, local), clearJob(s.Circuit))
 	if remote.bootstraps() == 0 || remote.counts[gates.Selector] > 0 {
 		t.Errorf("the worker ran %v", remote.counts)
 	}
@@ -235,7 +235,7 @@ func TestWorkersGetSelectorsOnlyWithoutALocalDevice(t *testing.T) {
 
 // The first worker fails after it has answered a part of a task, whose results were added to their slots.
 func TestFailoverInTheMiddleOfATask(t *testing.T) {
-	s := newSketch(testkeys.SmallPrecise(), 300)
+	s := newGateWriter(testkeys.SmallPrecise(), 300)
 	var sides []uint32
 	for wire := range uint32(600) {
 		sides = append(sides, wire)
@@ -254,9 +254,9 @@ func TestFailoverInTheMiddleOfATask(t *testing.T) {
 		return []codec.Message{&codec.KeyWanted{}}
 	}}
 	path.leadTo(first.start(t, "127.0.0.1:0"))
-	job, log := clearJob(s.Circuit), &journal{}
+	job, log := clearJob(s.Circuit), &eventLog{}
 	job.Trace = log
-	if checkClear(t, start(t, Config{Workers: []string{path.address}, timeouts: patient}), job); !strings.Contains(log.String(), "out of turn") {
+	if checkClear(t, start(t, Config{Workers: []string{path.address}, timeouts: longTimeouts}), job); !strings.Contains(log.String(), "out of turn") {
 		t.Error("the trace has no fault")
 	}
 }

@@ -33,7 +33,7 @@ import (
 
 func TestTheKeyIsSentOnceAndNoSecretEver(t *testing.T) {
 	path := startRelay(t, startWorker(t, workerRole{}).address)
-	r, job := start(t, Config{Workers: []string{path.address}, timeouts: patient}), encryptedLattice(t, 7, 2)
+	r, job := start(t, Config{Workers: []string{path.address}, timeouts: longTimeouts}), encryptedLattice(t, 7, 2)
 	job.Circuit.Name = "confidential"
 	for range 3 {
 		job.check(t, r)
@@ -83,11 +83,11 @@ func TestMutualTLS(t *testing.T) {
 		"distrust of the worker":     load(theirs, certs.Coordinator),
 		"a name that it is not good": otherName,
 	} {
-		_, err := start(t, Config{Workers: []string{worker.address}, TLS: config, timeouts: patient}).Run(t.Context(), job.Job)
+		_, err := start(t, Config{Workers: []string{worker.address}, TLS: config, timeouts: longTimeouts}).Run(t.Context(), job.Job)
 		t.Log(name, "gives:", err)
 		wantError(t, err, worker.address, "certificate")
 	}
-	job.check(t, start(t, Config{Workers: []string{worker.address}, TLS: load(ours, certs.Coordinator), timeouts: patient}))
+	job.check(t, start(t, Config{Workers: []string{worker.address}, TLS: load(ours, certs.Coordinator), timeouts: longTimeouts}))
 }
 
 // dial opens a raw client, for messages that no coordinator would send.
@@ -116,7 +116,7 @@ func field(number protowire.Number, value []byte) []byte {
 
 func TestAWorkerSurvivesBadMessages(t *testing.T) {
 	worker, job := startWorker(t, workerRole{}), encryptedLattice(t, 7, 2)
-	r, client := start(t, Config{Workers: []string{worker.address}, timeouts: patient}), dial(t, worker.address)
+	r, client := start(t, Config{Workers: []string{worker.address}, timeouts: longTimeouts}), dial(t, worker.address)
 	job.check(t, r)
 
 	params, key := job.Key.Params(), job.Key.Bytes()
@@ -247,9 +247,9 @@ func (servingRole) play() error {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	var ran error
-	err := Serve(ctx, WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{gpu, cpu}, timeouts: patient, Ready: func(address string) {
+	err := Serve(ctx, WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{gpu, cpu}, timeouts: longTimeouts, Ready: func(address string) {
 		defer cancel()
-		r, err := Start(Config{Workers: []string{address}, timeouts: patient})
+		r, err := Start(Config{Workers: []string{address}, timeouts: longTimeouts})
 		if ran = err; err == nil {
 			ran = errors.Join(runClear(r, clearJob(lattice(testkeys.Small(), 400, 3))), r.Close())
 		}
@@ -268,7 +268,7 @@ func TestAWorkerSetsAFailedDeviceAsideAndStopsCleanly(t *testing.T) {
 func serveHere(t *testing.T, config WorkerConfig) (address string, stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	ready, served := make(chan string, 1), make(chan error, 1)
-	config.Listen, config.timeouts, config.Ready = "127.0.0.1:0", patient, func(address string) { ready <- address }
+	config.Listen, config.timeouts, config.Ready = "127.0.0.1:0", longTimeouts, func(address string) { ready <- address }
 	go func() { served <- Serve(ctx, config) }()
 	t.Cleanup(func() {
 		if cancel(); <-served != nil {
@@ -290,7 +290,7 @@ func get(t *testing.T, url string) string {
 
 func TestAWorkerReportsItsWorkAndDrains(t *testing.T) {
 	var holding atomic.Bool
-	held, log := make(chan func(), 8), &journal{}
+	held, log := make(chan func(), 8), &eventLog{}
 	device := intercepted{threads("cpu", 1), func(answer func()) bool {
 		if holding.Load() {
 			held <- answer
@@ -299,8 +299,8 @@ func TestAWorkerReportsItsWorkAndDrains(t *testing.T) {
 		return false
 	}}
 	address, stop := serveHere(t, WorkerConfig{Devices: []devices.Device{device}, Logger: zerolog.New(log), Metrics: "127.0.0.1:0"})
-	site, ours := regexp.MustCompile(`http://[\d.:]+`).FindString(log.String()), &journal{}
-	brief := patient
+	site, ours := regexp.MustCompile(`http://[\d.:]+`).FindString(log.String()), &eventLog{}
+	brief := longTimeouts
 	brief.NoDevice = 1
 	r := start(t, Config{Workers: []string{address}, Logger: zerolog.New(ours), timeouts: brief})
 	checkClear(t, r, chainBeside(50, 0))
@@ -329,7 +329,7 @@ func TestAWorkerReportsItsWorkAndDrains(t *testing.T) {
 
 func TestAWorkerRefusesAJobBeyondItsCap(t *testing.T) {
 	address, _ := serveHere(t, WorkerConfig{Devices: []devices.Device{oversized{threads("cpu", 1)}}, MaxMemory: 50e9})
-	wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: patient}), smallJob()), "the job needs 60001 MB on the worker")
+	wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: longTimeouts}), smallJob()), "the job needs 60001 MB on the worker")
 }
 
 type faulted struct{ *fakeDevice }
@@ -340,7 +340,7 @@ func (faulted) Open(context.Context, *gates.EvalKey, *devices.Arena) (devices.Se
 
 func TestADeviceThatNeedsARestartStopsItsWorker(t *testing.T) {
 	err := Serve(t.Context(), WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{faulted{card("gpu")}}, Ready: func(address string) {
-		wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: patient}), smallJob()), "restarted")
+		wantError(t, runClear(start(t, Config{Workers: []string{address}, timeouts: longTimeouts}), smallJob()), "restarted")
 	}})
 	r := start(t, Config{}, faulted{card("gpu")}, threads("cpu", 1))
 	if checkClear(t, r, chainBeside(1, 1)); !errors.Is(err, devices.ErrRestart) || !errors.Is(r.Err(), devices.ErrRestart) {
