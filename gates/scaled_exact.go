@@ -16,7 +16,8 @@ func (k *EvalKey) exactScaled(g Gate, out []Ciphertext) {
 	p, part, scales := k.params, scaled.FineKey, []uint8{g.Scale}
 	if g.Op == Quick {
 		part = scaled.QuickKey
-	} else if g.Op == Lift {
+	}
+	if g.Op == Lift {
 		scales = scaled.Scales[:]
 	}
 	small := k.switchDown(out[0], g.Op.coarseBits())

@@ -78,7 +78,7 @@ func (b *gateRunner) noisySelectors(count int) uint32 {
 
 func (b *gateRunner) randomSelects(count int) (list []gates.Gate) {
 	for range count {
-		list = append(list, times(b.point(b.random.Uint32(), 0), 1))
+		list = append(list, orZero(b.point(b.random.Uint32(), 0)))
 	}
 	return list
 }

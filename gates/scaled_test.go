@@ -112,7 +112,7 @@ func TestEvaluateRefusesMalformedTasks(t *testing.T) {
 		"short lift":       {twinParty(), lift(0)[:3]},
 		"tap after a fine": {twinParty(), []gates.Gate{fine, tap}},
 		"no scale":         {twinParty(), []gates.Gate{{Op: gates.Quick}}},
-		"short selector":   {twinParty(), []gates.Gate{{Op: gates.Selector, Terms: terms(0)}, times(0, 1)}},
+		"short selector":   {twinParty(), []gates.Gate{{Op: gates.Selector, Terms: terms(0)}, orZero(0)}},
 		"one side":         {twinParty(), []gates.Gate{selector(0), {Op: gates.Select, Terms: terms(0)}}},
 		"unscaled set":     {smallParty(), []gates.Gate{fine}},
 	} {
@@ -150,7 +150,7 @@ func TestInputsAreSelectorsAndResultsShrink(t *testing.T) {
 				for wire, scale := range gates.LiftScales() {
 					p.params.UnpackWire(v, i, wire, b.wires[b.add(bit<<(32-scale))])
 				}
-				b.check(t, selector(first), times(b.point(1<<30, 0), 1))
+				b.check(t, selector(first), orZero(b.point(1<<30, 0)))
 			}
 
 			wires := p.unpack(v)[:6]
@@ -193,7 +193,7 @@ func TestChainedProducts(t *testing.T) {
 				task[0].Terms[0].Weight = 1 << (scale - 1)
 				row := []gates.Gate{selector(b.check(t, task...))}
 				for j := i; j < width; j++ {
-					row = append(row, times(b.run(gates.Gate{Op: gates.Linear, Terms: window(x, j-i, 1)}), 1))
+					row = append(row, orZero(b.run(gates.Gate{Op: gates.Linear, Terms: window(x, j-i, 1)})))
 				}
 				for j, first := i, b.run(row...); j < width; j++ {
 					columns[j] = append(columns[j], first+1+uint32(j-i))

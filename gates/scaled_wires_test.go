@@ -41,7 +41,7 @@ func (p party) newGateRunner(e evaluate, seed byte) *gateRunner {
 }
 
 func (b *gateRunner) add(want uint32) uint32 {
-	wire := gates.Ciphertext(nil)
+	var wire gates.Ciphertext
 	if last := len(b.spare) - 1; last >= 0 {
 		wire, b.spare = b.spare[last], b.spare[:last]
 	} else {
@@ -141,7 +141,7 @@ func selector(first uint32) gates.Gate {
 	return gates.Gate{Op: gates.Selector, Terms: terms(first, first+1, first+2, first+3)}
 }
 
-// times returns the select of a multiple of a wire, or else of zero.
-func times(wire uint32, weight int32) gates.Gate {
-	return gates.Gate{Op: gates.Select, Terms: []gates.Term{{Wire: wire, Weight: weight}, {}}}
+// orZero returns the select of a wire, or else of zero.
+func orZero(wire uint32) gates.Gate {
+	return gates.Gate{Op: gates.Select, Terms: []gates.Term{{Wire: wire, Weight: 1}, {}}}
 }
