@@ -11,6 +11,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/noise"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
@@ -182,7 +183,7 @@ func TestLoudestScaledGatesAreWithinTheCheckersBound(t *testing.T) {
 			for w, work := range workloads {
 				c := mustMap(t, work.logic, MapOptions{Params: p, Effort: Quick})
 				bounds := make([]float64, len(c.Gates))
-				if err := noise.VisitScaled(p, c.InputWires(), c.Gates, func(i int, n gates.Noise) {
+				if err := noise.VisitScaled(p, c.InputWires(), c.Gates, func(i int, n tailbound.Noise) {
 					for _, v := range append(n.Heavy, n.Normal, n.Tied) {
 						bounds[i] += v
 					}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/noise"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 
@@ -50,12 +51,12 @@ func (s gateWriter) hiddenTwins() (wires []int32) {
 }
 
 // lastNoise returns the noise that the checker finds before the last bootstrap.
-func (s gateWriter) lastNoise(t *testing.T) (last gates.Noise) {
+func (s gateWriter) lastNoise(t *testing.T) (last tailbound.Noise) {
 	t.Helper()
 	if err := s.Validate(); err != nil {
 		t.Fatal(err)
 	}
-	_ = noise.VisitScaled(s.Params, s.InputWires(), s.Gates, func(_ int, n gates.Noise) {
+	_ = noise.VisitScaled(s.Params, s.InputWires(), s.Gates, func(_ int, n tailbound.Noise) {
 		last, last.Heavy = n, slices.Clone(n.Heavy)
 	})
 	return last
@@ -222,7 +223,7 @@ func TestScaledCheckerAllowsForHeavyTails(t *testing.T) {
 	s.selector(0)
 	s.parity(gates.Quick, 2, s.add(gate(gates.Select, 0, 5, 2, 0, 0)), 64)
 	n := s.lastNoise(t)
-	if normal := (gates.Noise{Normal: n.Heavy[0] + s.Params.SwitchVariance(gates.Quick)}).FailureLog2(0.25); normal > -500 {
+	if normal := (tailbound.Noise{Normal: n.Heavy[0] + s.Params.SwitchVariance(gates.Quick)}).FailureLog2(0.25); normal > -500 {
 		t.Fatalf("the normal model gives 2^%.0f", normal)
 	}
 	wantError(t, s.Verify(), "over the bound")

@@ -1,6 +1,10 @@
 package gates
 
-import "math"
+import (
+	"math"
+
+	"github.com/arctyrex/arctyrex/internal/tailbound"
+)
 
 // Variances are in squared shares of the torus. docs/parameters.md derives them.
 
@@ -79,7 +83,7 @@ func (p Params) FreshVariance(form Form) float64 {
 // FailureLog2 returns log2 of the chance that a bootstrap gives the wrong bit, when
 // its linear step has the given variance and lies margin away from a change of sign.
 func (p Params) FailureLog2(margin, inputVariance float64) float64 {
-	return tailLog2(margin / math.Sqrt(inputVariance+p.switchVariance()))
+	return tailbound.NormalLog2(margin / math.Sqrt(inputVariance+p.switchVariance()))
 }
 
 // Budget returns the largest sum of squared weights, over independent bootstrap
@@ -95,24 +99,14 @@ func (p Params) tolerableVariance(margin float64) float64 {
 	return max(0, deviation*deviation-p.switchVariance())
 }
 
-// safeDeviations solves tailLog2(z) = FailureLog2 by Newton's method. The tail is
+// safeDeviations solves tailbound.NormalLog2(z) = FailureLog2 by Newton's method. The tail is
 // concave and the first guess too large, so the steps fall toward the root.
 func (p Params) safeDeviations() float64 {
 	z := math.Sqrt(-2 * math.Ln2 * p.lit.FailureLog2)
 	for range 6 {
-		z += (tailLog2(z) - p.lit.FailureLog2) * math.Ln2 / (z + 1/z)
+		z += (tailbound.NormalLog2(z) - p.lit.FailureLog2) * math.Ln2 / (z + 1/z)
 	}
 	return z
-}
-
-// tailLog2 returns log2 of the chance that a normal variable lies more than z
-// standard deviations from its mean, on either side.
-func tailLog2(z float64) float64 {
-	if z < 30 {
-		return math.Log2(math.Erfc(z / math.Sqrt2))
-	}
-	// Erfc soon underflows; Mills' ratio bounds it from above, and tightly here.
-	return (-z*z/2 - math.Log(z*math.Sqrt(math.Pi/2))) / math.Ln2
 }
 
 // roundingVariance is that of rounding a uniform point of the torus to some bits.

@@ -1,8 +1,6 @@
 package gates
 
 import (
-	"math"
-
 	"github.com/arctyrex/arctyrex/internal/scaled"
 )
 
@@ -20,7 +18,7 @@ func (p Params) model() Params {
 
 // OutputVariance bounds the noise of the wire of a bootstrapped gate or a Tap. The four
 // wires of one lift are correlated. For a Select it bounds what the gate adds to the side
-// that it passes, when its selector is no noisier than a lift; see [Noise]. It is zero
+// that it passes, when its selector is no noisier than a lift; that noise is not normal. It is zero
 // for the other opcodes.
 func (p Params) OutputVariance(op Opcode) float64 {
 	switch p = p.model(); {
@@ -112,50 +110,3 @@ func (p Params) scaledFreshVariance(form Form) float64 {
 
 // inputStdDev is the noise of a scaled set's Seeded inputs, whose modulus is 2^32.
 const inputStdDev = 9.315272083503367e-10
-
-// A Noise describes the error of a linear step on a scaled set. What a select adds is the
-// error of its selector's wires times a sum of digits. That product of two normal
-// variables has a far heavier tail than a normal variable of its variance.
-type Noise struct {
-	Normal float64   // the variance of the normal part, switches included
-	Tied   float64   // that of normal noise from wires that may also feed the selectors
-	Heavy  []float64 // the variance that comes through each independent selector
-}
-
-// FailureLog2 bounds log2 of the chance that the error exceeds margin on either side.
-// With selectors it is Chernoff's bound, the least over t of
-//
-//	2·exp(-t·margin + t²/2·(Normal + Tied/(1 - t²·max Heavy))) / Π √(1 - t²·Heavy[i])
-func (n Noise) FailureLog2(margin float64) float64 {
-	var largest, sum float64
-	for _, v := range n.Heavy {
-		largest, sum = max(largest, v), sum+v
-	}
-	switch total := n.Normal + n.Tied + sum; {
-	case !(margin > 0 && total >= 0 && total < math.Inf(1)):
-		return 0
-	case largest == 0:
-		return tailLog2(margin / math.Sqrt(total))
-	}
-	// The exponent is convex, so bisection on its slope finds the least. Any t gives a bound.
-	low, high := 0.0, min(1/math.Sqrt(largest), margin/(n.Normal+n.Tied+sum))
-	for range 20 {
-		t := (low + high) / 2
-		room := 1 - t*t*largest
-		slope := n.Normal + n.Tied/(room*room)
-		for _, v := range n.Heavy {
-			slope += v / (1 - t*t*v)
-		}
-		if t*slope < margin {
-			low = t
-		} else {
-			high = t
-		}
-	}
-	t := low
-	exponent := -t*margin + t*t/2*(n.Normal+n.Tied/(1-t*t*largest))
-	for _, v := range n.Heavy {
-		exponent -= math.Log1p(-t*t*v) / 2
-	}
-	return min(0, 1+exponent/math.Ln2)
-}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/insecure"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
 
 var long = flag.Bool("long", false, "measure the noise of the precise set with 8 keys, which takes minutes")
@@ -215,8 +216,8 @@ func TestSelectsKeepTheHeavyTailBound(t *testing.T) {
 				seen++
 			}
 		}
-		allowed := func(n gates.Noise) float64 { return float64(len(samples)) * math.Exp2(n.FailureLog2(margin)) }
-		bound, normal := allowed(gates.Noise{Heavy: []float64{variance}}), allowed(gates.Noise{Normal: variance})
+		allowed := func(n tailbound.Noise) float64 { return float64(len(samples)) * math.Exp2(n.FailureLog2(margin)) }
+		bound, normal := allowed(tailbound.Noise{Heavy: []float64{variance}}), allowed(tailbound.Noise{Normal: variance})
 		t.Logf("past %g deviations: %g of %d; the bound allows %.3g, and a normal model %.3g", deviations, seen, len(samples), bound, normal)
 		exceeds := func(expected float64) bool { return seen > expected+4*math.Sqrt(expected)+1 }
 		if normalFails = normalFails || exceeds(normal); exceeds(bound) {
@@ -286,18 +287,18 @@ func TestChernoffBoundsKnownTails(t *testing.T) {
 		for u := 0.0005; u < 5; u += 0.001 {
 			tail += 2 / math.Pi * math.Exp(-z*math.Cosh(u)) / math.Cosh(u) * 0.001
 		}
-		if gap := (gates.Noise{Heavy: []float64{4}}).FailureLog2(2*z) - math.Log2(tail); gap < 0 || gap > 9 {
+		if gap := (tailbound.Noise{Heavy: []float64{4}}).FailureLog2(2*z) - math.Log2(tail); gap < 0 || gap > 9 {
 			t.Errorf("at %g deviations the bound is 2^%.1f times the tail", z, gap)
 		}
 	}
-	normal := gates.Noise{Normal: 1}.FailureLog2(13)
-	many := gates.Noise{Heavy: slices.Repeat([]float64{1e-4}, 1e4)}.FailureLog2(13)
-	apart := gates.Noise{Normal: 1, Heavy: []float64{0.004}}.FailureLog2(13)
-	tied := gates.Noise{Tied: 1, Heavy: []float64{0.004}}.FailureLog2(13)
+	normal := tailbound.Noise{Normal: 1}.FailureLog2(13)
+	many := tailbound.Noise{Heavy: slices.Repeat([]float64{1e-4}, 1e4)}.FailureLog2(13)
+	apart := tailbound.Noise{Normal: 1, Heavy: []float64{0.004}}.FailureLog2(13)
+	tied := tailbound.Noise{Tied: 1, Heavy: []float64{0.004}}.FailureLog2(13)
 	if !(normal < many && many < normal+7 && normal < apart && apart+10 < tied) {
 		t.Errorf("normal %.1f, many selectors %.1f, one apart %.1f, one tied %.1f", normal, many, apart, tied)
 	}
-	for _, n := range []gates.Noise{{Normal: math.NaN()}, {Heavy: []float64{math.Inf(1)}}, {Normal: 1e9, Heavy: []float64{1}}} {
+	for _, n := range []tailbound.Noise{{Normal: math.NaN()}, {Heavy: []float64{math.Inf(1)}}, {Normal: 1e9, Heavy: []float64{1}}} {
 		if got := n.FailureLog2(0.25); !(got > -0.01 && got <= 0) {
 			t.Errorf("%+v gives %g", n, got)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
 
 // AdmitScaled checks a scaled circuit, and puts a lift after each correlated input that
@@ -20,7 +21,7 @@ func AdmitScaled(p gates.Params, inputs []Input, list []gates.Gate, results []ui
 	for i, in := range inputs {
 		fits := in.Variance <= p.OutputVariance(gates.Lift)
 		if in.Correlated {
-			fits = gates.Noise{Normal: 4*in.Variance + p.SwitchVariance(gates.Lift)}.FailureLog2(1.0/4) <= p.Literal().FailureLog2
+			fits = tailbound.Noise{Normal: 4*in.Variance + p.SwitchVariance(gates.Lift)}.FailureLog2(1.0/4) <= p.Literal().FailureLog2
 		}
 		if !fits || !(in.Variance >= 0) {
 			return Admission{}, fmt.Errorf("input bit %d has noise of variance %.3g, which is too much", i, in.Variance)

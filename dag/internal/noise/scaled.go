@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
 
 // The rules for a scaled set, whose gates each claim a margin.
@@ -37,7 +38,7 @@ type Report struct {
 	Variance    []float64 // of each result
 }
 
-// deviations bounds noise of each kind that gates.Noise knows, as one source.
+// deviations bounds noise of each kind that tailbound.Noise knows, as one source.
 type deviations struct{ normal, tied, heavy float64 }
 
 // A share is the deviation that one family contributes.
@@ -91,16 +92,16 @@ type scaledChecker struct {
 // and that each result can be lifted, for inputs as noisy as a lift's output. It returns
 // the first fault, having visited all that it could. The circuit must be valid.
 func WalkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32) (Report, error) {
-	return walkScaled(p, inputs, list, results, func(int, gates.Noise) {})
+	return walkScaled(p, inputs, list, results, func(int, tailbound.Noise) {})
 }
 
 // VisitScaled is WalkScaled, and tells visit the noise of each bootstrap's linear step.
-func VisitScaled(p gates.Params, inputs int, list []gates.Gate, visit func(gate int, n gates.Noise)) error {
+func VisitScaled(p gates.Params, inputs int, list []gates.Gate, visit func(gate int, n tailbound.Noise)) error {
 	_, err := walkScaled(p, inputs, list, nil, visit)
 	return err
 }
 
-func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32, visit func(int, gates.Noise)) (Report, error) {
+func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32, visit func(int, tailbound.Noise)) (Report, error) {
 	deviation := func(op gates.Opcode) float64 { return math.Sqrt(p.OutputVariance(op)) }
 	c := &scaledChecker{
 		params: p, inputs: uint32(inputs), gates: list, masks: make([]uint64, len(list)), allowance: freeExpansion,
@@ -165,7 +166,7 @@ func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32,
 
 // quietest is the chance that stands for a circuit without bootstraps.
 func (c *scaledChecker) quietest() float64 {
-	return gates.Noise{Normal: c.params.SwitchVariance(gates.Quick)}.FailureLog2(1.0 / 4)
+	return tailbound.Noise{Normal: c.params.SwitchVariance(gates.Quick)}.FailureLog2(1.0 / 4)
 }
 
 // name is the fingerprint of a wire whose mask is new.
@@ -315,7 +316,7 @@ func (c *scaledChecker) deviations() deviations {
 }
 
 // noise returns that of the last expansion, with each variance times gain, until the next call.
-func (c *scaledChecker) noise(gain float64) gates.Noise {
+func (c *scaledChecker) noise(gain float64) tailbound.Noise {
 	d := c.deviations()
 	c.variances = c.variances[:0]
 	if c.loose.heavy > 0 {
@@ -325,7 +326,7 @@ func (c *scaledChecker) noise(gain float64) gates.Noise {
 			c.variances = append(c.variances, gain*e.sum*e.sum)
 		}
 	}
-	return gates.Noise{Normal: gain * d.normal * d.normal, Tied: gain * d.tied * d.tied, Heavy: c.variances}
+	return tailbound.Noise{Normal: gain * d.normal * d.normal, Tied: gain * d.tied * d.tied, Heavy: c.variances}
 }
 
 // failure returns log2 of the chance that a bootstrap of the last expansion fails.

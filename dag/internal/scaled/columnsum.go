@@ -5,6 +5,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
 
 // A columnSum is a heap's sum over 2^(j+1), with its factors rounded.
@@ -12,7 +13,7 @@ type columnSum struct {
 	plain      step
 	rows       []row
 	low, high  int64 // bound the error of rounding, in points of the torus
-	noise      gates.Noise
+	noise      tailbound.Noise
 	total      step // once built
 	totalBuilt bool
 }

@@ -5,13 +5,14 @@ import (
 	"math/bits"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
 
 // caution is how much louder than estimated a step may be and still meet the bound. It
 // exceeds the headroom that the checker asks for, which judges the result by itself.
 const caution = 1.25
 
-// A noiseBound bounds a wire's noise: the deviation of each kind that gates.Noise knows.
+// A noiseBound bounds a wire's noise: the deviation of each kind that tailbound.Noise knows.
 type noiseBound struct{ normal, tied, heavy float64 }
 
 func (a noiseBound) plus(b noiseBound, weight float64) noiseBound {
@@ -21,8 +22,8 @@ func (a noiseBound) plus(b noiseBound, weight float64) noiseBound {
 // harm ranks wires. A heavy tail reaches the margin several times sooner than a normal one.
 func (a noiseBound) harm() float64 { return a.normal + a.tied + 6*a.heavy }
 
-func (a noiseBound) noise() gates.Noise {
-	n := gates.Noise{Normal: a.normal * a.normal, Tied: a.tied * a.tied}
+func (a noiseBound) noise() tailbound.Noise {
+	n := tailbound.Noise{Normal: a.normal * a.normal, Tied: a.tied * a.tied}
 	if a.heavy > 0 {
 		n.Heavy = []float64{a.heavy * a.heavy}
 	}
@@ -42,7 +43,7 @@ func newEstimator(p gates.Params) *estimator {
 
 // passes reports whether a bootstrap of a step with this noise meets the failure bound.
 // It spoils n.Heavy.
-func (e *estimator) passes(op gates.Opcode, margin uint8, n gates.Noise) bool {
+func (e *estimator) passes(op gates.Opcode, margin uint8, n tailbound.Noise) bool {
 	n.Normal, n.Tied = caution*n.Normal+e.params.SwitchVariance(op), caution*n.Tied
 	for i := range n.Heavy {
 		n.Heavy[i] *= caution

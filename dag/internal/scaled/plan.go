@@ -5,6 +5,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
 
 const (
@@ -121,9 +122,9 @@ func (p *program) fit(c *column, j, lowest int) bool {
 		margin++
 	}
 	c.bias, c.margin = quarter-uint32((high+low)/2), uint8(margin/int64(marginUnit))
-	noise := func() gates.Noise {
+	noise := func() tailbound.Noise {
 		square := float64(gain * gain)
-		n := gates.Noise{Normal: square*c.sum.noise.Normal + own, Tied: square * c.sum.noise.Tied, Heavy: slices.Clone(c.sum.noise.Heavy)}
+		n := tailbound.Noise{Normal: square*c.sum.noise.Normal + own, Tied: square * c.sum.noise.Tied, Heavy: slices.Clone(c.sum.noise.Heavy)}
 		for i := range n.Heavy {
 			n.Heavy[i] *= square
 		}
