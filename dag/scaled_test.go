@@ -146,3 +146,19 @@ func TestSumAgreesWithIntegers(t *testing.T) {
 		}
 	}
 }
+
+// A bootstrap takes one AND into a parity, so a parity of many is cheaper as selects.
+func TestAParityOfManyProductsIsSelected(t *testing.T) {
+	const words, width = 16, 32
+	b := NewBuilder()
+	found := make([]Bit, width)
+	for word := range slices.Chunk(b.Input("x", unsigned(words*(width+3))), width+3) {
+		for i := range found {
+			found[i] = b.Xor(found[i], b.And(b.Maj(word[0], word[1], word[2]), word[3+i]))
+		}
+	}
+	b.Output("y", unsigned(width), found)
+	if s := mustMap(t, b, MapOptions{Params: gates.Precise(), Effort: Quick}).Stats(); s.Bootstraps > words+width {
+		t.Errorf("it takes %d bootstraps", s.Bootstraps)
+	}
+}

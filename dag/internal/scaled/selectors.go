@@ -111,15 +111,15 @@ func chooseSelectors(g *logic.Graph, roots []logic.Lit, s style) *choices {
 }
 
 // savings credits each gate to the operand that is likeliest to steer it. It also marks
-// the nodes that are XORed with nothing but inputs, and so can be passed through a select.
+// the nodes that are worth a select although only XORs read them.
 func (c *choices) savings(s style) (savings []saving, passed []bool) {
-	savings, passed = make([]saving, len(c.Nodes)), make([]bool, len(c.Nodes))
+	savings, passed = make([]saving, len(c.Nodes)), c.crowdedProducts()
 	for i, n := range slices.Backward(c.Nodes) {
 		if !c.live[i] || n.Op.Arity() == 0 {
 			continue
 		}
 		r, computed := c.readers[i], slices.DeleteFunc(slices.Clone(n.Operands()), func(in logic.Lit) bool { return isInput(c.Graph, in) })
-		if isXor(n.Op) && len(computed) == 1 && (r.wired || passed[i]) {
+		if isXor(n.Op) && len(computed) == 1 && (r.wired || passed[i]) { // inputs can steer the XOR too
 			passed[computed[0].Node()] = true
 		}
 		control := n.In[0].Node()
@@ -127,7 +127,14 @@ func (c *choices) savings(s style) (savings []saving, passed []bool) {
 		switch {
 		case n.Op == logic.Mux:
 			gain = 1.5 * quickCost
-		case n.Op.Arity() > 2 || n.Op == logic.Join || len(computed) < 2 || !r.wired && !passed[i] && r.heaps == 0:
+		case n.Op.Arity() > 2 || n.Op == logic.Join || len(computed) == 0 || !r.wired && !passed[i] && r.heaps == 0:
+			continue
+		case len(computed) == 1:
+			// The input can steer, but one condition over a word of inputs is fewer selectors.
+			if input := (n.In[0] ^ n.In[1] ^ computed[0]).Node(); n.Op == logic.And && c.readers[input].gates == 1 {
+				savings[computed[0].Node()].gates++
+				savings[computed[0].Node()].gain += selectorCost
+			}
 			continue
 		case n.Op == logic.And:
 			gain = quickCost
@@ -149,6 +156,31 @@ func (c *choices) savings(s style) (savings []saving, passed []bool) {
 		savings[control].gain += gain - selectCost
 	}
 	return savings, passed
+}
+
+// crowdedProducts marks the ANDs in parities that have several. A parity's bootstrap takes one
+// AND for nothing, and each of the others would be a bootstrap of its own.
+func (c *choices) crowdedProducts() []bool {
+	const several = 3
+	parity, products := make([]uint32, len(c.Nodes)), map[uint32]int{}
+	for i, n := range slices.Backward(c.Nodes) {
+		if !c.live[i] || !isXor(n.Op) {
+			continue
+		}
+		root := cmp.Or(parity[i], uint32(i))
+		for _, in := range n.Operands() {
+			if c.readers[in.Node()].only(1) {
+				if parity[in.Node()] = root; c.Nodes[in.Node()].Op == logic.And {
+					products[root]++
+				}
+			}
+		}
+	}
+	crowded := make([]bool, len(c.Nodes))
+	for i, n := range c.Nodes {
+		crowded[i] = n.Op == logic.And && products[parity[i]] >= several
+	}
+	return crowded
 }
 
 // selectsThrough counts the selects that partitioner.branch would make for a node.
