@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit as a stranger would, outside the checkout, and runs a job with each installation.
+# A grep -q would end its pipe early, and fail the command that writes to it.
 set -euo pipefail
 
 checkout=$(git rev-parse --show-toplevel)
@@ -12,7 +13,7 @@ run_job() {
   "$1" --version
   local job=("$2/examples/dot_product.c" "$2/examples/dot_product.json")
   diff <("$1" run "${job[@]}") <("$1" simulate "${job[@]}")
-  "$1" simulate "${job[@]}" | grep -q '"return"'
+  "$1" simulate "${job[@]}" | grep -e '"return"' >/dev/null
 }
 
 echo "From a git URL"
@@ -39,14 +40,14 @@ proxied() {
   cd "$scratch"
   GOBIN="$scratch/installed" proxied go install "$module/cmd/arctyrex@$version"
   run_job installed/arctyrex clone
-  installed/arctyrex --version | grep -qF "$version"
+  installed/arctyrex --version | grep -Fe "$version" >/dev/null
 )
 
 echo "From an archive"
 platform=$(go env GOOS)/$(go env GOARCH)
 go run ./tools/release -version test -o "$scratch/dist" "$platform"
 tar -xzf "$scratch"/dist/*.tar.gz -C "$scratch"
-(cd "$scratch"/arctyrex-test-*; run_job ./arctyrex .; ./arctyrex --version | grep -q 'version test$')
+(cd "$scratch"/arctyrex-test-*; run_job ./arctyrex .; ./arctyrex --version | grep -e 'version test$' >/dev/null)
 
 echo "As a library, by the steps in docs/embedding.md"
 mkdir "$scratch/host"
