@@ -3,8 +3,8 @@
 package estimate
 
 import (
-	"math"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/arctyrex/arctyrex/dag"
@@ -21,7 +21,7 @@ func Evaluation(s dag.Stats, rows, threads int) float64 {
 }
 
 // Making and loading keys take a time for each byte of the expanded key, which threads share.
-const generationPerByte, loadingPerByte = 1.6e-6, 0.6e-6
+const generationPerByte, loadingPerByte = 2.5e-6, 0.75e-6
 
 // Loading is the time to read and expand an evaluation key.
 func Loading(p gates.Params, threads int) float64 {
@@ -34,7 +34,7 @@ func Generation(p gates.Params, threads int) float64 {
 }
 
 // Seconds estimates the evaluation of one input set on all threads of this machine, the loading
-// of the key included. It times the kernel for some tens of milliseconds.
+// of the key included. It times the kernel for about a tenth of a second.
 func Seconds(c *dag.Circuit) (float64, error) {
 	threads := runtime.GOMAXPROCS(0)
 	work := Evaluation(c.Stats(), 1, threads)
@@ -48,7 +48,7 @@ func Seconds(c *dag.Circuit) (float64, error) {
 // bootstrapSeconds times a batch under a short key of the default shape. A bootstrap takes one
 // step for each bit of the small key, so the time scales with its length.
 func bootstrapSeconds() (float64, error) {
-	const steps, batch, trials = 32, 32, 4
+	const steps, batch, trials = 32, 32, 15
 	lit := gates.Default().Literal()
 	whole := lit.LWEDimension
 	lit.Name, lit.LWEDimension = "timing", steps
@@ -67,11 +67,12 @@ func bootstrapSeconds() (float64, error) {
 		cts[i] = make(gates.Ciphertext, short.Words())
 		short.Unpack(packed, i, cts[i])
 	}
-	least := math.Inf(1)
-	for range trials {
+	seconds := make([]float64, trials)
+	for i := range seconds {
 		start := time.Now()
 		evaluator.Bootstrap(cts)
-		least = min(least, time.Since(start).Seconds())
+		seconds[i] = time.Since(start).Seconds()
 	}
-	return least / batch * float64(whole) / steps, nil
+	slices.Sort(seconds)
+	return seconds[trials/2] / batch * float64(whole) / steps, nil
 }
