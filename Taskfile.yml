@@ -27,12 +27,12 @@ tasks:
   test:race:
     desc: Run the short tests of the concurrent packages under the race detector
     cmds:
-      - go test -race -short . ./actors/... ./pool/... ./devices/... ./gates/... ./examples/...
+      - go test -race -short . ./actors/... ./pool/... ./devices/... ./gates/... ./internal/sample ./examples/...
 
   test:purego:
     desc: Test the build without assembly; plain go test covers each instruction set that the processor has
     cmds:
-      - go test -tags purego -short ./gates/...
+      - go test -tags purego -short ./gates/... ./internal/sample
 
   test:arm64:
     desc: Test the NEON kernel under emulation

@@ -3,10 +3,13 @@ package codec
 import (
 	"errors"
 	"math"
+	"strings"
 
 	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/codec/internal/values"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/insecure"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // scaledVersion is the first file version that holds a scaled set.
@@ -19,7 +22,30 @@ func ParseParams(data []byte) (gates.Params, error) {
 	if err := values.ReadSettings(data, settings(&lit)); err != nil {
 		return gates.Params{}, err
 	}
+	return newParams(lit)
+}
+
+// newParams is gates.NewParams, which in tests also takes the twins of the precise set.
+func newParams(lit gates.Literal) (gates.Params, error) {
+	if twin := insecure.Twin(lit.LWEDimension); insecure.Allowed.Load() && lit == twin.Literal() {
+		return twin, nil
+	}
 	return gates.NewParams(lit)
+}
+
+// storedParams checks a set that was read from a file. The file may be older than the precise
+// set, and have its name on a set of its own. Such a set must pass under another name.
+func storedParams(lit gates.Literal) (gates.Params, error) {
+	p, err := newParams(lit)
+	if err == nil || !strings.EqualFold(strings.TrimRight(lit.Name, " ._-"), gates.Precise().Literal().Name) {
+		return p, err
+	}
+	renamed := lit
+	renamed.Name = "x" + lit.Name[1:]
+	if checked, _ := gates.NewParams(renamed); checked.Literal() != renamed {
+		return p, err
+	}
+	return *opaque.New[gates.Params](lit), nil
 }
 
 // settings lists the fields of a set in their order in files.
@@ -55,7 +81,7 @@ func passParams(s *fields.Stream, p *gates.Params) {
 	}
 	if s.Reading() {
 		var err error
-		if *p, err = gates.StoredParams(lit); err == nil && p.Literal() != lit {
+		if *p, err = storedParams(lit); err == nil && p.Literal() != lit {
 			err = errors.New("its parameter set lacks a name or a failure bound")
 		}
 		s.Fail(err)

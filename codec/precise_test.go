@@ -62,10 +62,13 @@ func TestUsersCannotMakeAScaledSet(t *testing.T) {
 func TestOlderSetNamedPreciseStillOpens(t *testing.T) {
 	lit := testkeys.Small().Literal()
 	lit.Name = "precise"
-	secret, _ := gates.GenerateKeys(must(gates.StoredParams(lit)))
+	secret, _ := gates.GenerateKeys(must(storedParams(lit)))
 	file := written(WriteSecretKey, secret)
 	got := must(ReadSecretKey(bytes.NewReader(file))).Params()
 	if !bytes.HasPrefix(file, []byte("arctyrex secret key v1\n")) || got.Literal() != lit || got.Scaled() {
 		t.Errorf("got %+v from a file that starts %q", got, file[:30])
 	}
+	lit.BootstrapBaseLog = gates.Precise().Literal().BootstrapBaseLog
+	_, err := storedParams(lit)
+	wantError(t, "a scaled set of its own", err, `differs from the built-in set "precise"`)
 }

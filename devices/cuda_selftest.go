@@ -104,7 +104,7 @@ func (d *cudaDevice) testEveryWord(ctx context.Context, p gates.Params) (err err
 // testNoise holds the kernels of the precise set to the noise model. Their FFT is not
 // exact, so two sound devices agree only in what their ciphertexts decrypt to.
 func (d *cudaDevice) testNoise(ctx context.Context) error {
-	p := gates.TwinParams(insecure.Twin{Dimension: selfTestDimension})
+	p := insecure.Twin(selfTestDimension)
 	secret, key := gates.GenerateKeys(p)
 	// A card runs a task on each multiprocessor in the time of one. Three fill the largest block.
 	tasks := max(d.info.Lanes, 3)

@@ -12,6 +12,7 @@ import (
 	"github.com/arctyrex/arctyrex/devices/internal/driver"
 	"github.com/arctyrex/arctyrex/internal/gpuplan"
 	"github.com/arctyrex/arctyrex/internal/scaled"
+	"github.com/arctyrex/arctyrex/internal/widekey"
 )
 
 // stagingWords is how much of a key is expanded on the host at a time.
@@ -81,7 +82,7 @@ func (u uploader) scaledKeys() error {
 		for matrix := 0; matrix < part.Matrices(n); {
 			rows := 0
 			for ; matrix < part.Matrices(n) && (rows+part.Rows(matrix))*scaled.GLWEWords <= len(staging); matrix++ {
-				u.key.Matrix(part, matrix, staging[rows*scaled.GLWEWords:][:part.Rows(matrix)*scaled.GLWEWords])
+				widekey.Matrix(u.key, part, matrix, staging[rows*scaled.GLWEWords:][:part.Rows(matrix)*scaled.GLWEWords])
 				rows += part.Rows(matrix)
 			}
 			if err := u.await(u.transform(rows, dst, uint64(gpuplan.FractionBits(part)))); err != nil {

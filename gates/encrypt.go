@@ -5,7 +5,7 @@ import (
 	"math"
 	"sync/atomic"
 
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 )
 
 // Encrypt returns the bits in the Seeded form.
@@ -36,7 +36,7 @@ func (k *SecretKey) encrypt(bits []bool, seed sample.Seed, first int) Packed {
 			v.Words[i] += dot(mask, k.big())
 		}
 	})
-	stdDev := p.lit.GLWEStdDev
+	stdDev := p.Literal().GLWEStdDev
 	if p.Scaled() {
 		stdDev = inputStdDev
 	}
@@ -78,7 +78,7 @@ func (k *SecretKey) Decrypt(v Packed) ([]bool, error) {
 	bits := make([]bool, v.Count)
 	var outside atomic.Int64 // negative once any bit is
 	forEachRange(v.Count, rangeBits, func(from, to int) {
-		scratch := make([]uint32, max(k.params.Words(), k.params.lit.LWEDimension+1))
+		scratch := make([]uint32, max(k.params.Words(), k.params.Literal().LWEDimension+1))
 		var signs int64
 		for i := from; i < to; i++ {
 			phase := int64(int32(k.phase(v, i, scratch)))
@@ -102,7 +102,7 @@ func (k *SecretKey) phase(v Packed, i int, scratch []uint32) uint32 {
 		p.unpackShrunk(v, i, scratch)
 		shift := 32 - p.rotationBits()
 		// The modulus switch rounded down; the middle of the step is the best guess.
-		return (scratch[p.lit.LWEDimension]-dot(scratch, k.small()))<<shift + 1<<(shift-1)
+		return (scratch[p.Literal().LWEDimension]-dot(scratch, k.small()))<<shift + 1<<(shift-1)
 	}
 	p.Unpack(v, i, scratch)
 	return scratch[p.bigDimension()] - dot(scratch, k.big())

@@ -23,7 +23,7 @@ func InstructionSets() []string { return kernel.InstructionSets() }
 func NewEvaluator(key *EvalKey, instructionSet string) (*Evaluator, error) {
 	p, set := key.Params(), cmp.Or(instructionSet, InstructionSets()[0])
 	if p.Scaled() {
-		s, err := kernel.NewScaled(p.shape(), key, set)
+		s, err := kernel.NewScaled(p.shape(), kernelKey{key}, set)
 		if err != nil {
 			return nil, err
 		}
@@ -46,9 +46,9 @@ func EvaluatorBytes(p Params) int64 {
 
 func (p Params) shape() kernel.Shape {
 	return kernel.Shape{
-		Steps: p.lit.LWEDimension, Polynomials: p.lit.GLWEDimension + 1, Size: p.lit.PolynomialSize,
-		BaseLog: p.lit.BootstrapBaseLog, Levels: p.lit.BootstrapLevels,
-		SwitchBaseLog: p.lit.KeySwitchBaseLog, SwitchLevels: p.lit.KeySwitchLevels,
+		Steps: p.Literal().LWEDimension, Polynomials: p.Literal().GLWEDimension + 1, Size: p.Literal().PolynomialSize,
+		BaseLog: p.Literal().BootstrapBaseLog, Levels: p.Literal().BootstrapLevels,
+		SwitchBaseLog: p.Literal().KeySwitchBaseLog, SwitchLevels: p.Literal().KeySwitchLevels,
 	}
 }
 

@@ -46,7 +46,7 @@ func (k *EvalKey) ExactEvaluate(list []Gate, out []Ciphertext, wire func(uint32)
 func (k *EvalKey) blindRotate(small []uint32) []uint32 {
 	k.exact.once.Do(k.transformRows)
 	p, gadget, ring := k.params, k.params.bootstrapGadget(), k.exact.ring
-	size := p.lit.PolynomialSize
+	size := p.Literal().PolynomialSize
 	rotated, digits := make([]uint32, size), make([]uint32, size)
 	transformed, sums := make(ntt.Poly, size), make(ntt.Poly, p.glweWords())
 
@@ -54,10 +54,10 @@ func (k *EvalKey) blindRotate(small []uint32) []uint32 {
 	for j := range test {
 		test[j] = eighth
 	}
-	rotate(accumulator[p.bigDimension():], test, 2*size-int(small[p.lit.LWEDimension]))
+	rotate(accumulator[p.bigDimension():], test, 2*size-int(small[p.Literal().LWEDimension]))
 
 	for i, ggsw := range k.exact.rows {
-		for c := range p.lit.GLWEDimension + 1 {
+		for c := range p.Literal().GLWEDimension + 1 {
 			polynomial := accumulator[c*size:][:size]
 			rotate(rotated, polynomial, int(small[i]))
 			for level := range gadget.levels {
@@ -80,8 +80,8 @@ func (k *EvalKey) blindRotate(small []uint32) []uint32 {
 
 func (k *EvalKey) transformRows() {
 	p := k.params
-	k.exact.ring, k.exact.rows = ntt.NewRing(p.lit.PolynomialSize), make([]ntt.Poly, p.lit.LWEDimension)
-	forEach(p.lit.LWEDimension, func(i int) {
+	k.exact.ring, k.exact.rows = ntt.NewRing(p.Literal().PolynomialSize), make([]ntt.Poly, p.Literal().LWEDimension)
+	forEach(p.Literal().LWEDimension, func(i int) {
 		row := make([]uint32, p.ggswWords())
 		k.BootstrapRow(i, row)
 		k.exact.rows[i] = make(ntt.Poly, len(row))
@@ -102,7 +102,7 @@ func rotate[W uint32 | uint64](dst, src []W, power int) {
 
 // extractWire writes one coefficient of a GLWE ciphertext as a wire.
 func (p Params) extractWire(dst Ciphertext, glwe []uint32, coefficient int) {
-	size := p.lit.PolynomialSize
+	size := p.Literal().PolynomialSize
 	for start := 0; start < p.bigDimension(); start += size {
 		for j := range size {
 			if j <= coefficient {

@@ -1,7 +1,7 @@
 package gates
 
 import (
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 	"github.com/arctyrex/arctyrex/internal/scaled"
 )
 

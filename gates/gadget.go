@@ -20,11 +20,11 @@ func newGadget(baseLog, levels int) gadget {
 }
 
 func (p Params) bootstrapGadget() gadget {
-	return newGadget(p.lit.BootstrapBaseLog, p.lit.BootstrapLevels)
+	return newGadget(p.Literal().BootstrapBaseLog, p.Literal().BootstrapLevels)
 }
 
 func (p Params) keySwitchGadget() gadget {
-	return newGadget(p.lit.KeySwitchBaseLog, p.lit.KeySwitchLevels)
+	return newGadget(p.Literal().KeySwitchBaseLog, p.Literal().KeySwitchLevels)
 }
 
 func (g gadget) shift(level int) int { return 32 - (level+1)*g.baseLog }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/gates/internal/kernel"
 	"github.com/arctyrex/arctyrex/gates/internal/ntt"
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 )
 
 // GenerateKeys makes a new secret key and its evaluation key, on all cores.
@@ -15,7 +15,7 @@ func GenerateKeys(p Params) (*SecretKey, *EvalKey) { return generateKeys(p, samp
 func generateKeys(p Params, seed sample.Seed) (*SecretKey, *EvalKey) {
 	who := identity{params: p}
 	sample.NewSecrets(seed, sample.Identity, 0).Bytes(who.id[:])
-	secret := newSecretKey(who, sample.NewSecrets(seed, sample.SecretKey, 0).Bits(p.lit.LWEDimension+p.bigDimension()))
+	secret := newSecretKey(who, sample.NewSecrets(seed, sample.SecretKey, 0).Bits(p.Literal().LWEDimension+p.bigDimension()))
 	return secret, secret.evalKey(seed)
 }
 
@@ -24,12 +24,12 @@ func (k *SecretKey) NewEvalKey() *EvalKey { return k.evalKey(sample.NewSeed()) }
 
 func (k *SecretKey) evalKey(seed sample.Seed) *EvalKey {
 	p := k.params
-	eval := &EvalKey{seededKey: newSeededKey(k.identity, maskSeed(seed), p.evalKeySize())}
+	eval := newEvalKey(newSeededKey(k.identity, maskSeed(seed), p.evalKeySize()))
 	if p.Scaled() {
 		eval.encryptMatrices(k, seed)
 	} else {
 		big := p.newMultiplier(k.big())
-		forEach(p.lit.LWEDimension, func(i int) {
+		forEach(p.Literal().LWEDimension, func(i int) {
 			eval.encryptBootstrapRow(i, k, big, sample.NewSecrets(seed, sample.BootstrapKey, i))
 		})
 	}
@@ -56,10 +56,10 @@ func (k *EvalKey) encryptBootstrapRow(i int, secret *SecretKey, big multiplier, 
 		body := k.bootstrapBody(index)
 		k.masks.Fill(mask, sample.BootstrapKey, index)
 		big.addProduct(body, mask, scratch)
-		noise.AddNoise(body, p.lit.GLWEStdDev)
+		noise.AddNoise(body, p.Literal().GLWEStdDev)
 
 		c, message := row/gadget.levels, secret.small()[i]*gadget.unit(row%gadget.levels)
-		if c == p.lit.GLWEDimension {
+		if c == p.Literal().GLWEDimension {
 			body[0] += message
 			continue
 		}
@@ -71,12 +71,12 @@ func (k *EvalKey) encryptBootstrapRow(i int, secret *SecretKey, big multiplier, 
 
 func (k *EvalKey) encryptKeySwitchRow(i int, secret *SecretKey, noise sample.Secrets) {
 	gadget := k.params.keySwitchGadget()
-	mask, bodies := make([]uint32, k.params.lit.LWEDimension), k.keySwitchBodies()[i*gadget.levels:][:gadget.levels]
+	mask, bodies := make([]uint32, k.params.Literal().LWEDimension), k.keySwitchBodies()[i*gadget.levels:][:gadget.levels]
 	for level := range bodies {
 		k.masks.Fill(mask, sample.KeySwitchKey, i*gadget.levels+level)
 		bodies[level] = dot(mask, secret.small()) + secret.big()[i]*gadget.unit(level)
 	}
-	noise.AddNoise(bodies, k.params.lit.LWEStdDev)
+	noise.AddNoise(bodies, k.params.Literal().LWEStdDev)
 }
 
 // dot returns the inner product of a key with the start of a ciphertext.

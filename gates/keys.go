@@ -9,8 +9,8 @@ import (
 	"sync"
 
 	"github.com/arctyrex/arctyrex/gates/internal/ntt"
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
-	"github.com/arctyrex/arctyrex/internal/scaled"
+	"github.com/arctyrex/arctyrex/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/widekey"
 )
 
 // A KeyID is a random name that a secret key shares with the keys made from it.
@@ -36,7 +36,7 @@ func (k identity) checkLength(kind string, data []byte, want int) error {
 		return fmt.Errorf("%s has no parameter set", kind)
 	}
 	if len(data) != want {
-		return fmt.Errorf("%s has %d bytes, but parameter set %q needs %d", kind, len(data), k.params.lit.Name, want)
+		return fmt.Errorf("%s has %d bytes, but parameter set %q needs %d", kind, len(data), k.params.Literal().Name, want)
 	}
 	return nil
 }
@@ -53,8 +53,8 @@ func newSecretKey(who identity, bits []uint32) *SecretKey {
 	return &SecretKey{who, func() []uint32 { return bits }}
 }
 
-func (k *SecretKey) small() []uint32 { return k.bits()[:k.params.lit.LWEDimension] }
-func (k *SecretKey) big() []uint32   { return k.bits()[k.params.lit.LWEDimension:] }
+func (k *SecretKey) small() []uint32 { return k.bits()[:k.params.Literal().LWEDimension] }
+func (k *SecretKey) big() []uint32   { return k.bits()[k.params.Literal().LWEDimension:] }
 
 // String names the key, and shows none of its bits.
 func (k *SecretKey) String() string { return "secret key " + k.id.String() }
@@ -71,7 +71,7 @@ func (k *SecretKey) Bytes() []byte {
 // ParseSecretKey is the inverse of [SecretKey.Bytes].
 func ParseSecretKey(p Params, id KeyID, data []byte) (*SecretKey, error) {
 	who := identity{p, id}
-	if err := who.checkLength("secret key", data, p.lit.LWEDimension+p.bigDimension()); err != nil {
+	if err := who.checkLength("secret key", data, p.Literal().LWEDimension+p.bigDimension()); err != nil {
 		return nil, err
 	}
 	bits, stray := make([]uint32, len(data)), byte(0)
@@ -127,24 +127,32 @@ func parseSeededKey(kind string, who identity, data []byte, size keySize) (seede
 // is safe for concurrent use.
 type EvalKey struct {
 	seededKey
-	exact struct { // built by the first ExactBootstrap
+	wideRows          // a view of seededKey.wide
+	exact    struct { // built by the first ExactBootstrap
 		once sync.Once
 		ring *ntt.Ring
 		rows []ntt.Poly
 	}
 }
 
+// wideRows names an embedded field without exporting it.
+type wideRows = widekey.Rows
+
+func newEvalKey(k seededKey) *EvalKey {
+	return &EvalKey{seededKey: k, wideRows: widekey.New(k.params.Literal().LWEDimension, k.masks, k.wide)}
+}
+
 func (p Params) bootstrapBodyWords() int {
 	if p.Scaled() {
 		return 0
 	}
-	return p.lit.LWEDimension * p.ggswRows() * p.lit.PolynomialSize
+	return p.Literal().LWEDimension * p.ggswRows() * p.Literal().PolynomialSize
 }
 
 func (p Params) evalKeySize() keySize {
-	size := keySize{words: p.bootstrapBodyWords() + p.bigDimension()*p.lit.KeySwitchLevels}
+	size := keySize{words: p.bootstrapBodyWords() + p.bigDimension()*p.Literal().KeySwitchLevels}
 	if p.Scaled() {
-		size.wideBytes = p.firstRow(scaled.Parts, 0) * storedBodyBytes
+		size.wideBytes = widekey.Bytes(p.Literal().LWEDimension)
 	}
 	return size
 }
@@ -155,12 +163,12 @@ func ParseEvalKey(p Params, id KeyID, data []byte) (*EvalKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &EvalKey{seededKey: k}, nil
+	return newEvalKey(k), nil
 }
 
 // bootstrapBody returns the body of a GLWE ciphertext, counted over the whole key.
 func (k *EvalKey) bootstrapBody(index int) []uint32 {
-	size := k.params.lit.PolynomialSize
+	size := k.params.Literal().PolynomialSize
 	return k.bodies[index*size:][:size]
 }
 
@@ -169,7 +177,7 @@ func (k *EvalKey) keySwitchBodies() []uint32 { return k.bodies[k.params.bootstra
 // BootstrapRow writes the GGSW encryption of bit i of the small key to dst. It is
 // (k+1)·levels GLWE ciphertexts, by polynomial and then by level, most significant
 // first. Each is k+1 polynomials of N words, the body last. It panics on a scaled set,
-// whose words are wider; see [EvalKey.Matrix].
+// whose words are wider.
 func (k *EvalKey) BootstrapRow(i int, dst []uint32) {
 	p := k.params
 	if p.Scaled() {
@@ -188,7 +196,7 @@ func (k *EvalKey) bootstrapGLWE(index int, dst []uint32) {
 // KeySwitchRow writes the encryptions of bit i of the big key to dst, one for each
 // level, most significant first. Each is n+1 words under the small key, the body last.
 func (k *EvalKey) KeySwitchRow(i int, dst []uint32) {
-	n, levels := k.params.lit.LWEDimension, k.params.lit.KeySwitchLevels
+	n, levels := k.params.Literal().LWEDimension, k.params.Literal().KeySwitchLevels
 	for level := range levels {
 		index, lwe := i*levels+level, dst[level*(n+1):][:n+1]
 		k.masks.Fill(lwe[:n], sample.KeySwitchKey, index)

@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/arctyrex/arctyrex/gates/internal/ntt"
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 	"github.com/arctyrex/arctyrex/internal/scaled"
 )
 
@@ -17,8 +17,8 @@ type multiplier struct {
 // newMultiplier reads the words as signed.
 func (p Params) newMultiplier(words []uint32) multiplier {
 	m := multiplier{scaledRing(), make(ntt.Poly, len(words))}
-	if p.lit.PolynomialSize != scaled.Size {
-		m.ring = ntt.NewRing(p.lit.PolynomialSize)
+	if p.Literal().PolynomialSize != scaled.Size {
+		m.ring = ntt.NewRing(p.Literal().PolynomialSize)
 	}
 	m.ring.Forward(m.vector, words)
 	return m

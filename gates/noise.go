@@ -23,12 +23,12 @@ func (p Params) BootstrapVariance() float64 {
 	if p.Scaled() {
 		return p.OutputVariance(Quick)
 	}
-	n, digits := p.lit.LWEDimension, p.ggswRows()*p.lit.PolynomialSize
+	n, digits := p.Literal().LWEDimension, p.ggswRows()*p.Literal().PolynomialSize
 	gadget := p.bootstrapGadget()
 	digitEnergy := float64(n*digits) * gadget.digitMeanSquare()
 	keyGain := 1 + heavyWeight(p.bigDimension()) // an error in every word, seen in the phase
 
-	keyNoise := digitEnergy * loudVariance(p.lit.GLWEStdDev, n*digits)
+	keyNoise := digitEnergy * loudVariance(p.Literal().GLWEStdDev, n*digits)
 	// Ties round up, so each word is off by half a point on average, and those halves add up.
 	drift := keyGain * 0x1p-33
 	rounding := heavyWeight(n) * (keyGain*gadget.roundingVariance() + drift*drift)
@@ -45,9 +45,9 @@ func (p Params) SwitchVariance(op Opcode) float64 {
 	p = p.model()
 	gadget := p.keySwitchGadget()
 	rows := p.bigDimension() * gadget.levels
-	keyNoise := float64(rows) * gadget.digitMeanSquare() * loudVariance(p.lit.LWEStdDev, rows)
+	keyNoise := float64(rows) * gadget.digitMeanSquare() * loudVariance(p.Literal().LWEStdDev, rows)
 	keyRounding := float64(p.bigDimension()) / 4 * gadget.roundingVariance()
-	modulusRounding := float64(p.lit.LWEDimension) / 4 * roundingVariance(p.rotationBits()-op.coarseBits())
+	modulusRounding := float64(p.Literal().LWEDimension) / 4 * roundingVariance(p.rotationBits()-op.coarseBits())
 	return keyNoise + keyRounding + modulusRounding
 }
 
@@ -69,10 +69,10 @@ func (p Params) FreshVariance(form Form) float64 {
 	}
 	switch form {
 	case Seeded:
-		return sampledVariance(p.lit.GLWEStdDev)
+		return sampledVariance(p.Literal().GLWEStdDev)
 	case Public:
 		// e·r - e1·s + e2, where r and s are binary and at worst all ones.
-		return float64(2*p.bigDimension()+1) * loudVariance(p.lit.GLWEStdDev, p.bigDimension())
+		return float64(2*p.bigDimension()+1) * loudVariance(p.Literal().GLWEStdDev, p.bigDimension())
 	case Shrunk:
 		return p.FreshVariance(Full) + p.switchVariance()
 	default:
@@ -102,9 +102,9 @@ func (p Params) tolerableVariance(margin float64) float64 {
 // safeDeviations solves tailbound.NormalLog2(z) = FailureLog2 by Newton's method. The tail is
 // concave and the first guess too large, so the steps fall toward the root.
 func (p Params) safeDeviations() float64 {
-	z := math.Sqrt(-2 * math.Ln2 * p.lit.FailureLog2)
+	z := math.Sqrt(-2 * math.Ln2 * p.Literal().FailureLog2)
 	for range 6 {
-		z += (tailbound.NormalLog2(z) - p.lit.FailureLog2) * math.Ln2 / (z + 1/z)
+		z += (tailbound.NormalLog2(z) - p.Literal().FailureLog2) * math.Ln2 / (z + 1/z)
 	}
 	return z
 }

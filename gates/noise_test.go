@@ -9,6 +9,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/scaled"
+	"github.com/arctyrex/arctyrex/internal/widekey"
 )
 
 // noise returns how far each phase lies from the nearest ±size.
@@ -153,7 +154,7 @@ func TestWideKeysCarryTheirNoise(t *testing.T) {
 	}
 	for part, power := range []int{scaled.QuickKey: 1, scaled.FineKey: 1, scaled.TraceKey: -1, scaled.SquareKey: -1} {
 		matrix := make([]uint64, scaled.Part(part).Rows(3)*scaled.GLWEWords)
-		p.eval.Matrix(scaled.Part(part), 3, matrix)
+		widekey.Matrix(p.eval, scaled.Part(part), 3, matrix)
 		checkNoise(t, fmt.Sprint("part ", part), noise(matrix, power), deviation*deviation+0x1p-96/12, 1)
 	}
 	checkNoise(t, "public key", noise(p.secret.SeededPublicKey(1).WideRows(), 1), deviation*deviation, 1)

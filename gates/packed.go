@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 )
 
 // A Form is a way to store encrypted bits. In the Seeded and Public forms, each of a
@@ -47,7 +47,7 @@ type Packed struct {
 // PackedWords returns how many words hold count bits in a form. It returns -1 for
 // an unknown form, and for a count that is negative or would overflow.
 func (p Params) PackedWords(form Form, count int) int {
-	if count < 0 || count > math.MaxInt/4/(p.glweWords()+p.lit.LWEDimension+1) {
+	if count < 0 || count > math.MaxInt/4/(p.glweWords()+p.Literal().LWEDimension+1) {
 		return -1
 	}
 	switch form {
@@ -66,7 +66,7 @@ func (p Params) PackedWords(form Form, count int) int {
 }
 
 // blockBits is how many bits of the Public form share a mask.
-func (p Params) blockBits() int { return p.lit.PolynomialSize / p.InputWires() }
+func (p Params) blockBits() int { return p.Literal().PolynomialSize / p.InputWires() }
 
 // WordRange returns which words of a run of bits are needed for count of them, from first
 // on. It returns 0, -1 where [Params.PackedWords] would fail.
@@ -85,7 +85,7 @@ func (p Params) checkPacked(v Packed) error {
 		return errors.New("ciphertexts are of an unknown form")
 	}
 	if start, end := p.WordRange(v.Form, v.First, v.Count); len(v.Words) != end-start {
-		return fmt.Errorf("%d words do not hold %d %s bits of parameter set %q", len(v.Words), v.Count, v.Form, p.lit.Name)
+		return fmt.Errorf("%d words do not hold %d %s bits of parameter set %q", len(v.Words), v.Count, v.Form, p.Literal().Name)
 	}
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/arctyrex/arctyrex/internal/insecure"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 // A Literal is an unchecked description of a parameter set. The modulus is 2^32
@@ -32,7 +32,9 @@ type Literal struct {
 }
 
 // Params is a checked, immutable parameter set. Values compare with ==.
-type Params struct{ lit Literal }
+type Params opaque.Handle[Literal]
+
+func unchecked(lit Literal) Params { return *opaque.New[Params](lit) }
 
 var (
 	// The Boolean set of TFHE-rs 1.7 that switches keys before it bootstraps.
@@ -62,19 +64,19 @@ var (
 
 // Default returns the recommended set: about 132 bits of security, and a chance
 // of at most 2^-128 that a bootstrap fails.
-func Default() Params { return Params{defaultSet} }
+func Default() Params { return unchecked(defaultSet) }
 
 // Paper returns the set of the ArctyrEX paper, for comparison with its figures.
 // Its security is only about 97.5 bits, and its failure bound is 2^-64.
-func Paper() Params { return Params{paperSet} }
+func Paper() Params { return unchecked(paperSet) }
 
 // Precise returns the scaled set. It has the security and the failure bound of the
 // default one, and a larger key whose wires are quiet enough for sums and selects.
-func Precise() Params { return Params{preciseSet} }
+func Precise() Params { return unchecked(preciseSet) }
 
 // Scaled reports whether wires hold bits at scales, as on [Precise]. No other set
 // may have a base so large.
-func (p Params) Scaled() bool { return p.lit.BootstrapBaseLog == preciseSet.BootstrapBaseLog }
+func (p Params) Scaled() bool { return p.Literal().BootstrapBaseLog == preciseSet.BootstrapBaseLog }
 
 // InputWires returns the number of wires of an input bit: one, or one for each of
 // [LiftScales] on a scaled set.
@@ -101,16 +103,9 @@ var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9 ._-]{0,63}$`)
 // to compute with. It does not judge security. A set without a name is called
 // "custom"; one without a failure bound gets the strongest that it can keep, up
 // to 2^-128. The only scaled set is [Precise].
-func NewParams(lit Literal) (Params, error) { return newParams(lit, defaultSet, paperSet, preciseSet) }
-
-// StoredParams is [NewParams] for a set that was read from a key, a circuit or a
-// ciphertext. Those may be older than [Precise], and have its name on a set of their own.
-func StoredParams(lit Literal) (Params, error) { return newParams(lit, defaultSet, paperSet) }
-
-func newParams(lit Literal, reserved ...Literal) (Params, error) {
-	twin := TwinParams(insecure.Twin{Dimension: lit.LWEDimension})
-	if lit == preciseSet || lit == twin.lit && insecure.Allowed.Load() {
-		return Params{lit}, nil
+func NewParams(lit Literal) (Params, error) {
+	if lit == preciseSet {
+		return unchecked(lit), nil
 	}
 	if lit.Name == "" {
 		lit.Name = "custom"
@@ -119,28 +114,21 @@ func newParams(lit Literal, reserved ...Literal) (Params, error) {
 		return Params{}, errors.New("parameter set: name must start with a letter or digit, " +
 			"and hold at most 64 letters, digits, spaces, dots, dashes and underscores")
 	}
-	p := Params{lit}
+	p := unchecked(lit)
 	var err error
 	for _, check := range []func() error{p.checkRanges, p.checkSizes, p.settleFailureBound} {
 		if err == nil {
 			err = check()
 		}
 	}
-	if err = cmp.Or(p.checkName(reserved), err); err != nil {
+	if err = cmp.Or(p.checkName(), err); err != nil {
 		return Params{}, fmt.Errorf("parameter set %q: %w", lit.Name, err)
 	}
 	return p, nil
 }
 
-// TwinParams is for this module's tests, and for the self-tests of its devices.
-func TwinParams(twin insecure.Twin) Params {
-	lit := preciseSet
-	lit.Name, lit.LWEDimension = insecure.TwinName, min(max(twin.Dimension, rerandomizeTerms), lit.LWEDimension)
-	return Params{lit}
-}
-
 func (p *Params) checkRanges() error {
-	lit := p.lit
+	lit := p.Literal()
 	for _, field := range []struct {
 		name             string
 		value, low, high int
@@ -175,7 +163,7 @@ func checkDeviation(name string, value float64) error {
 }
 
 func (p *Params) checkSizes() error {
-	lit := p.lit
+	lit := p.Literal()
 	// Under this limit 2^51, past which the FFT's rounding fails, lies 24 standard
 	// deviations out, and no product can wrap the NTT's modulus.
 	if int64(p.ggswRows()*lit.PolynomialSize)<<(2*lit.BootstrapBaseLog) > 1<<36 {
@@ -192,12 +180,14 @@ func (p *Params) checkSizes() error {
 
 func (p *Params) settleFailureBound() error {
 	reachable := math.Ceil(p.FailureLog2(1.0/8, minimumBudget*p.BootstrapVariance()/budgetShare))
-	switch claimed := p.lit.FailureLog2; {
+	switch claimed := p.Literal().FailureLog2; {
 	case reachable > weakestFailureLog2:
 		return fmt.Errorf("too noisy: a bootstrap would fail more often than once in 2^%d; "+
 			"use more levels or a larger polynomial_size", -weakestFailureLog2)
 	case claimed == 0:
-		p.lit.FailureLog2 = max(reachable, defaultSet.FailureLog2)
+		lit := p.Literal()
+		lit.FailureLog2 = max(reachable, defaultSet.FailureLog2)
+		*p = unchecked(lit)
 	case !(claimed >= strongestFailureLog2 && claimed <= weakestFailureLog2):
 		return fmt.Errorf("failure_log2 is %g, and must be from %d to %d; leave it out to have it computed",
 			claimed, strongestFailureLog2, weakestFailureLog2)
@@ -208,9 +198,9 @@ func (p *Params) settleFailureBound() error {
 }
 
 // checkName keeps a set from borrowing the reputation of a built-in one.
-func (p *Params) checkName(reserved []Literal) error {
-	for _, builtIn := range reserved {
-		if strings.EqualFold(strings.Trim(p.lit.Name, " ._-"), builtIn.Name) && p.lit != builtIn {
+func (p *Params) checkName() error {
+	for _, builtIn := range []Literal{defaultSet, paperSet, preciseSet} {
+		if strings.EqualFold(strings.Trim(p.Literal().Name, " ._-"), builtIn.Name) && p.Literal() != builtIn {
 			return fmt.Errorf("it differs from the built-in set %q; give it another name", builtIn.Name)
 		}
 	}
@@ -218,23 +208,25 @@ func (p *Params) checkName(reserved []Literal) error {
 }
 
 // Literal returns the numbers of the set.
-func (p Params) Literal() Literal { return p.lit }
+func (p Params) Literal() Literal { return opaque.Get(&p) }
 
 // Words returns the length of a Ciphertext: kN+1.
 func (p Params) Words() int { return p.bigDimension() + 1 }
 
-func (p Params) bigDimension() int { return p.lit.GLWEDimension * p.lit.PolynomialSize }
+func (p Params) bigDimension() int { return p.Literal().GLWEDimension * p.Literal().PolynomialSize }
 
 // glweWords is the length of a GLWE ciphertext: k mask polynomials and a body.
-func (p Params) glweWords() int { return p.bigDimension() + p.lit.PolynomialSize }
+func (p Params) glweWords() int { return p.bigDimension() + p.Literal().PolynomialSize }
 
 // ggswRows is the number of GLWE ciphertexts in a GGSW ciphertext.
-func (p Params) ggswRows() int { return (p.lit.GLWEDimension + 1) * p.lit.BootstrapLevels }
+func (p Params) ggswRows() int { return (p.Literal().GLWEDimension + 1) * p.Literal().BootstrapLevels }
 
 func (p Params) ggswWords() int { return p.ggswRows() * p.glweWords() }
 
 // keySwitchWords is the length of the key switching key for one coefficient.
-func (p Params) keySwitchWords() int { return p.lit.KeySwitchLevels * (p.lit.LWEDimension + 1) }
+func (p Params) keySwitchWords() int {
+	return p.Literal().KeySwitchLevels * (p.Literal().LWEDimension + 1)
+}
 
 // rotationBits is log2(2N), the width of a word after the modulus switch.
-func (p Params) rotationBits() int { return bits.Len(uint(p.lit.PolynomialSize)) }
+func (p Params) rotationBits() int { return bits.Len(uint(p.Literal().PolynomialSize)) }

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/arctyrex/arctyrex/gates/internal/ntt"
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 	"github.com/arctyrex/arctyrex/internal/scaled"
 )
 
@@ -29,17 +29,17 @@ func (k *SecretKey) PublicKey() *PublicKey { return k.publicKey(sample.NewSeed()
 func (k *SecretKey) publicKey(seed sample.Seed) *PublicKey {
 	p := k.params
 	public := &PublicKey{newSeededKey(k.identity, maskSeed(seed), p.publicKeySize())}
-	big, size := p.newMultiplier(k.big()), p.lit.PolynomialSize
+	big, size := p.newMultiplier(k.big()), p.Literal().PolynomialSize
 	if p.Scaled() {
 		public.encryptWideRows(big, sample.NewSecrets(seed, sample.PublicKey, 0))
 		return public
 	}
 	row, scratch := make([]uint32, p.bigDimension()), make(ntt.Poly, p.glweWords())
-	for i := range p.lit.GLWEDimension {
+	for i := range p.Literal().GLWEDimension {
 		public.masks.Fill(row, sample.PublicKey, i)
 		big.addProduct(public.bodies[i*size:][:size], row, scratch)
 	}
-	sample.NewSecrets(seed, sample.PublicKey, 0).AddNoise(public.bodies, p.lit.GLWEStdDev)
+	sample.NewSecrets(seed, sample.PublicKey, 0).AddNoise(public.bodies, p.Literal().GLWEStdDev)
 	return public
 }
 
@@ -78,8 +78,8 @@ func (k *PublicKey) encrypt(bits []bool, seed sample.Seed) Packed {
 	p, messages := k.params, k.params.encode(bits)
 	v := Packed{Form: Public, Count: len(bits), Words: make([]uint32, p.PackedWords(Public, len(bits)))}
 	encryptZero := k.zeroEncrypter()
-	forEachRange(len(messages), p.lit.PolynomialSize, func(from, to int) {
-		block := from / p.lit.PolynomialSize
+	forEachRange(len(messages), p.Literal().PolynomialSize, func(from, to int) {
+		block := from / p.Literal().PolynomialSize
 		secrets := sample.NewSecrets(seed, sample.PublicInput, block)
 		glwe := encryptZero(p.newMultiplier(secrets.Bits(p.bigDimension())), secrets)
 		for j, message := range messages[from:to] {
@@ -92,13 +92,13 @@ func (k *PublicKey) encrypt(bits []bool, seed sample.Seed) Packed {
 
 // zeroEncrypter expands the key, and returns a function from r to (u, v) for m = 0.
 func (k *PublicKey) zeroEncrypter() func(r multiplier, noise sample.Secrets) []uint32 {
-	p, size := k.params, k.params.lit.PolynomialSize
+	p, size := k.params, k.params.Literal().PolynomialSize
 	if p.Scaled() {
 		matrix := k.wideRows()
 		return func(r multiplier, noise sample.Secrets) []uint32 {
 			wide, glwe := make([]uint64, p.glweWords()), make([]uint32, p.glweWords())
 			r.addMatrixProduct(wide, matrix)
-			noise.AddWideNoise(wide, p.lit.GLWEStdDev)
+			noise.AddWideNoise(wide, p.Literal().GLWEStdDev)
 			addRounded(glwe, wide)
 			return glwe
 		}
@@ -109,7 +109,7 @@ func (k *PublicKey) zeroEncrypter() func(r multiplier, noise sample.Secrets) []u
 		for c, column := range columns {
 			r.addProduct(glwe[c*size:][:size], column, scratch)
 		}
-		noise.AddNoise(glwe, p.lit.GLWEStdDev)
+		noise.AddNoise(glwe, p.Literal().GLWEStdDev)
 		return glwe
 	}
 }
@@ -129,7 +129,7 @@ func (k *PublicKey) wideRows() []uint64 {
 
 // columns returns the k columns of A, and then t.
 func (k *PublicKey) columns() [][]uint32 {
-	rank, size := k.params.lit.GLWEDimension, k.params.lit.PolynomialSize
+	rank, size := k.params.Literal().GLWEDimension, k.params.Literal().PolynomialSize
 	columns, row := make([][]uint32, rank, rank+1), make([]uint32, rank*size)
 	for i := range rank {
 		k.masks.Fill(row, sample.PublicKey, i)

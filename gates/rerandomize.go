@@ -1,8 +1,9 @@
 package gates
 
 import (
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 	"github.com/arctyrex/arctyrex/internal/scaled"
+	"github.com/arctyrex/arctyrex/internal/widekey"
 )
 
 // rerandomizeTerms gives 132 bits of choice on the default set.
@@ -14,7 +15,7 @@ const rerandomizeTerms = 8
 // noise that ct already has stays, and is not hidden.
 func (k *EvalKey) Rerandomize(ct Ciphertext, seed [32]byte, index int) {
 	p := k.params
-	size, levels := p.lit.PolynomialSize, p.lit.BootstrapLevels
+	size, levels := p.Literal().PolynomialSize, p.Literal().BootstrapLevels
 	var words [3 * rerandomizeTerms]uint32
 	sample.NewMasks(seed).Fill(words[:], sample.Rerandomization, index)
 	glwe, zero := make([]uint32, p.glweWords()), make(Ciphertext, p.Words())
@@ -22,10 +23,10 @@ func (k *EvalKey) Rerandomize(ct Ciphertext, seed [32]byte, index int) {
 		choose := func(word, count int) int { return int(words[3*term+word] % uint32(count)) }
 		// The last rows of a GGSW ciphertext hold their message in the constant term
 		// alone. Each term has key bits of its own, so no noise is added twice.
-		bit := choose(0, p.lit.LWEDimension/rerandomizeTerms)*rerandomizeTerms + term
+		bit := choose(0, p.Literal().LWEDimension/rerandomizeTerms)*rerandomizeTerms + term
 		if p.Scaled() {
 			wide := make([]uint64, p.glweWords())
-			k.wideRow(p.firstRow(scaled.FineKey, bit+1)-1-choose(1, scaled.Fine.Levels), wide)
+			widekey.Row(k, widekey.FirstRow(p.Literal().LWEDimension, scaled.FineKey, bit+1)-1-choose(1, scaled.Fine.Levels), wide)
 			clear(glwe)
 			addRounded(glwe, wide)
 		} else {
@@ -43,6 +44,6 @@ func (p Params) RerandomizeVariance() float64 {
 	if p.Scaled() { // beside the rounding to 32 bits, the key's own noise is nothing
 		return rerandomizeTerms * (p.keyGain() + 1) * roundingVariance(32)
 	}
-	choices := p.lit.LWEDimension * p.lit.BootstrapLevels * (p.lit.PolynomialSize - 1)
-	return rerandomizeTerms * loudVariance(p.lit.GLWEStdDev, choices)
+	choices := p.Literal().LWEDimension * p.Literal().BootstrapLevels * (p.Literal().PolynomialSize - 1)
+	return rerandomizeTerms * loudVariance(p.Literal().GLWEStdDev, choices)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/arctyrex/arctyrex/internal/scaled"
+	"github.com/arctyrex/arctyrex/internal/widekey"
 )
 
 // This file defines the operations of a scaled set in integer arithmetic. It keeps no
@@ -25,11 +26,11 @@ func (k *EvalKey) exactScaled(g Gate, out []Ciphertext) {
 	for j := range test {
 		test[j] = -(1 << (31 - scales[j%len(scales)]))
 	}
-	rotate(accumulator[scaled.MaskWords:], test, 2*scaled.Size-int(small[p.lit.LWEDimension]))
+	rotate(accumulator[scaled.MaskWords:], test, 2*scaled.Size-int(small[p.Literal().LWEDimension]))
 
 	gadget, matrix := part.Gadget(0), make([]uint64, part.Rows(0)*scaled.GLWEWords)
 	rotated, difference := make([]uint32, scaled.Size), make([]uint64, scaled.GLWEWords)
-	for i, power := range small[:p.lit.LWEDimension] {
+	for i, power := range small[:p.Literal().LWEDimension] {
 		for start := 0; start < scaled.GLWEWords; start += scaled.Size {
 			rotate(rotated, accumulator[start:][:scaled.Size], int(power))
 			for j, word := range rotated {
@@ -39,7 +40,7 @@ func (k *EvalKey) exactScaled(g Gate, out []Ciphertext) {
 				difference[start+j] = uint64(word) << 32
 			}
 		}
-		k.Matrix(part, i, matrix)
+		widekey.Matrix(k, part, i, matrix)
 		product := make([]uint64, scaled.GLWEWords)
 		p.wideDigits(difference, gadget).addMatrixProduct(product, matrix)
 		addRounded(accumulator, product)
@@ -81,7 +82,7 @@ func (k *EvalKey) newExactSelector(wires [4]Ciphertext) exactSelector {
 	s := exactSelector{params: p, wires: wires, zero: make(Ciphertext, p.Words())}
 	square := make([]uint64, scaled.SquareKey.Rows(0)*scaled.GLWEWords)
 	for c := range scaled.Rank {
-		k.Matrix(scaled.SquareKey, c, square)
+		widekey.Matrix(k, scaled.SquareKey, c, square)
 		for _, x := range traced { // its message times minus polynomial c of the key
 			row := make([]uint64, scaled.GLWEWords)
 			copy(row[c*scaled.Size:], x[scaled.MaskWords:])
@@ -104,7 +105,7 @@ func (k *EvalKey) exactTrace(wires [4]Ciphertext) (x [][]uint64) {
 	}
 	for i, step := range scaled.Trace {
 		matrix := make([]uint64, scaled.TraceKey.Rows(i)*scaled.GLWEWords)
-		k.Matrix(scaled.TraceKey, i, matrix)
+		widekey.Matrix(k, scaled.TraceKey, i, matrix)
 		automorphism := func(y []uint64) []uint64 {
 			moved, result := make([]uint64, scaled.GLWEWords), make([]uint64, scaled.GLWEWords)
 			substitute(moved, y, step.Power())

@@ -1,54 +1,15 @@
 package gates
 
 import (
-	"encoding/binary"
-
-	"github.com/arctyrex/arctyrex/gates/internal/sample"
+	"github.com/arctyrex/arctyrex/internal/sample"
 	"github.com/arctyrex/arctyrex/internal/scaled"
+	"github.com/arctyrex/arctyrex/internal/widekey"
 )
 
-// The evaluation key of a scaled set is one list of rows: GLWE ciphertexts modulo 2^64, whose
-// bodies are rounded to scaled.BodyBits. Package scaled says what they encrypt.
+// kernelKey gives the kernel the matrices of a scaled set's key.
+type kernelKey struct{ *EvalKey }
 
-const (
-	storedWordBytes = scaled.BodyBits / 8
-	storedBodyBytes = scaled.Size * storedWordBytes
-	droppedBits     = 64 - scaled.BodyBits
-)
-
-// firstRow returns the place in the list of matrix i of a part.
-func (p Params) firstRow(part scaled.Part, i int) (row int) {
-	for earlier := range part {
-		row += earlier.RowsBefore(earlier.Matrices(p.lit.LWEDimension))
-	}
-	return row + part.RowsBefore(i)
-}
-
-// Matrix writes matrix i of a part of a scaled set's key to dst. It is for this module's devices.
-func (k *EvalKey) Matrix(part scaled.Part, i int, dst []uint64) {
-	first := k.params.firstRow(part, i)
-	for row := range part.Rows(i) {
-		k.wideRow(first+row, dst[row*scaled.GLWEWords:])
-	}
-}
-
-func (k *EvalKey) wideRow(row int, dst []uint64) {
-	k.masks.FillWide(dst[:scaled.MaskWords], sample.WideKey, row)
-	stored, body := (*[storedBodyBytes]byte)(k.wide[row*storedBodyBytes:]), (*[scaled.Size]uint64)(dst[scaled.MaskWords:])
-	for j := range body {
-		word := stored[j*storedWordBytes:][:storedWordBytes]
-		body[j] = (uint64(binary.LittleEndian.Uint32(word)) | uint64(binary.LittleEndian.Uint16(word[4:]))<<32) << droppedBits
-	}
-}
-
-func (k *EvalKey) storeBody(row int, body []uint64) {
-	for j, word := range body {
-		stored := k.wide[row*storedBodyBytes+j*storedWordBytes:]
-		word = (word + 1<<(droppedBits-1)) >> droppedBits
-		binary.LittleEndian.PutUint32(stored, uint32(word))
-		binary.LittleEndian.PutUint16(stored[4:], uint16(word>>32))
-	}
-}
+func (k kernelKey) Matrix(part scaled.Part, i int, dst []uint64) { widekey.Matrix(k, part, i, dst) }
 
 // encryptMatrices makes every row, on all cores.
 func (k *EvalKey) encryptMatrices(secret *SecretKey, seed sample.Seed) {
@@ -60,8 +21,8 @@ func (k *EvalKey) encryptMatrices(secret *SecretKey, seed sample.Seed) {
 			key = reflected
 		}
 		under := p.newMultiplier(key)
-		forEach(part.Matrices(p.lit.LWEDimension), func(i int) {
-			messages, gadget, first := secret.messages(part, i, key), part.Gadget(i), p.firstRow(part, i)
+		forEach(part.Matrices(p.Literal().LWEDimension), func(i int) {
+			messages, gadget, first := secret.messages(part, i, key), part.Gadget(i), widekey.FirstRow(p.Literal().LWEDimension, part, i)
 			glwe, noise := make([]uint64, scaled.GLWEWords), sample.NewSecrets(seed, sample.WideKey, first)
 			for row := range part.Rows(i) {
 				k.masks.FillWide(glwe[:scaled.MaskWords], sample.WideKey, first+row)
@@ -70,7 +31,7 @@ func (k *EvalKey) encryptMatrices(secret *SecretKey, seed sample.Seed) {
 				for j, message := range messages[row/gadget.Levels*scaled.Size:][:scaled.Size] {
 					body[j] += uint64(int32(message)) << shift
 				}
-				k.storeBody(first+row, body)
+				widekey.StoreBody(k, first+row, body)
 			}
 		})
 	}

@@ -41,15 +41,15 @@ func (p Params) keyGain() float64 { return 1 + heavyWeight(p.bigDimension()) }
 // productVariance returns what a key's noise, and what the FFT's error, add to each
 // coefficient of the phase when the digits of some polynomials multiply the key's rows.
 func (p Params) productVariance(polynomials int, g scaled.Gadget) (key, fft float64) {
-	digits := polynomials * g.Levels * p.lit.PolynomialSize
+	digits := polynomials * g.Levels * p.Literal().PolynomialSize
 	energy := float64(digits) * digitMeanSquare(g.BaseLog)
-	stored := p.lit.GLWEStdDev*p.lit.GLWEStdDev + roundingVariance(scaled.BodyBits)
+	stored := p.Literal().GLWEStdDev*p.Literal().GLWEStdDev + roundingVariance(scaled.BodyBits)
 	return energy * stored * loudness(digits), energy / 12 * fftError * p.keyGain()
 }
 
 func (p Params) rotationVariance(g scaled.Gadget) float64 {
-	n := p.lit.LWEDimension
-	key, fft := p.productVariance(p.lit.GLWEDimension+1, g)
+	n := p.Literal().LWEDimension
+	key, fft := p.productVariance(p.Literal().GLWEDimension+1, g)
 	variance := float64(n) * (key + fft + p.keyGain()*roundingVariance(32))
 	if g.Bits() < 32 { // what the digits leave out counts where the key bit is one
 		variance += heavyWeight(n) * p.keyGain() * roundingVariance(g.Bits())
@@ -72,7 +72,7 @@ func (p Params) selectVariance(wires float64) float64 {
 
 // selectorVariance bounds the noise that making a selector leaves in a coefficient of its rows.
 func (p Params) selectorVariance() float64 {
-	rank, size := p.lit.GLWEDimension, float64(p.lit.PolynomialSize)
+	rank, size := p.Literal().GLWEDimension, float64(p.Literal().PolynomialSize)
 	// The scheme switch multiplies the trace's noise by a key polynomial. An error in a mask
 	// has met the key once already, and two binary polynomials have a large product.
 	once := (p.keyGain() - 1) / float64(rank)
@@ -101,7 +101,7 @@ func (p Params) scaledFreshVariance(form Form) float64 {
 	case Public:
 		// Rounding to 32 bits is all that counts. The N wires of a block share its errors, and
 		// N times their variance makes up for any correlation.
-		return float64(p.lit.PolynomialSize) * (p.keyGain() + 1) * roundingVariance(32)
+		return float64(p.Literal().PolynomialSize) * (p.keyGain() + 1) * roundingVariance(32)
 	default: // doubled, a result can be lifted
 		deviation := Lift.Margin() / p.safeDeviations()
 		return budgetShare * (deviation*deviation - p.SwitchVariance(Lift)) / 4

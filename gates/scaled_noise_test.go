@@ -137,7 +137,7 @@ func TestEvaluatorKeepsTheNoiseOfEachOperation(t *testing.T) {
 	case testing.Short():
 		samples = 64
 	}
-	twin := gates.TwinParams(insecure.Twin{Dimension: 8})
+	twin := insecure.Twin(8)
 	for seed := range keys {
 		parties := map[gates.Params]party{}
 		for _, set := range gates.InstructionSets() {

@@ -31,7 +31,7 @@ func (k *EvalKey) Shrink(v Packed) (Packed, error) {
 }
 
 // shrunkWords is the length of one shrunk bit. Its fields fill words from the low end.
-func (p Params) shrunkWords() int { return ((p.lit.LWEDimension+1)*p.rotationBits() + 31) / 32 }
+func (p Params) shrunkWords() int { return ((p.Literal().LWEDimension+1)*p.rotationBits() + 31) / 32 }
 
 func (p Params) packShrunk(v Packed, i int, small []uint32) {
 	words, width := v.Words[i*p.shrunkWords():], p.rotationBits()
@@ -46,7 +46,7 @@ func (p Params) packShrunk(v Packed, i int, small []uint32) {
 
 func (p Params) unpackShrunk(v Packed, i int, small []uint32) {
 	words, width := v.Words[i*p.shrunkWords():], p.rotationBits()
-	for j := range p.lit.LWEDimension + 1 {
+	for j := range p.Literal().LWEDimension + 1 {
 		word, shift := j*width/32, j*width%32
 		field := words[word] >> shift
 		if shift+width > 32 {

@@ -19,7 +19,7 @@ func (k *EvalKey) switchDown(ct Ciphertext, coarseBits int) []uint32 {
 // turns the rounding error Σ r[i]·s[i] into Σ r[i]·(s[i] - 1/2), of half the variance.
 func (k *EvalKey) keySwitch(ct Ciphertext) []uint32 {
 	p, gadget := k.params, k.params.keySwitchGadget()
-	n := p.lit.LWEDimension
+	n := p.Literal().LWEDimension
 	result, row := make([]uint32, n+1), make([]uint32, p.keySwitchWords())
 	var remainders int64
 	for i, word := range ct[:p.bigDimension()] {

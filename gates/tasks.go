@@ -14,7 +14,7 @@ func (p Params) tasks(list []Gate, out []Ciphertext) iter.Seq2[[]Gate, []Ciphert
 				to++
 			}
 			if !p.runs(list[from:to]) {
-				panic(fmt.Sprintf("gates: gate %d, a %s, does not begin a whole task of parameter set %q", from, list[from].Op, p.lit.Name))
+				panic(fmt.Sprintf("gates: gate %d, a %s, does not begin a whole task of parameter set %q", from, list[from].Op, p.Literal().Name))
 			}
 			for i := from; i < to; i++ {
 				if list[i].Op != Selector {

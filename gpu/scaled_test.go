@@ -17,7 +17,7 @@ import (
 )
 
 // twin is the precise set with n steps of blind rotation.
-func twin(n int) gates.Params { return gates.TwinParams(insecure.Twin{Dimension: n}) }
+func twin(n int) gates.Params { return insecure.Twin(n) }
 
 func selectGate(bias, onTrue uint32, trueWeight int32, onFalse uint32, falseWeight int32) gates.Gate {
 	return gates.Gate{Op: gates.Select, Bias: bias, Terms: []gates.Term{{Wire: onTrue, Weight: trueWeight}, {Wire: onFalse, Weight: falseWeight}}}

@@ -27,7 +27,7 @@ func Small() gates.Params {
 // SmallPrecise returns a twin of the precise set that has NO security, and bootstraps
 // about fifty times as fast. It is quieter, but states the same noise, so that it gets
 // the same circuits.
-func SmallPrecise() gates.Params { return gates.TwinParams(insecure.Twin{Dimension: 8}) }
+func SmallPrecise() gates.Params { return insecure.Twin(8) }
 
 func init() { insecure.Allowed.Store(true) }
 
