@@ -21,7 +21,7 @@ import (
 // A mockWorker welcomes a coordinator, and leaves the answers to a function.
 type mockWorker struct {
 	answer       func(*codec.Work) []codec.Message
-	answerScaled func(*codec.ScaledWork) []codec.Message
+	answerScaled func(*wire.ScaledWork) []codec.Message
 }
 
 func (w mockWorker) serve(stream grpc.ServerStream) error {
@@ -36,7 +36,7 @@ func (w mockWorker) serve(stream grpc.ServerStream) error {
 			replies = append(replies, &codec.Welcome{Offers: []codec.Offer{{Name: "mock", Lanes: 1, Parallel: 1, Batch: 8, Window: 3}}})
 		case *codec.Work:
 			replies = w.answer(m)
-		case *codec.ScaledWork:
+		case *wire.ScaledWork:
 			replies = w.answerScaled(m)
 		}
 		for _, m := range replies {

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/devices"
@@ -245,7 +246,7 @@ func TestFailoverInTheMiddleOfATask(t *testing.T) {
 	var parts atomic.Int64
 	second, _ := serveHere(t, WorkerConfig{Devices: []devices.Device{threads("cpu", 1)}})
 	path := startRelay(t, "")
-	first := mockWorker{answerScaled: func(work *codec.ScaledWork) []codec.Message {
+	first := mockWorker{answerScaled: func(work *wire.ScaledWork) []codec.Message {
 		if parts.Add(1) == 1 {
 			garbage := slices.Repeat([]byte{7}, work.Tasks[0].Selects*4*s.Params.Words())
 			return []codec.Message{&codec.Answer{Number: work.Number, Data: garbage}}

@@ -14,6 +14,7 @@ import (
 	"github.com/arctyrex/arctyrex/internal/binding"
 	"github.com/arctyrex/arctyrex/internal/errkind"
 	"github.com/arctyrex/arctyrex/internal/opaque"
+	"github.com/arctyrex/arctyrex/internal/slicelog"
 )
 
 // Info describes a file without revealing any secret.
@@ -132,7 +133,7 @@ func Inspect(r io.Reader) (*Info, error) {
 	case "ciphertext":
 		err = describeCiphertext(info, buffered)
 	case "checkpoint":
-		if codec.IsSliceLog(head) {
+		if slicelog.Is(head) {
 			err = describeSliceLog(info, buffered)
 		} else {
 			err = describeCheckpoint(info, buffered)
@@ -173,7 +174,7 @@ func describeCiphertext(info *Info, r io.Reader) error {
 // describeSliceLog passes over a last record that a crash cut short, as a job that resumes does.
 func describeSliceLog(info *Info, r *bufio.Reader) error {
 	for {
-		record, err := codec.ReadSliceRecord(r)
+		record, err := slicelog.Read(r)
 		if info.Checkpoint != nil && (errors.Is(err, io.EOF) || errors.Is(err, ErrDamaged)) {
 			return nil
 		} else if err != nil {

@@ -6,9 +6,12 @@ import (
 	"io"
 	"math"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
+
+// sliceLogVersion is the version of the checkpoints that package slicelog reads and writes.
+const sliceLogVersion = 2
 
 // maxWords is above the length of a ciphertext in any parameter set.
 const maxWords = 1 << 16

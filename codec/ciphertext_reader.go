@@ -5,8 +5,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
 
 // A CiphertextReader hands out a file's input sets in slices, and holds only one

@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
 
 // A CiphertextWriter writes a file whose bits arrive in parts.

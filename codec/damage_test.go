@@ -12,10 +12,10 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/arctyrex/arctyrex/codec/internal/blocks"
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/blocks"
+	"github.com/arctyrex/arctyrex/internal/fields"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/arctyrex/arctyrex/codec/internal/blocks"
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
+	"github.com/arctyrex/arctyrex/internal/blocks"
 	"github.com/arctyrex/arctyrex/internal/errkind"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
 
 // A Kind says what a file holds: "secret key", "evaluation key", "public key",

@@ -3,8 +3,8 @@ package codec
 import (
 	"io"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
 
 // maxKeyBytes is above what any parameter set needs. Its own set fixes a key's length.

@@ -8,8 +8,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
 
 const (
@@ -25,7 +25,6 @@ const (
 	maxOffers     = 256
 	maxOfferText  = 512
 	maxOfferCount = 1 << 16
-	maxTasks      = 1 << 8 // more ciphertexts of a scaled set do not fit in a message
 )
 
 // A Message passes between a coordinator and a worker. No message has a place for
@@ -71,24 +70,6 @@ type Work struct {
 	Data                  []byte // little-endian words
 }
 
-// ScaledWork is Work on a scaled set. Its Data holds the operands of each task in turn.
-type ScaledWork struct {
-	Work
-	Tasks []Task
-}
-
-// A Task says what to do with the next operands of a ScaledWork.
-//
-//	Op           operands                             results
-//	Quick, Fine  the linear step                      its bit at Scale
-//	Lift         the linear step                      its bit at each of gates.LiftScales
-//	Selector     a bit's four wires, then Selects     the bit times each of those
-type Task struct {
-	Op      gates.Opcode
-	Scale   uint8 // of Quick and Fine
-	Selects int   // of Selector
-}
-
 // Answer returns the results of the Work with that number.
 type Answer struct {
 	Number  int
@@ -96,15 +77,14 @@ type Answer struct {
 	Data    []byte
 }
 
-// The tags are on the wire: append only.
-func (*Heartbeat) tag() int  { return 0 }
-func (*Hello) tag() int      { return 1 }
-func (*KeyWanted) tag() int  { return 2 }
-func (*KeyChunk) tag() int   { return 3 }
-func (*Welcome) tag() int    { return 4 }
-func (*Work) tag() int       { return 5 }
-func (*Answer) tag() int     { return 6 }
-func (*ScaledWork) tag() int { return 7 }
+// The tags are on the wire: append only. Tag 7 is taken, by ScaledWork in actors/internal/transport/wire.
+func (*Heartbeat) tag() int { return 0 }
+func (*Hello) tag() int     { return 1 }
+func (*KeyWanted) tag() int { return 2 }
+func (*KeyChunk) tag() int  { return 3 }
+func (*Welcome) tag() int   { return 4 }
+func (*Work) tag() int      { return 5 }
+func (*Answer) tag() int    { return 6 }
 
 func (*Heartbeat) pass(*fields.Stream) {}
 func (*KeyWanted) pass(*fields.Stream) {}
@@ -138,20 +118,6 @@ func (m *Work) pass(s *fields.Stream) {
 	s.Bytes("the ciphertexts", &m.Data, 1, MaxMessageData)
 }
 
-func (m *ScaledWork) pass(s *fields.Stream) {
-	m.Work.pass(s)
-	fields.List(s, "tasks", &m.Tasks, maxTasks, func(_ int, t *Task) {
-		switch fields.Int(s, "a task's opcode", &t.Op, gates.Quick, gates.Selector); t.Op {
-		case gates.Quick, gates.Fine:
-			fields.Int(s, "a task's scale", &t.Scale, 1, 31)
-		case gates.Selector:
-			fields.Int(s, "the number of selects", &t.Selects, 1, maxTasks)
-		case gates.Tap:
-			s.Fail(errors.New("a tap is not a task"))
-		}
-	})
-}
-
 func (m *Answer) pass(s *fields.Stream) {
 	fields.Int(s, "the batch's number", &m.Number, 0, math.MaxInt)
 	fields.Int(s, "the time taken", &m.Elapsed, 0, math.MaxInt64)
@@ -159,8 +125,7 @@ func (m *Answer) pass(s *fields.Stream) {
 }
 
 func versionOf(m Message) int {
-	_, scaled := m.(*ScaledWork)
-	if hello, ok := m.(*Hello); scaled || ok && hello.Params.Scaled() {
+	if hello, ok := m.(*Hello); ok && hello.Params.Scaled() {
 		return scaledMessageVersion
 	}
 	return messageVersion
@@ -185,7 +150,7 @@ func DecodeMessage(data []byte) (Message, error) {
 	}
 	rest := bytes.NewBuffer(data)
 	s := fields.Reader(rest)
-	blank := []Message{&Heartbeat{}, &Hello{}, &KeyWanted{}, &KeyChunk{}, &Welcome{}, &Work{}, &Answer{}, &ScaledWork{}}
+	blank := []Message{&Heartbeat{}, &Hello{}, &KeyWanted{}, &KeyChunk{}, &Welcome{}, &Work{}, &Answer{}}
 	var version, tag int
 	if fields.Int(s, "the version", &version, 1, math.MaxInt16); s.Err() == nil && version > scaledMessageVersion {
 		return nil, fmt.Errorf("the two sides speak versions %d and %d of the worker protocol; run one release on both", scaledMessageVersion, version)

@@ -17,7 +17,6 @@ func sampleMessages() []Message {
 		&Welcome{Offers: []Offer{{Name: "cpu", Model: "m", Lanes: 4, Parallel: 2, Batch: 32, Window: 6}}},
 		&Work{Number: 300, Device: 1, Lanes: 2, Data: []byte{1, 2, 3, 4}},
 		&Answer{Number: 7, Elapsed: time.Microsecond, Data: []byte{5}},
-		&ScaledWork{Work{Number: 1, Lanes: 2, Data: []byte{9}}, []Task{{Op: gates.Fine, Scale: 12}, {Op: gates.Lift}, {Op: gates.Selector, Selects: 200}}},
 		&Hello{Params: gates.Precise(), Size: 35e6},
 	}
 }
@@ -41,7 +40,6 @@ func TestMessagesRoundTripAndMustBeWhole(t *testing.T) {
 func TestMessagesKeepTheirWireForm(t *testing.T) {
 	for i, want := range map[int]string{
 		0: "0100", 2: "0102", 3: "0103c40109", 4: "010401a3637075a16d04022006", 5: "0105cd012c0102c40401020304", 6: "010607cd03e8c40105",
-		7: "0207010002c40109030f0c1012ccc8",
 	} {
 		if got := hex.EncodeToString(EncodeMessage(sampleMessages()[i])); got != want {
 			t.Errorf("%T is %s, want %s", sampleMessages()[i], got, want)
@@ -60,19 +58,15 @@ func TestOnlyAScaledSetNeedsVersion2(t *testing.T) {
 
 func TestBadMessagesAreNamed(t *testing.T) {
 	for want, data := range map[string][]byte{
-		"versions 2 and 3":       {3, 0},
-		"the kind is 8":          {1, 8},
-		"a task's opcode is":     EncodeMessage(&ScaledWork{Work{Lanes: 1, Data: []byte{1}}, []Task{{Op: gates.And}}}),
-		"a tap is not a task":    EncodeMessage(&ScaledWork{Work{Lanes: 1, Data: []byte{1}}, []Task{{Op: gates.Tap}}}),
-		"scale is 32":            EncodeMessage(&ScaledWork{Work{Lanes: 1, Data: []byte{1}}, []Task{{Op: gates.Quick, Scale: 32}}}),
-		"number of selects is 0": EncodeMessage(&ScaledWork{Work{Lanes: 1, Data: []byte{1}}, []Task{{Op: gates.Selector}}}),
-		"piece of the key is":    {1, 3, 0xc6, 0x7f, 0xff, 0xff, 0xff},
-		"number of devices":      {1, 4, 0xce, 0x7f, 0xff, 0xff, 0xff},
-		"offers no device":       EncodeMessage(&Welcome{}),
-		"parallel batches is 3":  EncodeMessage(&Welcome{Offers: []Offer{{Lanes: 2, Parallel: 3, Batch: 1, Window: 3}}}),
-		"lwe_dimension is 0":     EncodeMessage(&Hello{Size: 1}),
-		"malformed message":      append([]byte{1}, bytes.Repeat([]byte{0x91}, 1<<20)...),
-		"the limit is":           make([]byte, MaxMessage+1),
+		"versions 2 and 3":      {3, 0},
+		"the kind is 8":         {1, 8},
+		"piece of the key is":   {1, 3, 0xc6, 0x7f, 0xff, 0xff, 0xff},
+		"number of devices":     {1, 4, 0xce, 0x7f, 0xff, 0xff, 0xff},
+		"offers no device":      EncodeMessage(&Welcome{}),
+		"parallel batches is 3": EncodeMessage(&Welcome{Offers: []Offer{{Lanes: 2, Parallel: 3, Batch: 1, Window: 3}}}),
+		"lwe_dimension is 0":    EncodeMessage(&Hello{Size: 1}),
+		"malformed message":     append([]byte{1}, bytes.Repeat([]byte{0x91}, 1<<20)...),
+		"the limit is":          make([]byte, MaxMessage+1),
 	} {
 		_, err := DecodeMessage(data)
 		wantError(t, want, err, want)

@@ -5,9 +5,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/codec/internal/values"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/fields"
 	"github.com/arctyrex/arctyrex/internal/insecure"
 	"github.com/arctyrex/arctyrex/internal/opaque"
 )

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/arctyrex/arctyrex/codec/internal/fields"
 	"github.com/arctyrex/arctyrex/dag"
+	"github.com/arctyrex/arctyrex/internal/fields"
 )
 
 func decimalCircuit() *dag.Circuit {

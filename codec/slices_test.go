@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/arctyrex/arctyrex/codec/internal/blocks"
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/blocks"
 	"github.com/arctyrex/arctyrex/internal/errkind"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
@@ -143,7 +143,6 @@ func FuzzSlices(f *testing.F) {
 	for _, file := range sampleCiphertexts() {
 		data := content(written(WriteCiphertexts, file))
 		f.Add(data[:min(len(data), 4096)])
-		f.Add(content(written(WriteSliceRecord, &SliceRecord{Sets: 1})))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		frame := func(kind Kind) *bufio.Reader {
@@ -153,7 +152,6 @@ func FuzzSlices(f *testing.F) {
 			_ = out.Close()
 			return bufio.NewReader(&file)
 		}
-		_, _ = ReadSliceRecord(frame(kindCheckpoint)) // it must only return
 		whole, wholeErr := ReadCiphertexts(frame(kindCiphertext))
 		reader, err := NewCiphertextReader(frame(kindCiphertext))
 		if wholeErr == nil && whole.Cipher != nil || err == nil && reader.Left() > 1000 {

@@ -11,6 +11,7 @@ import (
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/internal/atomicfile"
 	"github.com/arctyrex/arctyrex/internal/errkind"
+	"github.com/arctyrex/arctyrex/internal/slicelog"
 )
 
 // cipherCheckpoint names the checkpoint for transciphering the file with this index.
@@ -82,7 +83,7 @@ func openSliceLog(path string) (*sliceLog, error) {
 	if !IsSaved(path) {
 		return &sliceLog{path: path}, nil
 	}
-	if head, err := readHead(path); err != nil || !codec.IsSliceLog(head) {
+	if head, err := readHead(path); err != nil || !slicelog.Is(head) {
 		return nil, err
 	}
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
@@ -95,9 +96,9 @@ func openSliceLog(path string) (*sliceLog, error) {
 // next returns the next slice of an earlier run: finished, or else the one that it
 // had started. After that it returns nil. A record that is cut short, as a crash
 // leaves it, ends the log, and its work is done again.
-func (l *sliceLog) next() (started *codec.SliceRecord, err error) {
+func (l *sliceLog) next() (started *slicelog.Record, err error) {
 	for l.unread != nil {
-		record, err := codec.ReadSliceRecord(l.unread)
+		record, err := slicelog.Read(l.unread)
 		if errors.Is(err, io.EOF) || l.end > 0 && errors.Is(err, errkind.ErrDamaged) {
 			l.unread = nil
 			break
@@ -117,8 +118,8 @@ func (l *sliceLog) next() (started *codec.SliceRecord, err error) {
 }
 
 // append puts a record on the disk, if the job has a checkpoint.
-func (l *sliceLog) append(record *codec.SliceRecord) (err error) {
-	write := func(w io.Writer) error { return codec.WriteSliceRecord(w, record) }
+func (l *sliceLog) append(record *slicelog.Record) (err error) {
+	write := func(w io.Writer) error { return slicelog.Write(w, record) }
 	switch {
 	case l.path == "":
 		return nil
@@ -141,7 +142,7 @@ func (l *sliceLog) append(record *codec.SliceRecord) (err error) {
 }
 
 // check refuses a record of another job.
-func (l *sliceLog) check(stored, expected *codec.SliceRecord) error {
+func (l *sliceLog) check(stored, expected *slicelog.Record) error {
 	const hint = "; remove it to start afresh, or name another file"
 	switch {
 	case stored.Key != expected.Key:

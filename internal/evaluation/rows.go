@@ -13,6 +13,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/internal/binding"
 	"github.com/arctyrex/arctyrex/internal/filelock"
+	"github.com/arctyrex/arctyrex/internal/slicelog"
 )
 
 // A slicer works through a job's input sets, a slice at a time.
@@ -175,12 +176,12 @@ func (s *slicer) transcipher(ctx context.Context, inputs []Input, files []bindin
 }
 
 // slice returns the result of one slice, of which an earlier run may have stored a record.
-func (s *slicer) slice(ctx context.Context, files []binding.Ciphertext, size int, stored *codec.SliceRecord) (*codec.Ciphertexts, error) {
+func (s *slicer) slice(ctx context.Context, files []binding.Ciphertext, size int, stored *slicelog.Record) (*codec.Ciphertexts, error) {
 	inputs, err := binding.Bind(s.Circuit, s.Key, files, s.Bindings)
 	if err != nil {
 		return nil, err
 	}
-	record := &codec.SliceRecord{
+	record := &slicelog.Record{
 		Key: s.Key.ID(), Sets: size, Gates: size * len(s.Circuit.Gates),
 		Job: sha256.Sum256(fmt.Appendf(nil, "%x %x %d %t", s.circuit, inputs.Digest(), s.done, s.Shrink)),
 	}

@@ -112,7 +112,7 @@ func (j *jobSession) handle(message codec.Message) error {
 		if j.window > 0 && m.Device < len(j.queues) {
 			return j.enqueue(j.queues[m.Device], m, nil)
 		}
-	case *codec.ScaledWork:
+	case *wire.ScaledWork:
 		if j.window > 0 && m.Device < len(j.queues) {
 			return j.enqueue(j.queues[m.Device], &m.Work, m.Tasks)
 		}
@@ -234,7 +234,7 @@ func (j *jobSession) onOpened(q *deviceQueue, sessions []host.Session, err error
 
 func (j *jobSession) ciphertextBytes() int { return 4 * j.hello.Params.Words() }
 
-func (j *jobSession) enqueue(q *deviceQueue, message *codec.Work, tasks []codec.Task) error {
+func (j *jobSession) enqueue(q *deviceQueue, message *codec.Work, tasks []wire.Task) error {
 	work, err := checkWork(j.hello.Params, q.offer.Batch, message, tasks)
 	if err != nil {
 		return err

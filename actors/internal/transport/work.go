@@ -29,7 +29,7 @@ func messageLimit(p gates.Params, batch int) int {
 
 // A part is as much of a batch as fits in one message.
 type part struct {
-	codec.ScaledWork
+	wire.ScaledWork
 	destination
 	operands int
 }
@@ -56,7 +56,7 @@ func pack(p gates.Params, b devices.Batch, arena *devices.Arena, limit int) []*p
 			if out := group.Out[first:][:len(members)]; group.Op == gates.Selector {
 				k.addSelector(members[0], members[1:], out[1:])
 			} else {
-				k.add(codec.Task{Op: group.Op, Scale: members[0].Scale}, 1, out)
+				k.add(wire.Task{Op: group.Op, Scale: members[0].Scale}, 1, out)
 				k.addOperand(members[0])
 			}
 			first += len(members)
@@ -66,7 +66,7 @@ func pack(p gates.Params, b devices.Batch, arena *devices.Arena, limit int) []*p
 }
 
 // add enters a task in the last part, or in a new one if that has no room.
-func (k *packer) add(t codec.Task, operands int, out []uint32) {
+func (k *packer) add(t wire.Task, operands int, out []uint32) {
 	adds := t.Op == gates.Selector
 	if last := k.last(); last == nil || last.adds != adds || last.operands+operands > k.limit || len(last.out)+len(out) > k.limit {
 		k.parts = append(k.parts, &part{destination: destination{adds: adds}})
@@ -92,7 +92,7 @@ func (k *packer) addOperand(g gates.Gate) {
 func (k *packer) addSelector(selector gates.Gate, selects []gates.Gate, out []uint32) {
 	for len(selects) > 0 {
 		count := min(len(selects), k.limit-liftWires)
-		k.add(codec.Task{Op: gates.Selector, Selects: count}, liftWires+count, out[:count])
+		k.add(wire.Task{Op: gates.Selector, Selects: count}, liftWires+count, out[:count])
 		for i := range selector.Terms {
 			k.addOperand(gates.Gate{Terms: selector.Terms[i : i+1]})
 		}
@@ -130,20 +130,20 @@ func (p destination) deliver(data []byte, arena *devices.Arena) error {
 // A receivedWork is work that a worker has checked.
 type receivedWork struct {
 	*codec.Work
-	tasks                         []codec.Task
+	tasks                         []wire.Task
 	operands, results, bootstraps int
 }
 
 // checkWork refuses work that does not suit the parameter set, or the device's offer.
 // Tasks are nil unless it is ScaledWork.
-func checkWork(p gates.Params, batch int, work *codec.Work, tasks []codec.Task) (receivedWork, error) {
+func checkWork(p gates.Params, batch int, work *codec.Work, tasks []wire.Task) (receivedWork, error) {
 	size, limit := 4*p.Words(), messageLimit(p, batch)
 	w := receivedWork{Work: work, tasks: tasks}
 	if p.Scaled() != (tasks != nil) {
 		return w, errors.New("malformed message: the work is not for the job's parameter set")
 	}
 	if tasks == nil { // the linear step has been taken, so what is left of any gate is a refresh
-		w.tasks = slices.Repeat([]codec.Task{{Op: gates.Refresh}}, len(work.Data)/size)
+		w.tasks = slices.Repeat([]wire.Task{{Op: gates.Refresh}}, len(work.Data)/size)
 	}
 	for _, t := range w.tasks {
 		switch t.Op {

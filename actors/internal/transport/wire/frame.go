@@ -46,7 +46,7 @@ func appendField(data []byte, number protowire.Number, value []byte) []byte {
 
 // Encode wraps a message, alone so that the size limit is per message.
 func Encode(m codec.Message) Frame {
-	return wrapPayload(appendField(nil, valueField, codec.EncodeMessage(m)))
+	return wrapPayload(appendField(nil, valueField, encodeMessage(m)))
 }
 
 func wrapPayload(payload []byte) Frame {
@@ -88,7 +88,7 @@ func Decode(f Frame) (codec.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	return codec.DecodeMessage(message)
+	return decodeMessage(message)
 }
 
 // Codec has gRPC pass frames through untouched.

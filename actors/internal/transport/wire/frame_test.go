@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/codec"
+	"github.com/arctyrex/arctyrex/gates"
 )
 
 func TestAFrameIsWhatReleasedWorkersRead(t *testing.T) {
@@ -20,6 +21,7 @@ func TestAFrameIsWhatReleasedWorkersRead(t *testing.T) {
 
 func FuzzDecodeFrame(f *testing.F) {
 	f.Add([]byte(Encode(&codec.Work{Number: 3, Lanes: 1, Data: []byte{1, 2, 3, 4}})))
+	f.Add([]byte(Encode(scaledWork(Task{Op: gates.Selector, Selects: 2}))))
 	f.Add([]byte(wrapPayload([]byte{0xff})))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		m, err := Decode(data)
