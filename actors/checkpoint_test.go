@@ -16,6 +16,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/arctyrex/arctyrex/actors/internal/schedule"
 	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
@@ -50,7 +51,7 @@ func TestResumingOnOtherDevices(t *testing.T) {
 		}
 		job.Checkpoint = filepath.Join(t.TempDir(), "job")
 		if seed%2 == 0 {
-			job.maxSlots = job.Circuit.Plan(nil, 0, 0).Peak + random.IntN(20)
+			schedule.CapSlots(&job, job.Circuit.Plan(nil, 0, 0).Peak+random.IntN(20))
 		}
 		for runs, finished := 0, false; !finished && !t.Failed(); runs++ {
 			synctest.Test(t, func(t *testing.T) {

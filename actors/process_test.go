@@ -18,6 +18,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/arctyrex/arctyrex/actors/internal/host"
+	"github.com/arctyrex/arctyrex/actors/internal/transport"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/certs"
@@ -123,7 +124,7 @@ func (r workerRole) play() error {
 		return false
 	}
 	config := WorkerConfig{
-		Listen: r.Listen, Devices: []devices.Device{intercepted{list[0], hold}}, timeouts: longTimeouts,
+		Listen: r.Listen, Devices: []devices.Device{intercepted{list[0], hold}},
 		Logger: zerolog.Nop(), Ready: func(address string) { fmt.Println("listening", address) },
 	}
 	if r.Certs != "" {
@@ -131,7 +132,7 @@ func (r workerRole) play() error {
 			return err
 		}
 	}
-	return Serve(context.Background(), config)
+	return transport.Serve(context.Background(), config, longTimeouts)
 }
 
 type workerProcess struct {

@@ -12,6 +12,7 @@ import (
 	"github.com/rs/zerolog"
 	"google.golang.org/grpc"
 
+	"github.com/arctyrex/arctyrex/actors/internal/schedule"
 	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -100,7 +101,7 @@ func TestWorkersThatReturnOnlyToStallEndTheJob(t *testing.T) {
 
 func TestARepeatedReplyTouchesNoSlot(t *testing.T) {
 	job := smallJob()
-	job.maxSlots = job.Circuit.Plan(nil, 0, 0).Peak + 8
+	schedule.CapSlots(&job, job.Circuit.Plan(nil, 0, 0).Peak+8)
 	var stale []codec.Message
 	address := startMock(t, func(work *codec.Work) []codec.Message {
 		stale = append(stale[max(0, len(stale)-3):], &codec.Answer{Number: work.Number, Data: bytes.Repeat([]byte{1}, len(work.Data))})
@@ -157,7 +158,8 @@ func TestOverdueBatchesRunElsewhere(t *testing.T) {
 func TestWorkersThatAreOnlySlowAreUsedAgain(t *testing.T) {
 	for _, spare := range []int{0, 8, 1000} {
 		shortTimeouts, job, log := longTimeouts, smallJob(), &eventLog{}
-		shortTimeouts.Tick, shortTimeouts.Overdue, job.maxSlots = 2*time.Millisecond, 1, job.Circuit.Plan(nil, 0, 0).Peak+spare
+		shortTimeouts.Tick, shortTimeouts.Overdue = 2*time.Millisecond, 1
+		schedule.CapSlots(&job, job.Circuit.Plan(nil, 0, 0).Peak+spare)
 		shortTimeouts.Silence, shortTimeouts.Stall = 60000, 60000
 		slow := func(first int64) string {
 			var batches atomic.Int64

@@ -15,10 +15,8 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
 	"github.com/rs/zerolog"
@@ -27,7 +25,6 @@ import (
 	"github.com/arctyrex/arctyrex/actors/internal/memory"
 	"github.com/arctyrex/arctyrex/actors/internal/schedule"
 	"github.com/arctyrex/arctyrex/actors/internal/transport"
-	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/monitor"
@@ -58,35 +55,9 @@ type Config struct {
 	timeouts host.Timeouts
 }
 
-// A Job is one evaluation of a valid circuit.
-type Job struct {
-	Circuit *dag.Circuit
-	Key     *gates.EvalKey
-	// Input writes the ciphertext of one of the circuit's InputWires to dst. It may be asked for a
-	// wire many times, one call at a time.
-	Input func(wire int, dst gates.Ciphertext)
-	// InputDigest identifies the inputs, so that a checkpoint fits only these.
-	InputDigest [32]byte
-	// MaxMemory bounds the resident memory of the whole process, in bytes. Zero is
-	// three quarters of what the machine or the process's cgroup has.
-	MaxMemory int64
-	// Checkpoint names a file from which the job resumes, and to which it is saved
-	// at intervals and when it is cancelled or fails. Success removes the file.
-	// A second job on the same file is refused while the first runs.
-	Checkpoint string
-	// CheckpointEvery is the interval; zero is a minute.
-	CheckpointEvery time.Duration
-	// KeepCheckpoint saves the finished job instead of removing the file, for a
-	// caller that removes it once the results are safe elsewhere.
-	KeepCheckpoint bool
-	// Trace receives a JSON event for each batch and wave.
-	Trace io.Writer
-	// Progress is told how much is done, in bootstraps; on a scaled set, in the cost that
-	// Circuit.Stats gives. It holds up the job while it runs.
-	Progress func(done, total int)
-
-	maxSlots int // lets tests cap the arena to the slot
-}
+// A Job is one evaluation of a valid circuit. It needs a Circuit, a Key and an Input;
+// [schedule.Job] describes these and the optional fields.
+type Job = schedule.Job
 
 // A Runtime runs jobs, any number at once.
 type Runtime struct {
@@ -148,11 +119,8 @@ func (r *Runtime) Run(ctx context.Context, job Job) (gates.Packed, error) {
 		log = log.With().Str("job", id).Logger()
 	}
 	dialer := transport.Dialer{JobID: id, TLS: r.config.TLS, Logger: log, Timeouts: r.host.Timeouts}
-	return schedule.Run(ctx, r.host, schedule.Job{
-		Circuit: job.Circuit, Key: job.Key, Input: job.Input, InputDigest: job.InputDigest, MaxMemory: job.MaxMemory,
-		Checkpoint: job.Checkpoint, CheckpointEvery: job.CheckpointEvery, KeepCheckpoint: job.KeepCheckpoint,
-		Trace: job.Trace, Progress: job.Progress,
-		Workers: dialer.Workers(r.config.Workers, job.Key), HostWaits: r.config.HostWaits, MaxSlots: job.maxSlots, Log: log,
+	return schedule.Run(ctx, r.host, job, schedule.Setting{
+		Workers: dialer.Workers(r.config.Workers, job.Key), HostWaits: r.config.HostWaits, Log: log,
 	})
 }
 

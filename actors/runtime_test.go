@@ -22,6 +22,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/actors/internal/host"
 	"github.com/arctyrex/arctyrex/actors/internal/memory"
+	"github.com/arctyrex/arctyrex/actors/internal/schedule"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -100,7 +101,7 @@ func TestAStalledDeviceThatNeverLetsGo(t *testing.T) {
 				checkClear(t, r, job)
 			} else {
 				job = chainBeside(0, 10)
-				job.maxSlots = 3
+				schedule.CapSlots(&job, 3)
 				_, err := r.Run(t.Context(), job)
 				wantError(t, err, "held by a device that does not answer", "stuck: it has stalled")
 			}

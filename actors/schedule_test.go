@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/arctyrex/arctyrex/actors/internal/schedule"
 	"github.com/arctyrex/arctyrex/devices"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -66,7 +67,7 @@ func TestRandomCircuitsDevicesCapsAndFaults(t *testing.T) {
 			job = clearJob(randomTasks(random, random.IntN(150)))
 		}
 		if random.IntN(3) > 0 {
-			job.maxSlots = max(1, job.Circuit.Plan(nil, 0, 0).Peak) + random.IntN(2)*random.IntN(20)
+			schedule.CapSlots(&job, max(1, job.Circuit.Plan(nil, 0, 0).Peak)+random.IntN(2)*random.IntN(20))
 		}
 		list := randomDevices(random)
 		if elapsed(t, Config{HostWaits: random.IntN(8) == 0}, job, list...); t.Failed() {

@@ -22,6 +22,7 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protowire"
 
+	"github.com/arctyrex/arctyrex/actors/internal/transport"
 	"github.com/arctyrex/arctyrex/actors/internal/transport/wire"
 	"github.com/arctyrex/arctyrex/codec"
 	"github.com/arctyrex/arctyrex/devices"
@@ -247,13 +248,13 @@ func (servingRole) play() error {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	var ran error
-	err := Serve(ctx, WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{gpu, cpu}, timeouts: longTimeouts, Ready: func(address string) {
+	err := transport.Serve(ctx, WorkerConfig{Listen: "127.0.0.1:0", Devices: []devices.Device{gpu, cpu}, Ready: func(address string) {
 		defer cancel()
 		r, err := Start(Config{Workers: []string{address}, timeouts: longTimeouts})
 		if ran = err; err == nil {
 			ran = errors.Join(runClear(r, clearJob(lattice(testkeys.Small(), 400, 3))), r.Close())
 		}
-	}})
+	}}, longTimeouts)
 	if gpu.batches == 0 || gpu.opened != 1 || !gpu.closed {
 		ran = errors.Join(ran, fmt.Errorf("the device that failed got %d batches in %d sessions, and closed is %v", gpu.batches, gpu.opened, gpu.closed))
 	}
@@ -268,8 +269,8 @@ func TestAWorkerSetsAFailedDeviceAsideAndStopsCleanly(t *testing.T) {
 func serveHere(t *testing.T, config WorkerConfig) (address string, stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	ready, served := make(chan string, 1), make(chan error, 1)
-	config.Listen, config.timeouts, config.Ready = "127.0.0.1:0", longTimeouts, func(address string) { ready <- address }
-	go func() { served <- Serve(ctx, config) }()
+	config.Listen, config.Ready = "127.0.0.1:0", func(address string) { ready <- address }
+	go func() { served <- transport.Serve(ctx, config, longTimeouts) }()
 	t.Cleanup(func() {
 		if cancel(); <-served != nil {
 			t.Error("the worker did not stop cleanly")

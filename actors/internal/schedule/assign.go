@@ -191,7 +191,7 @@ func (d *dispatcher) issue() {
 	// When slots are short, waiting for more gives whole waves rather than scraps.
 	issuable := &d.frontier.issuable.queues
 	shortOfSlots := d.slots.Free() < min(lanes, issuable[issuable.byUrgency()[0]].size)
-	if d.unacknowledged > 0 || d.invalid > 0 || busy && (d.job.HostWaits || shortOfSlots) {
+	if d.unacknowledged > 0 || d.invalid > 0 || busy && (d.setting.HostWaits || shortOfSlots) {
 		return
 	}
 	if positions := d.take(issuable[linear], capacity(executors)); len(positions) > 0 {

@@ -50,7 +50,7 @@ type (
 )
 
 func newDispatcher(ctx context.Context, h *host.Host, s *state, began time.Time) *dispatcher {
-	d := &dispatcher{state: s, ctx: ctx, timeouts: h.Timeouts, log: s.job.Log, speeds: map[string]*speeds{}, reported: -1}
+	d := &dispatcher{state: s, ctx: ctx, timeouts: h.Timeouts, log: s.setting.Log, speeds: map[string]*speeds{}, reported: -1}
 	d.record = newRecorder(s, began)
 	if s.frontier.fenced() {
 		d.writer = make([]*batch, s.capacity)
@@ -58,7 +58,7 @@ func newDispatcher(ctx context.Context, h *host.Host, s *state, began time.Time)
 	for _, device := range h.Devices {
 		d.devices = append(d.devices, &deviceState{actor: device})
 	}
-	for _, worker := range s.job.Workers {
+	for _, worker := range s.setting.Workers {
 		d.devices = append(d.devices, &deviceState{actor: h.SpawnWorker(worker), remote: true})
 	}
 	d.self = host.Spawn(h.System, false, d.receive)

@@ -30,9 +30,9 @@ func (s *state) fit(ctx context.Context, h *host.Host) (err error) {
 	c, ciphertext := s.job.Circuit, 4*int64(s.job.Key.Params().Words())
 	request := memory.Request{
 		Cap: s.job.MaxMemory, Keys: h.KeyBytes(s.job.Key), Results: int64(len(c.Results)) * ciphertext,
-		Overhead: int64(len(s.job.Workers))*bytesPerWorker + bookkeeping(c),
+		Overhead: int64(len(s.setting.Workers))*bytesPerWorker + bookkeeping(c),
 		Slot:     ciphertext + bytesPerSlot, MaxSlots: int(s.inputs) + len(c.Gates),
-		Plan: func(room int) int { return s.planWithin(min(room, cmp.Or(s.job.MaxSlots, room)), h) },
+		Plan: func(room int) int { return s.planWithin(min(room, cmp.Or(s.job.maxSlots, room)), h) },
 	}
 	if s.budget, err = memory.Reserve(ctx, request); errors.Is(err, memory.ErrOutOfMemory) {
 		h.DropIdleKeys()
@@ -51,7 +51,7 @@ func (s *state) planWithin(room int, h *host.Host) int {
 	c := s.job.Circuit
 	wires := int(s.inputs) + len(c.Gates)
 	// Slack lets gates start ahead of the plan. Fenced devices take whole waves, several at once.
-	spare := max(ampleSlots*(1+len(s.job.Workers)), 4*h.MaxInFlight)
+	spare := max(ampleSlots*(1+len(s.setting.Workers)), 4*h.MaxInFlight)
 	slack := spare / 4
 	if h.Fenced {
 		spare = wires

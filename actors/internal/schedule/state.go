@@ -15,9 +15,10 @@ import (
 
 // A state is all that a job has computed and has yet to compute.
 type state struct {
-	job    Job
-	inputs uint32
-	budget *memory.Budget
+	job     Job
+	setting Setting
+	inputs  uint32
+	budget  *memory.Budget
 
 	plan     dag.Plan
 	capacity int
@@ -38,12 +39,12 @@ type state struct {
 }
 
 // prepare plans the job within its memory, and resumes it if it has a checkpoint.
-func prepare(ctx context.Context, job Job, h *host.Host) (_ *state, err error) {
+func prepare(ctx context.Context, job Job, setting Setting, h *host.Host) (_ *state, err error) {
 	if ctx.Err() != nil {
 		return nil, cancellation(ctx)
 	}
 	c, params := job.Circuit, job.Key.Params()
-	s := &state{job: job, inputs: uint32(c.InputWires()), done: make([]bool, len(c.Gates)), retried: map[uint32]bool{}}
+	s := &state{job: job, setting: setting, inputs: uint32(c.InputWires()), done: make([]bool, len(c.Gates)), retried: map[uint32]bool{}}
 	if job.Checkpoint != "" {
 		if s.checkpoint, err = openCheckpoint(s); err != nil {
 			return nil, err
@@ -73,7 +74,7 @@ func prepare(ctx context.Context, job Job, h *host.Host) (_ *state, err error) {
 		s.firstResult[wire] = i
 	}
 
-	if s.arena, err = h.NewArena(params, s.capacity, len(job.Workers)); err != nil {
+	if s.arena, err = h.NewArena(params, s.capacity, len(setting.Workers)); err != nil {
 		return nil, memory.OutOfMemory(fmt.Errorf("%w; a lower Job.MaxMemory asks for less", err))
 	}
 	if !s.arena.OnHeap {

@@ -42,16 +42,22 @@ const (
 	quarantinePeriod = time.Minute
 )
 
-// Config is an actors.WorkerConfig, which describes the fields.
+// Config says what a worker offers, and where. Hosts know it as actors.WorkerConfig.
 type Config struct {
-	Listen    string
-	Devices   []devices.Device
-	TLS       *tls.Config
-	Logger    zerolog.Logger
-	Ready     func(address string)
+	// Listen is HOST:PORT. Port 0 picks a free one.
+	Listen string
+	// Devices are closed when Serve returns.
+	Devices []devices.Device
+	// TLS must require and verify clients' certificates. Without it, Listen must be on loopback.
+	TLS    *tls.Config
+	Logger zerolog.Logger
+	// Ready is told the address once the worker listens.
+	Ready func(address string)
+	// MaxMemory bounds the resident memory of the process, in bytes: a job that would
+	// exceed it is refused. Zero is three quarters of what the machine or the cgroup has.
 	MaxMemory int64
-	Metrics   string
-	Timeouts  host.Timeouts
+	// Metrics is an address at which to serve /metrics, for Prometheus, and /healthz.
+	Metrics string
 }
 
 // A worker serves a host's devices to coordinators.
@@ -72,14 +78,12 @@ type worker struct {
 	failed map[*host.Device]time.Time
 }
 
-// Serve offers the devices to coordinators until ctx ends. It then answers the batches
-// that it has been sent, and returns nil. It also stops, with the error, when a device
-// needs the process restarted.
-func Serve(ctx context.Context, config Config) error {
+// Serve is actors.Serve. Zero timeouts stand for the usual ones.
+func Serve(ctx context.Context, config Config, timeouts host.Timeouts) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	w := &worker{
-		Host: host.New(nil, config.Logger, config.Timeouts, config.Devices), keys: keycache.New[keyName, *gates.EvalKey](keptKeys, nil),
+		Host: host.New(nil, config.Logger, timeouts, config.Devices), keys: keycache.New[keyName, *gates.EvalKey](keptKeys, nil),
 		jobSlots: make(chan struct{}, maxJobs), failed: map[*host.Device]time.Time{},
 		draining: ctx, maxMemory: config.MaxMemory, monitor: monitor.New(),
 	}
