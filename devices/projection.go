@@ -4,10 +4,8 @@ import (
 	"math"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/estimate"
 )
-
-// cpuBootstrapSeconds is a round figure for one bootstrap of the default set on one thread.
-const cpuBootstrapSeconds = 4e-3
 
 // ProjectedSeconds estimates how long the devices would take over a circuit that is depth
 // bootstraps deep. It times nothing, and is meant for choosing between the default and the precise
@@ -21,8 +19,7 @@ func ProjectedSeconds(list []Device, p gates.Params, circuit []gates.Gate, depth
 	if rate == 0 {
 		return math.Inf(1)
 	}
-	// Brent's bound: the work shared out, and then one gate's time for each level.
-	return 1/rate + float64(depth)*step
+	return estimate.Brent(1/rate, depth, step)
 }
 
 // project returns a device's time for all the gates in wide batches, and for one bootstrap alone.
@@ -35,5 +32,5 @@ func project(d Device, p gates.Params, circuit []gates.Gate) (total, alone float
 	for _, g := range circuit {
 		total, alone = total+g.Op.Cost(), max(alone, g.Op.Cost())
 	}
-	return total * cpuBootstrapSeconds / float64(max(1, d.Info().Lanes)), alone * cpuBootstrapSeconds
+	return total * estimate.NominalSeconds / float64(max(1, d.Info().Lanes)), alone * estimate.NominalSeconds
 }

@@ -14,10 +14,15 @@ import (
 // NominalSeconds is a round figure for the unit, for choices that must not depend on a clock.
 const NominalSeconds = 4e-3
 
-// Evaluation is Brent's bound: the work shared out, and then one more gate for each wave,
-// since a wave of few gates waits for the key to come from memory.
+// Brent is Brent's bound on a parallel time: the work shared out, and then one more step for
+// each level, since a wave of few gates waits for the key to come from memory.
+func Brent(sharedWork float64, depth int, step float64) float64 {
+	return sharedWork + float64(depth)*step
+}
+
+// Evaluation is the time for that many rows.
 func Evaluation(s dag.Stats, rows, threads int) float64 {
-	return s.Cost*float64(rows)/float64(threads) + float64(s.Depth)*min(1, s.Cost/float64(max(s.Bootstraps, 1)))
+	return Brent(s.Cost*float64(rows)/float64(threads), s.Depth, min(1, s.Cost/float64(max(s.Bootstraps, 1))))
 }
 
 // Making and loading keys take a time for each byte of the expanded key, which threads share.
