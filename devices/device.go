@@ -41,7 +41,7 @@ type Info struct {
 }
 
 // InfoFor returns the device's Info for a job with these parameters, whose cost may
-// lower Batch. Any goroutine may call it.
+// lower Batch. Whoever submits batches should size them by it. Any goroutine may call it.
 func InfoFor(d Device, p gates.Params) Info {
 	info := d.Info()
 	if limited, ok := d.(interface{ batchLimit(gates.Params) int }); ok {

@@ -12,7 +12,8 @@ import (
 func (k *SecretKey) Encrypt(bits []bool) Packed { return k.encrypt(bits, sample.NewSeed(), 0) }
 
 // Encrypter returns a function that encrypts one Seeded run of bits, a part at each call.
-// It is for one goroutine.
+// The parts share a seed and follow one another by [Packed.First], so they can be streamed to
+// one file. The function is for one goroutine.
 func (k *SecretKey) Encrypter() func(bits []bool) Packed {
 	seed, next := sample.NewSeed(), 0
 	return func(bits []bool) Packed {

@@ -74,8 +74,8 @@ func (g *Graph) Lower(ctx context.Context, roots ...Value) ([][]dag.Bit, error) 
 	return lower.Lower(ctx, g.words.Graph, g.builder, unwrap(roots))
 }
 
-// Trace makes the Graph ask where for the line of source of each new node. Lower then
-// attributes its logic to those lines.
+// Trace lets a front end report what each line of source costs. The Graph calls where for the
+// line of each new node, Lower attributes the logic to those lines, and [dag.Builder.Lines] sums it.
 func (g *Graph) Trace(where func() dag.Line) { g.words.Where = where }
 
 // Const returns the low bits of v as a word, zero-extended past 64 bits.
