@@ -99,6 +99,8 @@ var refusals = [][2]string{
 	{"long f(int a) { return (long)&‸a; }", "no addresses"},
 	{"int f(int a) { return 2.0L ‸* a; }", "long double"},
 	{"int f(int a) { ‸__asm__(\"nop\"); return a; }", "assembly"},
+	{"int f(int a) { int (*g[1])(int) = {f}; ‸__asm__(\"\" :: \"r\"(g[0](a))); return a; }", "assembly"},
+	{"int f(int a) { int (*g)(int) = f; ‸__asm__(\"\" :: \"r\"((*g)(a))); return a; }", "assembly"},
 
 	// The top function's parameters.
 	{"int f(int ‸a[]) { return a[0]; }", "needs a length"},

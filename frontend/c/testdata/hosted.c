@@ -42,6 +42,7 @@ void byte_order(uint64_t x, uint64_t out[4]) {
   out[0] = htobe64(x) ^ le32toh(x), out[1] = bswap_16(x) + ntohl(x), out[2] = be16toh(x) * htons(3);
 #endif
   __asm__ __volatile__("" : "+r"(x) : : "memory");
+  __asm__ __volatile__("" : : "r"((long)(x)));
   out[3] = __builtin_choose_expr(__builtin_types_compatible_p(const uint64_t, __typeof__(x)), __builtin_labs(x | 1), 0) + __builtin_clrsb(x);
 }
 

@@ -164,12 +164,19 @@ func (c *checker) declare(name string, at diag.Pos, e entity) {
 	c.scope.names[name] = e
 }
 
-func (c *checker) lookup(t cc.Token) entity {
-	name := t.SrcStr()
+func (c *checker) find(name string) (entity, bool) {
 	for s := c.scope; s != nil; s = s.parent {
 		if e, ok := s.names[name]; ok {
-			return e
+			return e, true
 		}
+	}
+	return entity{}, false
+}
+
+func (c *checker) lookup(t cc.Token) entity {
+	name := t.SrcStr()
+	if e, ok := c.find(name); ok {
+		return e
 	}
 	if e, ok := c.implicit(name, c.pos(t)); ok {
 		return e

@@ -61,12 +61,21 @@ func dereference(pointer *ir.Expr, at diag.Pos) operand {
 	return operand{&ir.Expr{Op: ir.Load, Type: pointer.Type.Elem, Pos: at, X: pointer}, true}
 }
 
-// unevaluated checks an expression of which only the type matters.
+// unevaluated checks an expression of which only the type matters. If that type has a
+// variable length, sizeof and typeof do run the expression, so what it names is kept.
 func (c *checker) unevaluated(n cc.ExpressionNode) operand {
-	owner := c.owner
-	c.owner = &ir.Symbol{}
+	owner, named := c.owner, &ir.Symbol{}
+	c.owner = named
 	defer func() { c.owner = owner }()
-	return c.expr(n)
+	e := c.expr(n)
+	if isVariablyModified(e.Type) && hasEffects(e.Expr) {
+		owner.Functions, owner.Statics = append(owner.Functions, named.Functions...), append(owner.Statics, named.Statics...)
+	}
+	return e
+}
+
+func isVariablyModified(t *ir.Type) bool {
+	return t.IsVariable() || (t.Kind == ir.Pointer || t.Kind == ir.Array) && isVariablyModified(t.Elem)
 }
 
 func (c *checker) expr(n cc.ExpressionNode) operand {
@@ -209,6 +218,9 @@ func (c *checker) postfix(n *cc.PostfixExpression) operand {
 	case cc.PostfixExpressionIndex:
 		return c.element(c.expr(n.PostfixExpression), c.expr(n.ExpressionList), at)
 	case cc.PostfixExpressionCall:
+		if e := c.intrinsic(n); e != nil {
+			return rvalue(e)
+		}
 		return rvalue(c.call(c.value(n.PostfixExpression), n.ArgumentExpressionList))
 	case cc.PostfixExpressionSelect:
 		return c.member(c.expr(n.PostfixExpression), n.Token2)

@@ -1,6 +1,8 @@
 package check
 
 import (
+	"slices"
+
 	"modernc.org/cc/v4"
 
 	"github.com/arctyrex/arctyrex/frontend/c/internal/cpp"
@@ -246,9 +248,14 @@ func (b *initBuilder) designate(path []cursor, list *cc.DesignatorList) (_ []cur
 	}
 }
 
-// repeat copies the parts from first on to the following elements of an array.
+// repeat copies the parts from first on to the following elements of an array. Their effects happen once.
 func (b *initBuilder) repeat(array *cursor, first int, times int64, n cc.Node) {
-	parts := b.Parts[first:]
+	parts := slices.Clone(b.Parts[first:])
+	for i, part := range parts {
+		if b.block != nil && hasEffects(part.Value) {
+			b.Parts[first+i].Value, parts[i].Value = b.once(part.Value)
+		}
+	}
 	if b.parts += (len(parts) + 1) * int(min(times, maxRangeParts)); b.parts > maxRangeParts {
 		b.pos(n).Fail("ranges in initialisers cover too many elements\nfill the array with a loop")
 	}

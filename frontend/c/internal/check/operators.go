@@ -93,8 +93,7 @@ func (c *checker) conditional(n *cc.ConditionalExpression) *ir.Expr {
 	if n.ExpressionList != nil {
 		yes = c.value(n.ExpressionList)
 	} else if !test.Fixed { // x ?: y computes x once
-		test = c.temporary(yes.Type, at, func(*ir.Variable) *ir.Init { return initWith(yes) }).Expr
-		yes = c.variable(test.X.Var, nil, at).Expr
+		test, yes = c.once(test)
 	}
 	test, no := truth(test), c.value(n.ConditionalExpression)
 	if yes.Type.Kind == ir.Struct && ir.Compatible(yes.Type, no.Type) {
@@ -185,9 +184,10 @@ func (c *checker) unary(n *cc.UnaryExpression) operand {
 // measure checks sizeof and _Alignof.
 func (c *checker) measure(n *cc.UnaryExpression, at diag.Pos) *ir.Expr {
 	var t *ir.Type
+	var e operand
 	if n.TypeName != nil {
 		t = c.typeName(n.TypeName)
-	} else if e := c.unevaluated(n.UnaryExpression); e.lvalue && e.Field != nil {
+	} else if e = c.unevaluated(n.UnaryExpression); e.lvalue && e.Field != nil {
 		at.Fail("a bit-field has no size in bytes")
 	} else {
 		t = e.Type
@@ -198,7 +198,7 @@ func (c *checker) measure(n *cc.UnaryExpression, at diag.Pos) *ir.Expr {
 	case n.Token.SrcStr() != "sizeof":
 		return constant(ir.ULong, uint64(t.Align()), at)
 	case t.IsVariable():
-		return &ir.Expr{Op: ir.SizeOf, Type: ir.ULong, Pos: at, Extra: &ir.Extra{Of: t}}
+		return after(e.Expr, &ir.Expr{Op: ir.SizeOf, Type: ir.ULong, Pos: at, Extra: &ir.Extra{Of: t}})
 	}
 	return constant(ir.ULong, uint64(t.Size()), at)
 }

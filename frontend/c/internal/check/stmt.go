@@ -133,12 +133,33 @@ func (c *checker) assembly(n *cc.AsmStatement) *ir.Stmt {
 	barrier := strings.Trim(n.Asm.Token3.SrcStr(), `" `) == ""
 	for i, t := range tokens[1:] {
 		assigns := t.Kind == cpp.Punctuator && strings.HasSuffix(t.Text, "=") || t.Text == "++" || t.Text == "--"
-		barrier = barrier && !assigns && !strings.HasPrefix(t.Text, `"=`) && (t.Text != "(" || tokens[i].Kind != cpp.Name)
+		barrier = barrier && !assigns && !strings.HasPrefix(t.Text, `"=`) && (t.Text != "(" || !c.endsInCallee(tokens[:i+1]))
 	}
 	if barrier {
 		return &ir.Stmt{Kind: ir.Block, Pos: c.pos(n)}
 	}
 	return evaluate(unsupported(ir.VoidType, c.pos(n), "assembly cannot be part of a circuit\nwrite it in C"))
+}
+
+// endsInCallee reports whether a ( after these tokens may begin the arguments of a call.
+func (c *checker) endsInCallee(tokens []cpp.Token) bool {
+	last := len(tokens) - 1
+	if tokens[last].Text != ")" {
+		return tokens[last].Kind == cpp.Name || tokens[last].Text == "]"
+	}
+	// The parentheses are a cast's, unless they name a variable or a function.
+	for i, depth := last-1, 1; i > 0 && depth > 0; i-- {
+		switch tokens[i].Text {
+		case ")":
+			depth++
+		case "(":
+			depth--
+		}
+		if e, _ := c.find(tokens[i].Text); depth == 1 && tokens[i-1].Text != "[" && (e.variable != nil || e.function != nil) {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *checker) selection(n *cc.SelectionStatement) *ir.Stmt {

@@ -96,7 +96,10 @@ func (c *checker) finish(s specifiers, at cc.Node) specifiers {
 	case t.TypeName != nil:
 		s.base = c.typeName(t.TypeName)
 	case t.ExpressionList != nil:
-		s.base = c.unevaluated(t.ExpressionList).Type
+		e := c.unevaluated(t.ExpressionList)
+		if s.base = e.Type; isVariablyModified(e.Type) && hasEffects(e.Expr) {
+			c.lengths = append(c.lengths, evaluate(e.Expr))
+		}
 	default:
 		s.base = c.basicType(s.written)
 	}

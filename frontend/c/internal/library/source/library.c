@@ -20,6 +20,17 @@ uint32_t __builtin_bswap32(uint32_t x) { return (uint32_t)__builtin_bswap16(x) <
 uint64_t __builtin_bswap64(uint64_t x) { return (uint64_t)__builtin_bswap32(x) << 32 | __builtin_bswap32(x >> 32); }
 int __builtin_clrsb(int x) { return __builtin_clz(x ^ x >> 31) - 1; }
 int __builtin_clrsbl(long x) { return __builtin_clzl(x ^ x >> 63) - 1; }
+
+/* The bits from 128 up of an exact result, whose operands come as 128 bits and a sign. Only 0 and -1 need be exact. */
+int __builtin_sum_above(__uint128_t a, _Bool a_negative, __uint128_t b, _Bool b_negative) { return (a + b < a) - a_negative - b_negative; }
+int __builtin_difference_above(__uint128_t a, _Bool a_negative, __uint128_t b, _Bool b_negative) { return b_negative - a_negative - (a < b); }
+int __builtin_product_above(__uint128_t a, _Bool a_negative, __uint128_t b, _Bool b_negative) {
+  a = a_negative ? -a : a, b = b_negative ? -b : b;
+  __uint128_t a_low = (uint64_t)a, a_high = a >> 64, b_low = (uint64_t)b, b_high = b >> 64;
+  if (a_high && b_high || a_high * b_low + a_low * b_high + (a_low * b_low >> 64) >> 64) return 1;
+  return -(a_negative != b_negative && a && b);
+}
+
 int ffs(int x) { return __builtin_ffs(x); }
 int ffsl(long x) { return __builtin_ffsl(x); }
 int ffsll(long long x) { return __builtin_ffsl(x); }
