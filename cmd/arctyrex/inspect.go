@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -96,11 +97,23 @@ func describe(paths []string, flags *compileFlags) (r report, err error) {
 	if err != nil {
 		return r, err
 	}
-	var file bytes.Buffer // the version of its format shows only when it is written
-	if _, err := circuit.WriteTo(&file); err != nil {
+	var head firstLine // the version of its format shows only when it is written
+	if _, err := circuit.WriteTo(&head); err != nil && !errors.Is(err, errHaveLine) {
 		return r, err
 	}
-	return describeCircuit(circuit, file.Bytes())
+	return describeCircuit(circuit, head)
+}
+
+// A firstLine keeps the start of a file, and stops the writer once it has a line.
+type firstLine []byte
+
+var errHaveLine = errors.New("the first line is complete")
+
+func (l *firstLine) Write(p []byte) (int, error) {
+	if *l = append(*l, p...); bytes.IndexByte(p, '\n') >= 0 {
+		return len(p), errHaveLine
+	}
+	return len(p), nil
 }
 
 func describeFile(r io.Reader) (report, error) {
@@ -118,8 +131,8 @@ func describeFile(r io.Reader) (report, error) {
 	return describeCircuit(circuit, head)
 }
 
-func describeCircuit(circuit *arctyrex.Circuit, file []byte) (report, error) {
-	kind, version, err := codec.Sniff(file)
+func describeCircuit(circuit *arctyrex.Circuit, head []byte) (report, error) {
+	kind, version, err := codec.Sniff(head)
 	if err != nil {
 		return report{}, err
 	}
