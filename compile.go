@@ -12,7 +12,6 @@ import (
 	"github.com/arctyrex/arctyrex/frontend/c"
 	"github.com/arctyrex/arctyrex/frontend/netlist"
 	"github.com/arctyrex/arctyrex/gates"
-	"github.com/arctyrex/arctyrex/internal/estimate"
 	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
@@ -31,7 +30,7 @@ type CompileOptions struct {
 	Mapping string
 	// Optimize is "size" for the fewest bootstraps, or "depth", which spends bootstraps to
 	// shorten the longest path, for machines with many lanes. Left empty it is "size", except
-	// that on the precise set a small circuit is made shallow where a few cores would be idle.
+	// that on the precise set a circuit is made shallower, at little cost, where a few cores would be idle.
 	Optimize string
 	// Effort is how long to search for bootstraps to remove: "quick", "normal" (the default) or "thorough".
 	Effort string
@@ -86,7 +85,7 @@ func (o CompileOptions) mapOptions() (dag.MapOptions, error) {
 
 var (
 	mappings = map[string]bool{"": false, "default": false, "classic": true}
-	goals    = map[string]dag.Goal{"": dag.Size, "size": dag.Size, "depth": dag.Depth}
+	goals    = map[string]dag.Goal{"": dag.Balanced, "size": dag.Size, "depth": dag.Depth}
 	efforts  = map[string]dag.Effort{"": dag.Normal, "quick": dag.Quick, "normal": dag.Normal, "thorough": dag.Thorough}
 )
 
@@ -122,9 +121,6 @@ func CompileFiles(ctx context.Context, sources []Source, o CompileOptions) (*Cir
 	}
 	o.stage("mapping the logic to bootstraps")
 	mapped, err := dag.Map(ctx, logic, mapping)
-	if err == nil && o.Optimize == "" && mapping.Params.Scaled() && !mapping.Classic {
-		mapped, err = fillLanes(ctx, logic, mapping, mapped)
-	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -136,25 +132,6 @@ func CompileFiles(ctx context.Context, sources []Source, o CompileOptions) (*Cir
 		o.OnCosts(lines)
 	}
 	return opaque.New[Circuit](mapped), nil
-}
-
-// fillLanes returns the shallow form of a small circuit, if that is much faster on a few
-// cores and adds little to the cost. The cost is what counts once there are many input sets.
-func fillLanes(ctx context.Context, logic *dag.Builder, mapping dag.MapOptions, small *dag.Circuit) (*dag.Circuit, error) {
-	const lanes, largest, allowance = 4, 128, 24
-	before := small.Stats()
-	if before.Cost > largest || float64(lanes*before.Depth) < before.Cost {
-		return small, nil
-	}
-	mapping.Goal = dag.Depth
-	shallow, err := dag.Map(ctx, logic, mapping)
-	if err != nil {
-		return nil, err
-	}
-	if after := shallow.Stats(); after.Cost <= before.Cost+allowance && 2*estimate.Evaluation(after, 1, lanes) <= estimate.Evaluation(before, 1, lanes) {
-		return shallow, nil
-	}
-	return small, nil
 }
 
 func (o CompileOptions) stage(name string) {

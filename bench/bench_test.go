@@ -83,8 +83,8 @@ func TestEarlierResultsPayForTheirLifts(t *testing.T) {
 		t.Fatalf("got %d runs on the clock, %v; want one", len(outcomes), err)
 	}
 	r := h.count(w, outcomes)
-	if r.Bootstraps != w.circuit.Info().Bootstraps+64 || math.Abs(r.Cost-float64(outcomes[0].cost)) > 1 {
-		t.Errorf("%+v lacks a lift of each of 64 bits, or differs from the engine's cost of %d", r, outcomes[0].cost)
+	if r.Bootstraps != w.circuit.Info().Bootstraps+32 || math.Abs(r.Cost-float64(outcomes[0].cost)) > 1 {
+		t.Errorf("%+v lacks a lift for each of 32 columns, or differs from the engine's cost of %d", r, outcomes[0].cost)
 	}
 	got, err := h.secret.Decrypt(outcomes[0].result)
 	if err := cmp.Or(err, agree(got, w.want)); err != nil {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/arctyrex/arctyrex"
+	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/internal/cli"
 )
 
@@ -141,9 +142,10 @@ func (h *harness) add(r row) {
 
 // An outcome is a job's result, with its seconds and the cost that the engine reported, in whole bootstraps of the default set.
 type outcome struct {
-	result  *arctyrex.Ciphertext
-	seconds float64
-	cost    int
+	result   *arctyrex.Ciphertext
+	seconds  float64
+	cost     int // as the engine reports it
+	admitted *dag.Circuit
 }
 
 func (h *harness) eval(engine *arctyrex.Engine, c *arctyrex.Circuit, inputs ...arctyrex.Input) (o outcome, err error) {

@@ -163,7 +163,7 @@ func (m peerRun) runAll(all []comparison) error {
 		}
 	}
 	if slices.ContainsFunc(all, func(c comparison) bool { return c.job.Computed }) {
-		m.note("operands are fresh, except in chains and in rows of earlier results, whose times and costs include lifting or refreshing both operands")
+		m.note("operands are fresh, except in chains and in rows of earlier results, whose times and costs include the lifts or refreshes that their operands need")
 	}
 	return nil
 }

@@ -12,7 +12,10 @@ import (
 	"slices"
 
 	"github.com/arctyrex/arctyrex"
+	"github.com/arctyrex/arctyrex/dag"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/binding"
+	"github.com/arctyrex/arctyrex/internal/opaque"
 )
 
 //go:embed programs/*.c
@@ -93,34 +96,53 @@ func (h *harness) runWorkloads(all ...*workload) error {
 	return nil
 }
 
-// count returns a workload's row without its time. It counts what binding does to earlier results: a scaled
-// set lifts every bit, and another refreshes the noisy ones, which only the outcome of a run tells.
+// count returns a workload's row without its time. It counts the circuits that ran, with what binding
+// did for earlier results. Without outcomes, those are taken to be outputs of bootstraps.
 func (s *keySet) count(w *workload, outcomes []outcome) row {
-	info, r := w.circuit.Info(), row{Name: w.name, Params: s.params.Name(), Steps: w.steps}
-	costOfOne := 1.0
-	if s.scaled() {
-		costOfOne = gates.Lift.Cost()
-	}
+	r := row{Name: w.name, Params: s.params.Name(), Steps: w.steps}
 	for run, fresh := range w.runs() {
-		added := 0
-		if s.scaled() {
-			for _, port := range info.Inputs {
-				if _, ok := fresh[port.Name]; !ok && !port.Unused {
-					added += port.Bits
-				}
-			}
-		} else if outcomes != nil {
-			added = outcomes[run].cost - info.Bootstraps
+		circuit := opaque.Get(w.circuit)
+		if outcomes != nil {
+			circuit = outcomes[run].admitted
+		} else if w.earlier != nil || run > 0 {
+			circuit = admitBootstrapped(circuit, fresh)
 		}
-		if added > 0 {
-			r.Widths = append(r.Widths, added)
-		}
-		r.Bootstraps += info.Bootstraps + added
-		r.Cost += info.Cost + float64(added)*costOfOne
-		r.Widths = append(r.Widths, info.Widths...)
+		stats := circuit.Stats()
+		r.Bootstraps, r.Cost, r.Widths = r.Bootstraps+stats.Bootstraps, r.Cost+stats.Cost, append(r.Widths, stats.Widths...)
 	}
 	r.Depth, r.Cost = len(r.Widths), math.Round(100*r.Cost)/100
 	return r
+}
+
+// admitBootstrapped adapts a scaled circuit to earlier results in all inputs but the fresh ones.
+func admitBootstrapped(c *dag.Circuit, fresh object) *dag.Circuit {
+	if !c.Params.Scaled() {
+		return c
+	}
+	var noise []dag.InputNoise
+	for _, port := range c.Inputs {
+		bit := dag.InputNoise{Variance: c.Params.OutputVariance(gates.Quick), Correlated: true}
+		if _, ok := fresh[port.Name]; ok {
+			bit = dag.InputNoise{}
+		}
+		noise = append(noise, slices.Repeat([]dag.InputNoise{bit}, dag.CountBits([]dag.Port{port}))...)
+	}
+	// The compiler has verified the circuit, and such inputs can always be lifted.
+	admitted, _, _ := c.Admit(c.Params, noise)
+	return admitted
+}
+
+// admit returns the circuit that the engine runs on some inputs.
+func (h *harness) admit(c *arctyrex.Circuit, inputs []arctyrex.Input) (*dag.Circuit, error) {
+	files := list(len(inputs), func(i int) binding.Ciphertext {
+		return binding.Ciphertext{Name: fmt.Sprint(i), File: opaque.Get(inputs[i].Ciphertext)}
+	})
+	bound, err := binding.Bind(opaque.Get(c), opaque.Get(h.key), files, nil)
+	if err != nil {
+		return nil, err
+	}
+	admitted, _, err := bound.Admit()
+	return admitted, err
 }
 
 // runs returns the fresh inputs of each run.
@@ -207,6 +229,9 @@ func (h *harness) evalRuns(engine *arctyrex.Engine, w *workload) (outcomes []out
 			files = append(files, arctyrex.Input{Ciphertext: last})
 		}
 		o, err := h.eval(engine, w.circuit, files...)
+		if err == nil {
+			o.admitted, err = h.admit(w.circuit, files)
+		}
 		if err != nil {
 			return nil, err
 		}

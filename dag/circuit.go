@@ -33,6 +33,9 @@ type Goal uint8
 const (
 	Size  Goal = iota // bootstraps in all
 	Depth             // bootstraps on the longest path
+	// Balanced is Size, except that on a scaled set it spends a little more to shorten a circuit
+	// that would leave a few cores idle.
+	Balanced
 )
 
 // Fixed gives the bits of an input that is known at compile time, or nil for an

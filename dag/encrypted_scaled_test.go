@@ -23,11 +23,10 @@ var noiseKeys = flag.Int("noise-keys", 0, "measure the loudest gates on the real
 func (b encryptedRunner) runScaled(c *Circuit, inputs, want []bool, lifted bool) []float64 {
 	b.Helper()
 	p, packed, perBit := c.Params, b.secret.Encrypt(inputs), c.Params.InputWires()
-	wires := make([]gates.Ciphertext, c.InputWires()+len(c.Gates))
+	wires := make([]gates.Ciphertext, c.InputWires())
 	for i := range wires {
-		if wires[i] = make(gates.Ciphertext, p.Words()); i < c.InputWires() {
-			p.UnpackWire(packed, i/perBit, i%perBit, wires[i])
-		}
+		wires[i] = make(gates.Ciphertext, p.Words())
+		p.UnpackWire(packed, i/perBit, i%perBit, wires[i])
 	}
 	wire := func(i uint32) gates.Ciphertext { return wires[i] }
 	if lifted {
@@ -40,6 +39,36 @@ func (b encryptedRunner) runScaled(c *Circuit, inputs, want []bool, lifted bool)
 		copy(wires, out)
 	}
 
+	wires = b.evaluateScaled(c, wires, want)
+	exact, errors, step := make([]uint32, len(c.Gates)), make([]float64, len(c.Gates)), make(gates.Ciphertext, p.Words())
+	if _, err := c.simulateScaled(func(bit uint32) bool { return inputs[bit] }, exact); err != nil {
+		b.Fatal(err)
+	}
+	for i, g := range c.Gates {
+		if !g.Op.Bootstrapped() {
+			continue
+		}
+		g.Combine(step, wire)
+		phase := b.phase(step) - g.Bias
+		for _, t := range g.Terms {
+			if k := int(t.Wire) - c.InputWires(); k >= 0 {
+				phase -= uint32(t.Weight) * exact[k]
+			} else if inputs[int(t.Wire)/perBit] {
+				phase -= uint32(t.Weight) << (32 - gates.LiftScales()[int(t.Wire)%perBit])
+			}
+		}
+		errors[i] = float64(int32(phase)) * 0x1p-32
+	}
+	return errors
+}
+
+// evaluateScaled appends the wires of a circuit's gates to those of its inputs, and checks its results.
+func (b encryptedRunner) evaluateScaled(c *Circuit, wires []gates.Ciphertext, want []bool) []gates.Ciphertext {
+	b.Helper()
+	for range c.Gates {
+		wires = append(wires, make(gates.Ciphertext, c.Params.Words()))
+	}
+	wire := func(i uint32) gates.Ciphertext { return wires[i] }
 	// Bootstraps wait in a batch until a gate reads one of them.
 	var batch []gates.Gate
 	var out []gates.Ciphertext
@@ -64,26 +93,7 @@ func (b encryptedRunner) runScaled(c *Circuit, inputs, want []bool, lifted bool)
 	if got, err := b.secret.Decrypt(gates.Packed{Form: gates.Full, Count: len(want), Words: results}); err != nil || !slices.Equal(got, want) {
 		b.Fatalf("decrypted %v, %v; want %v", got, err, want)
 	}
-	exact, errors, step := make([]uint32, len(c.Gates)), make([]float64, len(c.Gates)), make(gates.Ciphertext, p.Words())
-	if _, err := c.simulateScaled(func(bit uint32) bool { return inputs[bit] }, exact); err != nil {
-		b.Fatal(err)
-	}
-	for i, g := range c.Gates {
-		if !g.Op.Bootstrapped() {
-			continue
-		}
-		g.Combine(step, wire)
-		phase := b.phase(step) - g.Bias
-		for _, t := range g.Terms {
-			if k := int(t.Wire) - c.InputWires(); k >= 0 {
-				phase -= uint32(t.Weight) * exact[k]
-			} else if inputs[int(t.Wire)/perBit] {
-				phase -= uint32(t.Weight) << (32 - gates.LiftScales()[int(t.Wire)%perBit])
-			}
-		}
-		errors[i] = float64(int32(phase)) * 0x1p-32
-	}
-	return errors
+	return wires
 }
 
 func TestScaledCircuitsRunEncrypted(t *testing.T) {

@@ -54,11 +54,13 @@ func Map(ctx context.Context, b *Builder, o MapOptions) (*Circuit, error) {
 		KeepDepth: o.Goal == Depth,
 	}
 	roots := b.roots()
-	mapLogic := c.mapGates
+	var kept []bool
+	var err error
 	if c.Params.Scaled() {
-		mapLogic = c.mapScaled
+		kept, err = c.mapScaled(ctx, b.graph, roots, fit, o)
+	} else {
+		kept, err = c.mapGates(ctx, b.graph, roots, fit, o.Effort)
 	}
-	kept, err := mapLogic(ctx, b.graph, roots, fit, o.Effort)
 	if err != nil {
 		return nil, err
 	}
@@ -87,14 +89,18 @@ func (c *Circuit) mapGates(ctx context.Context, g *logic.Graph, roots []logic.Li
 }
 
 // mapScaled is mapGates for a scaled set.
-func (c *Circuit) mapScaled(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, effort Effort) (kept []bool, err error) {
-	mapped, err := scaled.Map(ctx, g, roots, scaled.Options{
-		Params: c.Params, Classic: fit.Classic, KeepDepth: fit.KeepDepth, Search: effort > Quick,
-		MapPlain: func(g *logic.Graph, roots []logic.Lit, search, feedback bool) *network.Network {
-			if fit.Feedback = feedback; !search {
+func (c *Circuit) mapScaled(ctx context.Context, g *logic.Graph, roots []logic.Lit, fit refresh.Options, o MapOptions) (kept []bool, err error) {
+	mapper := scaled.Map
+	if o.Goal == Balanced && !o.Classic {
+		mapper = scaled.MapBalanced
+	}
+	mapped, err := mapper(ctx, g, roots, scaled.Options{
+		Params: c.Params, Classic: fit.Classic, KeepDepth: fit.KeepDepth, Search: o.Effort > Quick,
+		MapPlain: func(g *logic.Graph, roots []logic.Lit, pass scaled.Pass) *network.Network {
+			if fit.Feedback, fit.KeepDepth = pass.Feedback, pass.KeepDepth; !pass.Search {
 				return mapPlain(ctx, g, roots, fit, Quick)
 			}
-			return mapPlain(ctx, g, roots, fit, effort)
+			return mapPlain(ctx, g, roots, fit, o.Effort)
 		},
 	})
 	if err != nil {

@@ -147,6 +147,30 @@ func TestSumAgreesWithIntegers(t *testing.T) {
 	}
 }
 
+func TestReadOutsYieldTwoDigitsAWave(t *testing.T) {
+	if s := mustMap(t, dotProduct(1, 16), MapOptions{Params: gates.Precise(), Effort: Quick}).Stats(); s.Bootstraps > 32 || s.Depth > 16 {
+		t.Errorf("32 digits take %d bootstraps in %d waves", s.Bootstraps, s.Depth)
+	}
+}
+
+func TestBalancedShortensAChainOfAdders(t *testing.T) {
+	b := onTwoWords(32, func(b *Builder, x, y []Bit) []Bit {
+		for range 8 {
+			sum := addWords(b, x, y)
+			x, y = y, slices.Concat(sum[30:32], sum[:30])
+		}
+		return y
+	})
+	size := mustMap(t, b, MapOptions{Params: gates.Precise(), Effort: Quick}).Stats()
+	balanced := mustMap(t, b, MapOptions{Params: gates.Precise(), Goal: Balanced, Effort: Quick}).Stats()
+	if balanced.Cost > 1+1.1*size.Cost || 3*balanced.Depth > 2*size.Depth {
+		t.Errorf("cost %.0f and depth %d, against %.0f and %d", balanced.Cost, balanced.Depth, size.Cost, size.Depth)
+	}
+	if !reflect.DeepEqual(mustMap(t, b, MapOptions{Effort: Quick}), mustMap(t, b, MapOptions{Goal: Balanced, Effort: Quick})) {
+		t.Error("the goal changed a circuit of the default set")
+	}
+}
+
 // A bootstrap takes one AND into a parity, so a parity of many is cheaper as selects.
 func TestAParityOfManyProductsIsSelected(t *testing.T) {
 	const words, width = 16, 32

@@ -17,16 +17,28 @@ const (
 
 // simulateScaled follows the noiseless phase of every gate, in room for one each.
 func (c *Circuit) simulateScaled(input func(bit uint32) bool, phases []uint32) ([]bool, error) {
-	inputs, scales := uint32(c.InputWires()), gates.LiftScales()
-	encode := func(bit bool, scale uint8) uint32 {
-		if bit {
-			return 1 << (32 - scale)
-		}
-		return 0
+	return c.followPhases(func(wire uint32) uint32 { return freshPhase(wire, input) }, phases)
+}
+
+func encode(bit bool, scale uint8) uint32 {
+	if bit {
+		return 1 << (32 - scale)
 	}
+	return 0
+}
+
+// freshPhase is that of one of the wires of a fresh input bit.
+func freshPhase(wire uint32, input func(bit uint32) bool) uint32 {
+	scales := gates.LiftScales()
+	return encode(input(wire/uint32(len(scales))), scales[wire%uint32(len(scales))])
+}
+
+// followPhases is simulateScaled, given the phase of each input wire.
+func (c *Circuit) followPhases(input func(wire uint32) uint32, phases []uint32) ([]bool, error) {
+	inputs, scales := uint32(c.InputWires()), gates.LiftScales()
 	term := func(t gates.Term) uint32 {
 		if t.Wire < inputs {
-			return uint32(t.Weight) * encode(input(t.Wire/uint32(len(scales))), scales[t.Wire%uint32(len(scales))])
+			return uint32(t.Weight) * input(t.Wire)
 		}
 		return uint32(t.Weight) * phases[t.Wire-inputs]
 	}
@@ -72,16 +84,21 @@ func (c *Circuit) simulateScaled(input func(bit uint32) bool, phases []uint32) (
 	return results, nil
 }
 
-// tryMargins simulates a scaled circuit on all zeros, all ones and a few random inputs.
+const trials = 6
+
+// trialInput is all zeros, then all ones, and then random. The bits are not stored, since an
+// untrusted circuit merely claims their number.
+func trialInput(trial uint64) func(bit uint32) bool {
+	return func(bit uint32) bool {
+		return trial == 1 || trial > 1 && rand.NewPCG(trial, uint64(bit)).Uint64()&1 != 0
+	}
+}
+
+// tryMargins simulates a scaled circuit on a few inputs.
 func (c *Circuit) tryMargins() error {
-	const trials = 6
 	phases := make([]uint32, len(c.Gates))
 	for trial := range uint64(trials) {
-		// The bits are not stored, since an untrusted circuit merely claims their number.
-		input := func(bit uint32) bool {
-			return trial == 1 || trial > 1 && rand.NewPCG(trial, uint64(bit)).Uint64()&1 != 0
-		}
-		if _, err := c.simulateScaled(input, phases); err != nil {
+		if _, err := c.simulateScaled(trialInput(trial), phases); err != nil {
 			return err
 		}
 	}

@@ -45,7 +45,7 @@ type InputNoise struct {
 // Correlated inputs must each be re-randomised before they are evaluated: equal
 // ciphertexts would bootstrap to equal noise, which Admit takes to be independent.
 // On a scaled set such an input is one ciphertext of ±1/8, in the first of its bit's
-// wires. The returned circuit lifts it, so it suits those inputs and no others.
+// wires. The returned circuit lifts it if need be, so it suits those inputs and no others.
 func (c *Circuit) Admit(p gates.Params, inputs []InputNoise) (safe *Circuit, resultVariance []float64, err error) {
 	if err := c.checkInputs(len(inputs)); err != nil {
 		return nil, nil, err
@@ -64,11 +64,10 @@ func (c *Circuit) Admit(p gates.Params, inputs []InputNoise) (safe *Circuit, res
 	for i, in := range inputs {
 		described[i] = noise.Input(in)
 	}
-	admit := noise.Admit
 	if p.Scaled() {
-		admit = noise.AdmitScaled
+		return c.admitScaled(described)
 	}
-	admitted, err := admit(p, described, c.Gates, c.Results)
+	admitted, err := noise.Admit(p, described, c.Gates, c.Results)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -228,24 +228,3 @@ func TestScaledCheckerAllowsForHeavyTails(t *testing.T) {
 	}
 	wantError(t, s.Verify(), "over the bound")
 }
-
-func TestAdmitOnAScaledSet(t *testing.T) {
-	p := gates.Precise()
-	c := mustMap(t, randomWords(5, 12, 8, 8), MapOptions{Params: p, Effort: Quick})
-	inputs := slices.Repeat([]InputNoise{{Variance: p.FreshVariance(gates.Public)}}, 12)
-	if safe, _, err := c.Admit(p, inputs); safe != c {
-		t.Errorf("fresh inputs changed the circuit: %v", err)
-	}
-	inputs[11] = InputNoise{Variance: p.FreshVariance(gates.Full) + p.RerandomizeVariance(), Correlated: true}
-	safe, _, err := c.Admit(p, inputs)
-	if err != nil || safe.Validate() != nil || safe.Stats().Opcodes["lift"] != c.Stats().Opcodes["lift"]+1 {
-		t.Errorf("an earlier result did not get exactly one lift: %v", err)
-	}
-	for _, loud := range []InputNoise{{Variance: 2 * p.OutputVariance(gates.Lift)}, {Variance: 1e-4, Correlated: true}, {Variance: math.NaN()}} {
-		inputs[11] = loud
-		_, _, err = c.Admit(p, inputs)
-		wantError(t, err, "input bit 11")
-	}
-	_, _, err = c.Admit(gates.Default(), inputs)
-	wantError(t, err, "compile it with the keys' parameters")
-}

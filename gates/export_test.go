@@ -38,9 +38,6 @@ func (p Params) OwnVariance(op Opcode) float64 {
 	return p.rotationVariance(scaled.Fine)
 }
 
-// SelectVariance is what a select adds when its selector's wires have the given variance.
-func (p Params) SelectVariance(wires float64) float64 { return p.selectVariance(wires) }
-
 // Phase returns the message of a wire plus its noise.
 func (k *SecretKey) Phase(wire Ciphertext) uint32 { return wire[len(wire)-1] - dot(wire, k.big()) }
 

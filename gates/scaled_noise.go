@@ -18,12 +18,14 @@ func (p Params) model() Params {
 
 // OutputVariance bounds the noise of the wire of a bootstrapped gate or a Tap. The four
 // wires of one lift are correlated. For a Select it bounds what the gate adds to the side
-// that it passes, when its selector is no noisier than a lift; that noise is not normal. It is zero
-// for the other opcodes.
+// that it passes, when its selector is no noisier than a lift; that noise is not normal. For a
+// Selector it is the part of that which noiseless wires would leave. It is zero for the other opcodes.
 func (p Params) OutputVariance(op Opcode) float64 {
 	switch p = p.model(); {
 	case p.Scaled() && op == Select:
 		return p.selectVariance(p.OutputVariance(Lift))
+	case p.Scaled() && op == Selector:
+		return p.selectVariance(0)
 	case p.Scaled() && (op == Fine || op == Lift || op == Tap):
 		return p.rotationVariance(scaled.Fine)
 	case !op.Bootstrapped():

@@ -122,7 +122,7 @@ func (b *gateRunner) checkLiftsAndSelects(t *testing.T, samples int) {
 	for range samples / 8 {
 		b.lifted(1, 0)
 	}
-	checkVariance(t, "select through an input", slices.Concat(b.selects(first, samples/8, b.randomSelects(16)...)...), p.SelectVariance(0), 0.4)
+	checkVariance(t, "select through an input", slices.Concat(b.selects(first, samples/8, b.randomSelects(16)...)...), p.OutputVariance(gates.Selector), 0.4)
 }
 
 // A bootstrap's noise is a sum over its steps, so the slow kernels, and all of them in the short

@@ -83,6 +83,18 @@ func (p projector) total(circuit *arctyrex.Circuit) float64 {
 	return work + waiting + p.keys(opaque.Get(circuit).Params)
 }
 
+// otherGoal returns the value of --optimize that is worth compiling again for, if any. A scaled
+// circuit may have spent bootstraps on its depth, which many rows do not repay.
+func (p projector) otherGoal(circuit *arctyrex.Circuit, compiling time.Duration) string {
+	switch work, waiting := p.times(circuit); {
+	case waiting > work:
+		return "depth"
+	case opaque.Get(circuit).Params.Scaled() && p.rows > 1 && work > 20*compiling.Seconds():
+		return "size"
+	}
+	return ""
+}
+
 // fastest returns the form of the last sources that should finish first, given one form of them.
 func (f *compileFlags) fastest(circuit *arctyrex.Circuit, values *arctyrex.Values, job *jobFlags) (*arctyrex.Circuit, error) {
 	if f.sources == nil || evaluation.IsSaved(job.checkpoint) {
@@ -124,8 +136,8 @@ func (f *compileFlags) fastest(circuit *arctyrex.Circuit, values *arctyrex.Value
 	}
 
 	// A checkpoint belongs to one circuit, which must not depend on the hardware that resumes it.
-	if work, waiting := p.times(circuit); f.options.Optimize == "" && f.options.Mapping != "classic" && job.checkpoint == "" && waiting > work {
-		other, err := f.again(ctx, func(o *arctyrex.CompileOptions) { o.Params, o.Optimize = circuit.Params(), "depth" })
+	if goal := p.otherGoal(circuit, f.took); goal != "" && f.options.Optimize == "" && f.options.Mapping != "classic" && job.checkpoint == "" {
+		other, err := f.again(ctx, func(o *arctyrex.CompileOptions) { o.Params, o.Optimize = circuit.Params(), goal })
 		if err == nil && p.total(other) < p.total(circuit) {
 			circuit = other
 		}

@@ -2,71 +2,69 @@ package noise
 
 import (
 	"fmt"
-	"slices"
+	"math"
 
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
 
-// AdmitScaled checks a scaled circuit, and puts a lift after each correlated input that
-// it reads. That leaves every input as the circuit was compiled to expect: independent,
-// at four scales, and no noisier than a lift's output.
-func AdmitScaled(p gates.Params, inputs []Input, list []gates.Gate, results []uint32) (Admission, error) {
-	perBit := uint32(len(gates.LiftScales()))
-	wires := perBit * uint32(len(inputs))
-	report, err := WalkScaled(p, int(wires), list, results)
-	if err != nil {
-		return Admission{}, err
-	}
+// CheckScaledInputs refuses a fresh input that is noisier than a lift's output, and an
+// earlier result that is too noisy to lift. The job that made a result has seen to its tail.
+func CheckScaledInputs(p gates.Params, inputs []Input) error {
 	for i, in := range inputs {
 		fits := in.Variance <= p.OutputVariance(gates.Lift)
 		if in.Correlated {
-			fits = tailbound.Noise{Normal: 4*in.Variance + p.SwitchVariance(gates.Lift)}.FailureLog2(1.0/4) <= p.Literal().FailureLog2
+			fits = liftable(p, tailbound.Noise{Normal: 4 * in.Variance})
 		}
 		if !fits || !(in.Variance >= 0) {
-			return Admission{}, fmt.Errorf("input bit %d has noise of variance %.3g, which is too much", i, in.Variance)
+			return fmt.Errorf("input bit %d has noise of variance %.3g, which is too much", i, in.Variance)
 		}
 	}
+	return nil
+}
 
-	var lifts []gates.Gate
-	lifted := make([]uint32, len(inputs)) // the first wire of each bit's lift, or 0
-	for _, g := range list {
+// Pairable reports whether the XOR of two earlier results, each with this variance, can be lifted.
+func Pairable(p gates.Params, variance float64) bool {
+	return liftable(p, tailbound.Noise{Heavy: []float64{16 * headroom * variance}})
+}
+
+func liftable(p gates.Params, n tailbound.Noise) bool {
+	n.Normal += p.SwitchVariance(gates.Lift)
+	return n.FailureLog2(1.0/4) <= p.Literal().FailureLog2
+}
+
+// WalkBound is WalkScaled for actual inputs, which have passed CheckScaledInputs. A correlated
+// one is an earlier result, and the circuit must read only its first wire.
+func WalkBound(p gates.Params, inputs []Input, list []gates.Gate, results []uint32) (Report, error) {
+	perBit := len(gates.LiftScales())
+	for i, g := range list {
 		for _, t := range g.Terms {
-			if bit := t.Wire / perBit; t.Wire < wires && inputs[bit].Correlated && lifted[bit] == 0 {
-				lifted[bit] = wires + uint32(len(lifts))
-				lifts = append(lifts, gates.Gate{
-					Op: gates.Lift, Scale: gates.LiftScales()[0], Margin: 128, Bias: half, Terms: []gates.Term{{Wire: bit * perBit, Weight: 2}},
-				})
-				for _, scale := range gates.LiftScales() {
-					if scale != gates.LiftScales()[0] {
-						lifts = append(lifts, gates.Gate{Op: gates.Tap, Scale: scale})
-					}
-				}
+			if bit := int(t.Wire) / perBit; bit < len(inputs) && inputs[bit].Correlated && int(t.Wire)%perBit != 0 {
+				return Report{}, fmt.Errorf("gate %d (%s): it reads input bit %d at a scale that an earlier result lacks", i, g.Op, bit)
 			}
 		}
 	}
-	if len(lifts) == 0 {
-		return Admission{list, results, report.Variance}, nil
+	return walkScaled(p, perBit*len(inputs), inputs, list, results, func(int, tailbound.Noise) {})
+}
+
+// input describes the bit of a wire, if that is an actual input's.
+func (c *scaledChecker) input(wire uint32) *Input {
+	if wire >= c.inputs || c.given == nil {
+		return nil
 	}
-	moved := func(wire uint32) uint32 {
-		switch {
-		case wire >= wires:
-			return wire + uint32(len(lifts))
-		case lifted[wire/perBit] != 0:
-			return lifted[wire/perBit] + wire%perBit
-		}
-		return wire
+	return &c.given[int(wire)/len(gates.LiftScales())]
+}
+
+// choiceBy is the deviation that a select adds. Its variance is linear in that of the selector's wires.
+func (c *scaledChecker) choiceBy(selector uint32) float64 {
+	if in := c.input(selector); in != nil {
+		return math.Sqrt(c.making + (c.choice*c.choice-c.making)*in.Variance/(c.lift*c.lift))
 	}
-	safe := Admission{Gates: slices.Concat(lifts, list), Results: slices.Clone(results), Variance: report.Variance}
-	for i := len(lifts); i < len(safe.Gates); i++ {
-		g := &safe.Gates[i]
-		g.Terms = slices.Clone(g.Terms)
-		for k := range g.Terms {
-			g.Terms[k].Wire = moved(g.Terms[k].Wire)
-		}
-	}
-	for i, wire := range results {
-		safe.Results[i] = moved(wire)
-	}
-	return safe, nil
+	return c.choice
+}
+
+// liftsOneResult reports whether a gate is the lift that CheckScaledInputs has judged.
+func (c *scaledChecker) liftsOneResult(g *gates.Gate) bool {
+	const wholeQuarter = 128
+	return c.earlier && g.Op == gates.Lift && g.Margin == wholeQuarter && len(g.Terms) == 1 && g.Terms[0].Weight == 2 && g.Terms[0].Wire < c.inputs
 }

@@ -22,6 +22,10 @@ import (
 // sources, so that the thousands in a product still add as variances. A deep one keeps
 // only the deviations of its louder side, which are then taken to be fully correlated
 // with everything: a tree of multiplexers grows by one select a level, and never doubles.
+//
+// An earlier result is known only by its variance, and may share noise with whatever
+// an earlier job could have computed. So it, and all that is added to it, counts as one
+// heavy-tailed source. Only a lift that has read such a result is surely new.
 
 const (
 	// headroom is how much louder than their bound the wires of a step may be.
@@ -41,6 +45,9 @@ type Report struct {
 // deviations bounds noise of each kind that tailbound.Noise knows, as one source.
 type deviations struct{ normal, tied, heavy float64 }
 
+// asOne is the worst that the noise could be, if its kinds are correlated.
+func (d deviations) asOne() deviations { return deviations{heavy: d.normal + d.tied + d.heavy} }
+
 // A share is the deviation that one family contributes.
 type share struct {
 	family    uint32
@@ -54,6 +61,7 @@ type selection struct {
 	shares   []share // of the sides of a shallow one
 	deep     deviations
 	passed   selectorSet // its own selector, and those that its sides came through
+	earlier  bool        // a side reads an earlier result
 }
 
 // A selectorSet has a bit for each selector, by the order in which they were first made.
@@ -69,7 +77,10 @@ func (s *selectorSet) add(other selectorSet) {
 type scaledChecker struct {
 	params                    gates.Params
 	quick, fine, lift, choice float64 // deviations of each operation's output
+	making                    float64 // the part of a select's variance that is not from its selector's wires
 	inputs                    uint32
+	given                     []Input         // of each input bit, or nil for the outputs of lifts
+	novel                     map[uint32]bool // the lifts that read an earlier result
 	gates                     []gates.Gate
 	masks                     []uint64 // the fingerprint of the mask of each gate but a linear one
 	selections                map[uint32]selection
@@ -84,6 +95,7 @@ type scaledChecker struct {
 	normal, tied, heavy tally[float64]
 	loose               deviations
 	passed              selectorSet
+	earlier             bool
 	stack               []gates.Term
 	variances           []float64
 }
@@ -92,20 +104,21 @@ type scaledChecker struct {
 // and that each result can be lifted, for inputs as noisy as a lift's output. It returns
 // the first fault, having visited all that it could. The circuit must be valid.
 func WalkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32) (Report, error) {
-	return walkScaled(p, inputs, list, results, func(int, tailbound.Noise) {})
+	return walkScaled(p, inputs, nil, list, results, func(int, tailbound.Noise) {})
 }
 
 // VisitScaled is WalkScaled, and tells visit the noise of each bootstrap's linear step.
 func VisitScaled(p gates.Params, inputs int, list []gates.Gate, visit func(gate int, n tailbound.Noise)) error {
-	_, err := walkScaled(p, inputs, list, nil, visit)
+	_, err := walkScaled(p, inputs, nil, list, nil, visit)
 	return err
 }
 
-func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32, visit func(int, tailbound.Noise)) (Report, error) {
+func walkScaled(p gates.Params, inputs int, given []Input, list []gates.Gate, results []uint32, visit func(int, tailbound.Noise)) (Report, error) {
 	deviation := func(op gates.Opcode) float64 { return math.Sqrt(p.OutputVariance(op)) }
 	c := &scaledChecker{
-		params: p, inputs: uint32(inputs), gates: list, masks: make([]uint64, len(list)), allowance: freeExpansion,
+		params: p, inputs: uint32(inputs), given: given, novel: map[uint32]bool{}, gates: list, masks: make([]uint64, len(list)), allowance: freeExpansion,
 		quick: deviation(gates.Quick), fine: deviation(gates.Fine), lift: deviation(gates.Lift), choice: deviation(gates.Select),
+		making:     p.OutputVariance(gates.Selector),
 		selections: map[uint32]selection{}, steps: map[uint64]int{}, data: map[uint64]uint32{}, selectors: map[uint32]int{},
 	}
 	var (
@@ -133,7 +146,9 @@ func walkScaled(p gates.Params, inputs int, list []gates.Gate, results []uint32,
 			if err = c.addBootstrap(i); err != nil {
 				break
 			}
-			visit(i, c.noise(1))
+			if visit(i, c.noise(1)); c.liftsOneResult(g) {
+				break
+			}
 			failure := c.failure(g.Op, float64(g.Margin)/512, headroom)
 			if worst = max(worst, failure); failure > bound && fault == nil {
 				fault = fmt.Errorf("gate %d (%s): its noise gives it a chance of 2^%.0f to fail, over the bound of 2^%.0f", i, g.Op, failure, bound)
@@ -196,7 +211,9 @@ func (c *scaledChecker) addBootstrap(i int) error {
 	if twin, seen := c.steps[step]; seen {
 		return fmt.Errorf("its linear step is that of gate %d, so its noise would not be new", twin)
 	}
-	c.steps[step], c.masks[i] = i, c.name(c.inputs+uint32(i))
+	if c.steps[step], c.masks[i] = i, c.name(c.inputs+uint32(i)); c.earlier {
+		c.novel[c.inputs+uint32(i)] = true
+	}
 	return nil
 }
 
@@ -204,6 +221,7 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 	terms := c.gates[i].Terms
 	s, shallow := selection{selector: selector}, true
 	var sides [2]fingerprint
+	var louder float64 // of the sides, each as one source
 	for k, side := range terms {
 		if err := c.expand(side); err != nil {
 			return err
@@ -211,8 +229,9 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 		sides[k] = fingerprint{mask: c.mask(), offset: c.constant}
 		d := c.deviations()
 		s.passed.add(c.passed)
+		s.earlier, louder = s.earlier || c.earlier, max(louder, d.asOne().heavy)
 		s.deep = deviations{max(s.deep.normal, d.normal), max(s.deep.tied, d.tied), max(s.deep.heavy, d.heavy)}
-		if shallow = shallow && d.heavy == 0 && len(s.shares)+len(c.normal.entries)+len(c.tied.entries) <= maxShallow; shallow {
+		if shallow = shallow && d.heavy == 0 && !c.earlier && len(s.shares)+len(c.normal.entries)+len(c.tied.entries) <= maxShallow; shallow {
 			for _, t := range []*tally[float64]{&c.normal, &c.tied} {
 				for _, e := range t.entries {
 					s.shares = append(s.shares, share{uint32(e.key), math.Nextafter32(float32(e.sum), math.MaxFloat32)})
@@ -227,13 +246,16 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 	}
 	c.data[data], c.masks[i], s.constant = constant, sides[1].mask+data, sides[1].offset
 	word, bit := &s.passed[c.selectors[selector]/64%len(s.passed)], uint64(1)<<(c.selectors[selector]%64)
+	if s.earlier {
+		s.deep = deviations{heavy: louder}
+	}
 	switch {
 	case shallow:
 		s.deep = deviations{}
-	case repeated && *word&bit != 0: // the sides may have passed through this selector before
-		s.shares, s.deep.heavy = nil, s.deep.heavy+c.choice
+	case repeated && *word&bit != 0 || s.earlier && !c.novel[selector]: // the sides may have passed through this selector before
+		s.shares, s.deep.heavy = nil, s.deep.heavy+c.choiceBy(selector)
 	default:
-		s.shares, s.deep.heavy = nil, math.Hypot(s.deep.heavy, c.choice)
+		s.shares, s.deep.heavy = nil, math.Hypot(s.deep.heavy, c.choiceBy(selector))
 	}
 	*word |= bit
 	c.selections[c.inputs+uint32(i)] = s
@@ -246,7 +268,7 @@ func (c *scaledChecker) expand(terms ...gates.Term) error {
 	c.normal.reset()
 	c.tied.reset()
 	c.heavy.reset()
-	c.constant, c.loose, c.passed, c.stack = 0, deviations{}, selectorSet{}, append(c.stack[:0], terms...)
+	c.constant, c.loose, c.passed, c.earlier, c.stack = 0, deviations{}, selectorSet{}, false, append(c.stack[:0], terms...)
 	for ; len(c.stack) > 0; c.allowance-- {
 		if c.allowance < 0 {
 			return fmt.Errorf("the linear steps so far expand to more than %d times their terms", expansionPerTerm)
@@ -276,6 +298,10 @@ func (c *scaledChecker) expand(terms ...gates.Term) error {
 
 func (c *scaledChecker) addSource(wire uint32, times int32) {
 	weight := math.Abs(float64(times))
+	if in := c.input(wire); in != nil && in.Correlated {
+		c.earlier, c.loose.heavy = true, c.loose.heavy+weight*math.Sqrt(in.Variance)
+		return
+	}
 	if wire < c.inputs {
 		c.tied.add(uint64(wire-wire%uint32(len(gates.LiftScales()))), weight*c.lift)
 		return
@@ -292,8 +318,9 @@ func (c *scaledChecker) addSource(wire uint32, times int32) {
 	default:
 		s := c.selections[wire]
 		c.constant += uint32(times) * s.constant
+		c.earlier = c.earlier || s.earlier
 		if c.passed.add(s.passed); s.deep.heavy == 0 {
-			c.heavy.add(uint64(s.selector), weight*c.choice)
+			c.heavy.add(uint64(s.selector), weight*c.choiceBy(s.selector))
 		}
 		c.loose = deviations{c.loose.normal + weight*s.deep.normal, c.loose.tied + weight*s.deep.tied, c.loose.heavy + weight*s.deep.heavy}
 		for _, part := range s.shares {
@@ -308,18 +335,22 @@ func (c *scaledChecker) addSource(wire uint32, times int32) {
 
 // deviations sums up the last expansion. Heavy-tailed sources are at their worst as one.
 func (c *scaledChecker) deviations() deviations {
-	return deviations{
+	d := deviations{
 		math.Sqrt(c.normal.squares()) + c.loose.normal,
 		math.Sqrt(c.tied.squares()) + c.loose.tied,
 		math.Sqrt(c.heavy.squares()) + c.loose.heavy,
 	}
+	if c.earlier {
+		return d.asOne()
+	}
+	return d
 }
 
 // noise returns that of the last expansion, with each variance times gain, until the next call.
 func (c *scaledChecker) noise(gain float64) tailbound.Noise {
 	d := c.deviations()
 	c.variances = c.variances[:0]
-	if c.loose.heavy > 0 {
+	if c.loose.heavy > 0 || c.earlier {
 		c.variances = append(c.variances, gain*d.heavy*d.heavy)
 	} else {
 		for _, e := range c.heavy.entries {

@@ -20,7 +20,8 @@ func Expand(g *logic.Graph, roots []logic.Lit) (*logic.Graph, []logic.Lit) {
 // chooseAdders replaces the heaps for which adders are cheaper than a read-out. Both take
 // about one bootstrap a column for two rows. But adders take any wire, and are selects
 // where their operands are inputs; and a read-out's digits are fit for the next read-out.
-func chooseAdders(g *logic.Graph, roots []logic.Lit, keepDepth bool) (*logic.Graph, []logic.Lit) {
+func (o Options) chooseAdders(g *logic.Graph, roots []logic.Lit) (*logic.Graph, []logic.Lit) {
+	keepDepth := o.KeepDepth
 	all, live := readersOf(g, roots)
 	wanted := make([]bool, len(g.Nodes)) // as the output of a bootstrap
 	controls := make([]int32, len(g.Nodes))
@@ -42,6 +43,9 @@ func chooseAdders(g *logic.Graph, roots []logic.Lit, keepDepth bool) (*logic.Gra
 			if isWanted && !keepDepth {
 				adders += quickCost
 			}
+		}
+		if o.favourReadouts {
+			adders *= 1 + 2/float64(width)
 		}
 		switch readout := readoutCost(g, all, width, old); {
 		case keepDepth && adders <= 2*readout || adders <= readout:

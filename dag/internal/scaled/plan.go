@@ -80,7 +80,7 @@ func (p *program) planWith(addends []logic.Addend, uses []digitUse, g grade, str
 				c.lower++
 			}
 		}
-		if c.lower == j && !p.fit(c, j, pl.low) {
+		if c.lower == j && !p.fitInPairs(pl, j, uses[j]) {
 			return nil
 		}
 		if pl.cost += quickCost; uses[j].steers && !c.liftable {
@@ -97,6 +97,21 @@ func (p *program) planWith(addends []logic.Addend, uses []digitUse, g grade, str
 		}
 	}
 	return pl
+}
+
+// fitInPairs is fit, but leaves the digit below in every other step if the noise allows. The
+// two digits are then bootstrapped side by side, which halves the depth and costs nothing.
+// A digit that steers needs the whole margin, to be a lift.
+func (p *program) fitInPairs(pl *plan, j int, use digitUse) bool {
+	i := j - pl.low
+	c := &pl.columns[i]
+	if i > 0 && !use.steers && (i+1 == len(pl.columns) || pl.columns[i+1].lower > j) {
+		if c.lower--; p.fit(c, j, pl.low) {
+			return true
+		}
+		c.lower++
+	}
+	return p.fit(c, j, pl.low)
 }
 
 // fit finds a column's bias and margin, and reports whether its noise is within them.

@@ -19,6 +19,7 @@
 //	emit         writes gates, with a refresh wherever its estimate of the noise needs one
 //	realise      spells a step on wires, and estimates its noise
 //	writer       appends the gates, and keeps twins apart
+//	balance      runs them again for a shallower circuit, if the first would leave cores idle
 package scaled
 
 import (
@@ -52,9 +53,17 @@ type Options struct {
 	KeepDepth bool
 	// Search allows the slow search for plain gates to remove.
 	Search bool
-	// MapPlain maps logic without heaps, with or without the slow search. With feedback,
-	// some inputs of that logic depend on its roots.
-	MapPlain func(g *logic.Graph, roots []logic.Lit, search, feedback bool) *network.Network
+	// MapPlain maps logic without heaps.
+	MapPlain func(g *logic.Graph, roots []logic.Lit, pass Pass) *network.Network
+
+	// favourReadouts takes a read-out where it costs about as much as a ripple adder, at half the depth.
+	favourReadouts bool
+}
+
+// A Pass says how to map plain logic.
+type Pass struct {
+	Search, KeepDepth bool
+	Feedback          bool // some inputs of the logic depend on its roots
 }
 
 // A style says how eagerly gates become selects. The estimates that choose them cannot
@@ -136,7 +145,7 @@ func (o Options) choices(g *logic.Graph, roots []logic.Lit) iter.Seq2[style, *ch
 			}
 		}
 		h, moved = countConjunctions(extractMultiplexers(extractCounters(cover.Recognise(h, moved))))
-		h, moved = chooseAdders(h, moved, o.KeepDepth)
+		h, moved = o.chooseAdders(h, moved)
 		for _, s := range []style{nested, direct} {
 			if !yield(s, chooseSelectors(h, moved, s)) {
 				return
@@ -150,7 +159,7 @@ func (o Options) choices(g *logic.Graph, roots []logic.Lit) iter.Seq2[style, *ch
 }
 
 func (o Options) attempt(ctx context.Context, p *partition, search bool) (*Circuit, error) {
-	net := o.MapPlain(p.plain, p.roots, search, len(p.macros) > 0)
+	net := o.MapPlain(p.plain, p.roots, Pass{search, o.KeepDepth, len(p.macros) > 0})
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}

@@ -19,7 +19,7 @@ func (g *Graph) Estimate(n *Node, bits int) int {
 			return a * n.B.K.Extend(n.B.Width()).Digits() * 3 / 4
 		}
 		cost := min(2*a*b, bits*bits)
-		if g.Goal == dag.Size {
+		if g.Goal != dag.Depth {
 			cost = min(cost, cost/2+3*min(a, b))
 		}
 		return cost
