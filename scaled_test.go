@@ -52,7 +52,7 @@ func TestOnlyInputsThatMayRepeatAreLifted(t *testing.T) {
 		{nil, 0, `[{"return":1234},{"return":2}]`},
 		{[]Binding{{Input: "b", Source: "a"}}, 16, `[{"return":2000},{"return":65534}]`},
 		{[]Binding{{Input: "a", Source: "return"}}, 16, `[{"return":1468},{"return":5}]`},
-		{bothFromResult, 32, `[{"return":2468},{"return":4}]`},
+		{bothFromResult, 16, `[{"return":2468},{"return":4}]`}, // one for each column
 	} {
 		var log bytes.Buffer
 		job := Job{Circuit: add, Key: p.key, Bindings: c.bindings, Inputs: []Input{{Ciphertext: fresh}, {Ciphertext: earlier}}, Trace: &log}
