@@ -22,10 +22,10 @@ var avx2 = instructionSet{
 		5: {multiply5By1AVX2},
 		6: {multiply6By1AVX2},
 	},
-	finishKey:  finishKeyAVX2,
-	reduce:     reduceAVX2,
-	switchTile: switchTileAVX2,
-	fansOut:    true,
+	finishKey:   finishKeyAVX2,
+	reduce:      reduceAVX2,
+	switchTiles: []routine{switchTileBy1AVX2},
+	fansOut:     true,
 	interleaved: &interleavedRoutines{
 		rotate:       rotateInterleavedAVX2,
 		splitRoot:    splitInterleavedRootAVX2,
@@ -36,7 +36,8 @@ var avx2 = instructionSet{
 	},
 	scaled: scaledRoutines{
 		forwardWords:   [...]routine{forwardWords1AVX2, forwardWords2AVX2},
-		multiplyWords:  []routine{multiplyWordsBy1AVX2},
+		multiplyQuick:  []routine{multiplyQuickBy1AVX2},
+		multiplyFine:   []routine{multiplyFineBy1AVX2},
 		inverseWords:   inverseWordsAVX2,
 		forwardReal:    forwardRealAVX2,
 		forwardPlain:   forwardPlainAVX2,
@@ -118,7 +119,7 @@ func finishKeyAVX2(c *call)
 func reduceAVX2(c *call)
 
 //go:noescape
-func switchTileAVX2(c *call)
+func switchTileBy1AVX2(c *call)
 
 //go:noescape
 func rotateInterleavedAVX2(c *call)
@@ -151,7 +152,10 @@ func forwardWords1AVX2(c *call)
 func forwardWords2AVX2(c *call)
 
 //go:noescape
-func multiplyWordsBy1AVX2(c *call)
+func multiplyQuickBy1AVX2(c *call)
+
+//go:noescape
+func multiplyFineBy1AVX2(c *call)
 
 //go:noescape
 func inverseWordsAVX2(c *call)

@@ -22,12 +22,14 @@ var avx512 = instructionSet{
 		5: {multiply5By1AVX512, multiply5By2AVX512},
 		6: {multiply6By1AVX512, multiply6By2AVX512},
 	},
-	finishKey:  finishKeyAVX512,
-	reduce:     reduceAVX512,
-	switchTile: switchTileAVX512,
+	finishKey:   finishKeyAVX512,
+	reduce:      reduceAVX512,
+	switchTiles: []routine{switchTileBy1AVX512, switchTileBy2AVX512},
+	vnniTiles:   []routine{vnniTileBy1AVX512, vnniTileBy2AVX512},
 	scaled: scaledRoutines{
 		forwardWords:   [...]routine{forwardWords1AVX512, forwardWords2AVX512},
-		multiplyWords:  []routine{multiplyWordsBy1AVX512, multiplyWordsBy2AVX512},
+		multiplyQuick:  []routine{multiplyQuickBy1AVX512, multiplyQuickBy2AVX512},
+		multiplyFine:   []routine{multiplyFineBy1AVX512, multiplyFineBy2AVX512},
 		inverseWords:   inverseWordsAVX512,
 		forwardReal:    forwardRealAVX512,
 		forwardPlain:   forwardPlainAVX512,
@@ -59,6 +61,9 @@ var avx512 = instructionSet{
 		0.9807852804032304,
 		0.6935199226610738,
 		0.8314696123025453,
+		-0.8314696123025452,
+		-0.9238795325112867,
+		-0.9807852804032304,
 	},
 }
 
@@ -129,7 +134,16 @@ func finishKeyAVX512(c *call)
 func reduceAVX512(c *call)
 
 //go:noescape
-func switchTileAVX512(c *call)
+func switchTileBy1AVX512(c *call)
+
+//go:noescape
+func switchTileBy2AVX512(c *call)
+
+//go:noescape
+func vnniTileBy1AVX512(c *call)
+
+//go:noescape
+func vnniTileBy2AVX512(c *call)
 
 //go:noescape
 func forwardWords1AVX512(c *call)
@@ -138,10 +152,16 @@ func forwardWords1AVX512(c *call)
 func forwardWords2AVX512(c *call)
 
 //go:noescape
-func multiplyWordsBy1AVX512(c *call)
+func multiplyQuickBy1AVX512(c *call)
 
 //go:noescape
-func multiplyWordsBy2AVX512(c *call)
+func multiplyQuickBy2AVX512(c *call)
+
+//go:noescape
+func multiplyFineBy1AVX512(c *call)
+
+//go:noescape
+func multiplyFineBy2AVX512(c *call)
 
 //go:noescape
 func inverseWordsAVX512(c *call)

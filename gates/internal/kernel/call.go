@@ -19,11 +19,13 @@ type instructionSet struct {
 	transforms map[int]transforms // by polynomial size
 	products   map[int][]routine  // by number of polynomials: for one gate at a time, then for two
 
-	finishKey, reduce, switchTile routine
-	sums                          [sumTerms]routine // by number of terms
-	scaled                        scaledRoutines
-	interleaved                   *interleavedRoutines // or nil
-	numbers                       []float64            // what call.numbers must hold
+	finishKey, reduce routine
+	switchTiles       []routine         // for one gate at a time, then for two
+	vnniTiles         []routine         // the same, for a processor with AVX-512 VNNI
+	sums              [sumTerms]routine // by number of terms
+	scaled            scaledRoutines
+	interleaved       *interleavedRoutines // or nil
+	numbers           []float64            // what call.numbers must hold
 }
 
 type (
@@ -79,9 +81,10 @@ type call struct {
 	weights              [sumTerms]splat
 	wires                [sumTerms]uintptr
 
-	scratch, outer, inner                                  uintptr
-	levels, rowCount, switchLevels                         int
-	stride, sumStride, gateStride, keyStride, switchStride int
+	scratch, outer, inner                    uintptr
+	levels, rowCount, switchLevels           int
+	stride, sumStride, gateStride, keyStride int
+	switchStride, digitStride                int
 
 	// Each time a routine streams, it makes a burst of prefetches that are pace
 	// apart, and moves ahead past them. If the set fans out, it then adds rewind.
@@ -101,7 +104,8 @@ func newCall(l *layout, t *tables, scratch []float64, levels int) *call {
 		scratch: address(scratch), outer: address(t.outer), inner: address(t.inner),
 		levels: levels, rowCount: l.rows(), switchLevels: l.SwitchLevels,
 		stride: 8 * l.stride, sumStride: 8 * l.stride * l.Levels, gateStride: 8 * l.gateValues(),
-		keyStride: 16 * l.lanes * l.rows() * l.Polynomials, switchStride: 4 * l.smallWords(),
+		keyStride:    16 * l.lanes * l.rows() * l.Polynomials,
+		switchStride: 4 * l.smallWords(), digitStride: 2 * switchChunk * l.SwitchLevels,
 		ahead: address(scratch), burst: 1,
 	}
 	for i, x := range t.set.numbers {

@@ -22,12 +22,13 @@ var neon = instructionSet{
 		5: {multiply5By1NEON, multiply5By2NEON},
 		6: {multiply6By1NEON, multiply6By2NEON},
 	},
-	finishKey:  finishKeyNEON,
-	reduce:     reduceNEON,
-	switchTile: switchTileNEON,
+	finishKey:   finishKeyNEON,
+	reduce:      reduceNEON,
+	switchTiles: []routine{switchTileBy1NEON, switchTileBy2NEON},
 	scaled: scaledRoutines{
 		forwardWords:   [...]routine{forwardWords1NEON, forwardWords2NEON},
-		multiplyWords:  []routine{multiplyWordsBy1NEON, multiplyWordsBy2NEON},
+		multiplyQuick:  []routine{multiplyQuickBy1NEON, multiplyQuickBy2NEON},
+		multiplyFine:   []routine{multiplyFineBy1NEON, multiplyFineBy2NEON},
 		inverseWords:   inverseWordsNEON,
 		forwardReal:    forwardRealNEON,
 		forwardPlain:   forwardPlainNEON,
@@ -128,7 +129,10 @@ func finishKeyNEON(c *call)
 func reduceNEON(c *call)
 
 //go:noescape
-func switchTileNEON(c *call)
+func switchTileBy1NEON(c *call)
+
+//go:noescape
+func switchTileBy2NEON(c *call)
 
 //go:noescape
 func forwardWords1NEON(c *call)
@@ -137,10 +141,16 @@ func forwardWords1NEON(c *call)
 func forwardWords2NEON(c *call)
 
 //go:noescape
-func multiplyWordsBy1NEON(c *call)
+func multiplyQuickBy1NEON(c *call)
 
 //go:noescape
-func multiplyWordsBy2NEON(c *call)
+func multiplyQuickBy2NEON(c *call)
+
+//go:noescape
+func multiplyFineBy1NEON(c *call)
+
+//go:noescape
+func multiplyFineBy2NEON(c *call)
 
 //go:noescape
 func inverseWordsNEON(c *call)

@@ -55,9 +55,11 @@ func realOffset(g scaled.Gadget) (offset int64) {
 func constantTerm(row []float64, run, values int) uint32 {
 	var sum float64
 	for start := 0; start < scaled.Size; start += run {
+		var part float64 // so that the runs' additions overlap
 		for _, x := range row[start:][:values] {
-			sum += x
+			part += x
 		}
+		sum += part
 	}
 	return nearestWord(sum)
 }

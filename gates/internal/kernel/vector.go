@@ -111,11 +111,18 @@ func (v *vector) switchChunk(sums []uint32, digits []int16, gates int, chunk []u
 		lead = uintptr(4 * len(chunk))
 	}
 	c, tile, words := v.call, v.tileWords(), v.smallWords()
-	c.rows, c.count = address(digits), gates
-	v.stream(address(chunk)+lead, uintptr(4*len(chunk)), uintptr(words/tile*gates*v.SwitchLevels))
+	width := len(v.set.switchTiles)
+	bundles, odd := gates/width, gates%width
+	v.stream(address(chunk)+lead, uintptr(4*len(chunk)), uintptr(words/tile*(bundles+odd)*v.SwitchLevels))
 	for start := 0; start < words; start += tile {
-		c.acc, c.key = address(sums[start:]), address(chunk[start*switchChunk*v.SwitchLevels:])
-		v.set.switchTile(c)
+		c.rows, c.acc, c.key = address(digits), address(sums[start:]), address(chunk[start*switchChunk*v.SwitchLevels:])
+		if c.count = bundles; bundles > 0 {
+			v.set.switchTiles[width-1](c)
+		}
+		if c.count = odd; odd > 0 {
+			c.rows, c.acc = c.rows+uintptr((gates-1)*c.digitStride), c.acc+uintptr((gates-1)*c.switchStride)
+			v.set.switchTiles[0](c)
+		}
 	}
 }
 

@@ -21,7 +21,7 @@ type scaledRoutines struct {
 	forwardReal, forwardPlain, mix, switchScheme routine
 	forwardSelect, inverseSelect                 routine
 
-	multiplyWords, multiplyTrace, multiplySelect []routine // for one gate at a time, then for two
+	multiplyQuick, multiplyFine, multiplyTrace, multiplySelect []routine // for one gate at a time, then for two
 }
 
 func loadWords(acc []float64, glwe []uint32) {
@@ -55,7 +55,7 @@ func newVectorWords(l *layout, t *tables, scratch []float64) vectorWords {
 	for level, shift := range l.digitShifts() {
 		c.digits[level].mask, c.digits[level].middle = splatWords((1<<l.BaseLog-1)<<shift), splatWords(1<<(l.BaseLog-1+shift))
 	}
-	return vectorWords{&vector{layout: l, tables: t, scratch: scratch, call: c, products: t.set.scaled.multiplyWords}}
+	return vectorWords{&vector{layout: l, tables: t, scratch: scratch, call: c, products: [...][]routine{t.set.scaled.multiplyQuick, t.set.scaled.multiplyFine}[l.Levels-1]}}
 }
 
 func (vectorWords) load(acc []float64, glwe []uint32)   { loadWords(acc, glwe) }

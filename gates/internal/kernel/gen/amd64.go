@@ -137,6 +137,8 @@ func (x amd64) vectorInstruction(i *instruction) {
 		x.VMOVAPD(in[0], out)
 	case opLoadWords:
 		x.VCVTDQ2PD(x.memory(i.at), out)
+	case opRoundToLongs:
+		x.VCVTPD2QQ(in[0], out)
 	case opNarrow:
 		if x.p.lanes == 8 {
 			x.VPMOVQD(in[0], x.operand(i.out, true))
@@ -170,6 +172,8 @@ func (x amd64) vectorInstruction(i *instruction) {
 		fuse(in, out, x.VFNMADD132PD, x.VFNMADD213PD, x.VFNMADD231PD)
 	case opMulLess:
 		fuse(in, out, x.VFMSUB132PD, x.VFMSUB213PD, x.VFMSUB231PD)
+	case opDotDigits:
+		x.VPDPWSSD(in[1], in[0], out)
 	case opMulAddDigits:
 		product := x.register(x.p.registers-1, false) // the key switch leaves it free
 		x.VPMADDWD(in[1], in[0], product)

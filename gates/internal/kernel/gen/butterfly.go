@@ -121,10 +121,22 @@ func (p *program) twist(x point, w twiddle, power int) point {
 
 // splitByAdding is split in 28 operations, of which 16 are plain additions and only 6 are fused.
 // That wins where the adders are apart from the multipliers. It asks for each x as late as it can.
-func (p *program) splitByAdding(x func(j int) point, w twiddle) (y [4]point) {
+func (p *program) splitByAdding(x func(j int) point, w twiddle) [4]point {
 	d, b, c := p.twist(x(3), w, 3), p.twist(x(1), w, 1), p.twist(x(2), w, 2)
 	oddSum, odd := p.pair(b, d)
 	evenSum, even := p.pair(x(0), c)
+	return p.finishSplit(evenSum, oddSum, even, odd)
+}
+
+// splitMixed is split in 24 operations, of which 8 are plain additions.
+func (p *program) splitMixed(x [4]point, w twiddle) [4]point {
+	d, c, b := p.shear(x[3], w.tan(3)), p.shear(x[2], w.tan(2)), p.twist(x[1], w, 1)
+	evenSum, even := p.scaledPair(x[0], c, w.cos(2))
+	oddSum, odd := p.scaledPair(b, d, w.cos(3))
+	return p.finishSplit(evenSum, oddSum, even, odd)
+}
+
+func (p *program) finishSplit(evenSum, oddSum, even, odd point) (y [4]point) {
 	y[0], y[1] = p.pair(evenSum, oddSum)
 	y[2].re, y[3].re = p.sub(even.re, odd.im), p.add(even.re, odd.im)
 	y[2].im, y[3].im = p.add(even.im, odd.re), p.sub(even.im, odd.re)

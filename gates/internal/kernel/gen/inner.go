@@ -12,7 +12,9 @@ type innerPass struct {
 
 func (p *program) innerPasses() []innerPass {
 	passes := []innerPass{{func(x [4]point) [4]point { return x }, p.split, p.join}}
-	if p.lanes >= 4 {
+	if p.forZen4() { // which evens the load on its pipes
+		passes = append(passes, innerPass{p.transpose, p.splitMixed, p.join})
+	} else if p.lanes >= 4 {
 		passes = append(passes, innerPass{p.transpose, p.split, p.join})
 	}
 	if p.lanes != 4 {

@@ -73,8 +73,8 @@ func generate(t *target) error {
 		}
 		source.WriteString("},\n")
 	}
-	fmt.Fprintf(&source, "},\nfinishKey: %s,\nreduce: %s,\nswitchTile: %s,\n",
-		include(finishKey(t)), include(reduce(t)), include(switchTile(t)))
+	fmt.Fprintf(&source, "},\nfinishKey: %s,\nreduce: %s,\n", include(finishKey(t)), include(reduce(t)))
+	listSwitchTiles(&source, t, include)
 	if t.fansOut {
 		source.WriteString("fansOut: true,\n")
 	}

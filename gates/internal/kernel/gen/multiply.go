@@ -19,7 +19,7 @@ type product struct {
 func multiply(t *target, columns, width int) *program {
 	return t.routine(fmt.Sprintf("multiply%dBy%d", columns, width), func(program *program) {
 		p := newProduct(program, columns, width)
-		p.eachBundle(func(bundle scalar) {
+		p.eachBundle(p.finishRows, func(bundle scalar) {
 			p.sumProducts()
 			p.startSums(bundle, columns, nil)
 		})
@@ -31,12 +31,12 @@ func newProduct(p *program, columns, width int) product {
 }
 
 // eachBundle finishes the transforms of each block of each bundle, and then uses them.
-func (p product) eachBundle(use func(bundle scalar)) {
+func (p product) eachBundle(finish, use func(bundle scalar)) {
 	rows := p.argument("rows")
 	p.loop("blocks", func() {
 		bundle := p.offset(rows, 0)
 		p.loop("count", func() {
-			p.finishRows(bundle)
+			finish(bundle)
 			use(bundle)
 			for range p.width {
 				p.advanceBy(bundle, "gateStride")
@@ -124,7 +124,7 @@ func (p product) addRow(sums []point, row, key address) {
 
 func (p product) loadKey(at address) point {
 	k := p.loadPoint(at)
-	if p.lanes == 8 { // narrower vectors use the key slowly enough without
+	if p.lanes == 8 && !p.balanced { // the others use the key slowly enough without
 		p.prefetch(at.plus(keyLead), cacheLine)
 	}
 	return k

@@ -178,22 +178,29 @@ func (p *program) lastPass(size, bytes, stride int, row, acc scalar, update func
 	in, out, next := p.offset(row, 0), p.offset(acc, 0), p.offset(row, 0)
 	p.advanceBy(next, "sumStride")
 	nextAcc, runBytes := p.offset(acc, stride), len(y)*p.pointBytes()
+	unrolled := 1
+	if p.forZen4() { // a run begins with additions and ends with stores, so runs should overlap
+		unrolled = span / p.pointBytes()
+	}
 	p.holding(func() {
-		p.repeat(span/p.pointBytes(), func() {
-			for j := range y {
-				y[j] = p.loadPoint(in.at(j * span))
+		p.repeat(span/p.pointBytes()/unrolled, func() {
+			for run := range unrolled {
+				for j := range y {
+					y[j] = p.loadPoint(in.at(run*p.pointBytes() + j*span))
+				}
+				p.prefetch(nextAcc.at(run*runBytes*bytes/8), runBytes*bytes/8)
+				p.prefetch(next.at(run*runBytes), runBytes)
+				for j, x := range p.joinRoot(y) {
+					at := out.at(run*bytes*p.lanes + j*half/len(y))
+					update(at, x.re)
+					update(at.plus(half), x.im)
+				}
 			}
-			p.prefetch(nextAcc.at(0), runBytes*bytes/8)
-			p.prefetch(next.at(0), runBytes)
-			for j, x := range p.joinRoot(y) {
-				update(out.at(j*half/len(y)), x.re)
-				update(out.at(half+j*half/len(y)), x.im)
-			}
-			p.advance(next, runBytes)
-			p.advance(nextAcc, runBytes*bytes/8)
+			p.advance(next, unrolled*runBytes)
+			p.advance(nextAcc, unrolled*runBytes*bytes/8)
 			p.stream()
-			p.advance(in, p.pointBytes())
-			p.advance(out, bytes*p.lanes)
+			p.advance(in, unrolled*p.pointBytes())
+			p.advance(out, unrolled*bytes*p.lanes)
 		})
 	})
 	p.free(in, out, next, nextAcc)

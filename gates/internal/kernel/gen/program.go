@@ -60,6 +60,7 @@ const (
 	opZero
 	opMove
 	opLoadWords      // a signed word for each lane, as doubles
+	opRoundToLongs   // each double to a signed integer, for AVX-512 only
 	opNarrow         // the low word of each double, in the low half of the vector
 	opShiftLeft      // each word, by the instruction's number
 	opShiftRightSign // the same, keeping the sign
@@ -74,6 +75,7 @@ const (
 	opMulAdd       // in[0]·in[1] + in[2]
 	opMulSub       // -in[0]·in[1] + in[2]
 	opMulLess      // in[0]·in[1] - in[2], for amd64 only
+	opDotDigits    // opMulAddDigits in one instruction, for AVX-512 with VNNI only
 	opMulAddDigits // opMulAdd on words
 	opEvenLanes    // the even lanes of in[0] and in[1] in turn
 	opOddLanes
@@ -129,6 +131,9 @@ func (t *target) scaledRoutine(name string, body func(*program)) *program {
 		body(p)
 	})
 }
+
+// forZen4 reports whether a routine is unrolled and ordered for that processor's pipes.
+func (p *program) forZen4() bool { return p.balanced && p.lanes == 8 }
 
 func (p *program) emit(i instruction) { p.instructions = append(p.instructions, &i) }
 

@@ -19,12 +19,16 @@ func (p *program) schedule(region []*instruction) {
 				work = append(work, i)
 			}
 		}
-		copy(region, spread(newScheduler(work, p.registers*3/4).run(), prefetches))
+		s := newScheduler(work, &twoPorts{}, p.registers*3/4)
+		if p.forZen4() {
+			s = newScheduler(work, &fourPipes{}, p.registers-3)
+		}
+		copy(region, spread(s.run(), prefetches))
 		region = region[min(length+1, len(region)):]
 	}
 }
 
-// A scheduler issues instructions on a model with two ports, of which one can shuffle.
+// A scheduler issues instructions in the order in which a model could start them.
 type scheduler struct {
 	waiting []*instruction
 	issued  []*instruction
@@ -32,13 +36,13 @@ type scheduler struct {
 	readers map[*value]int          // that are waiting
 	ready   map[*value]int          // the time at which a result can be read
 
-	live, limit      int
-	now, nextShuffle int // in half cycles
+	ports       portModel
+	live, limit int
 }
 
 // newScheduler keeps to a limit of live registers where it can.
-func newScheduler(run []*instruction, limit int) *scheduler {
-	s := &scheduler{limit: limit, loads: map[*value]*instruction{}, readers: map[*value]int{}, ready: map[*value]int{}}
+func newScheduler(run []*instruction, ports portModel, limit int) *scheduler {
+	s := &scheduler{ports: ports, limit: limit, loads: map[*value]*instruction{}, readers: map[*value]int{}, ready: map[*value]int{}}
 	for _, i := range run {
 		for _, v := range i.in {
 			s.readers[v]++
@@ -53,14 +57,6 @@ func newScheduler(run []*instruction, limit int) *scheduler {
 }
 
 func (i *instruction) shuffles() bool { return i.op >= opEvenLanes && i.op <= opOddParts }
-
-// latency is in half cycles.
-func (i *instruction) latency() int {
-	if i.op == opAnd || i.op == opEvenLanes || i.op == opOddLanes {
-		return 2
-	}
-	return 8
-}
 
 func (s *scheduler) run() []*instruction {
 	for len(s.waiting) > 0 {
@@ -110,14 +106,11 @@ func (s *scheduler) growth(i *instruction) (change int) {
 }
 
 func (s *scheduler) start(i *instruction) int {
-	start := s.now
-	if i.shuffles() {
-		start = max(start, s.nextShuffle)
-	}
+	ready := 0
 	for _, v := range i.in {
-		start = max(start, s.ready[v])
+		ready = max(ready, s.ready[v])
 	}
-	return start
+	return s.ports.start(i, ready)
 }
 
 func (s *scheduler) issue(i *instruction, start int) {
@@ -130,12 +123,8 @@ func (s *scheduler) issue(i *instruction, start int) {
 		s.readers[v]--
 	}
 	s.issued = append(s.issued, i)
-	if i.op == opStore {
-		return
-	}
-	s.now, s.ready[i.out] = start+1, start+i.latency()
-	if i.shuffles() {
-		s.nextShuffle = start + 2
+	if done := s.ports.issue(i, start); i.out != nil {
+		s.ready[i.out] = done
 	}
 }
 

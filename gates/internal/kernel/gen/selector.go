@@ -70,7 +70,7 @@ func switchScheme(t *target) *program {
 	return t.scaledRoutine("switchScheme", func(program *program) {
 		p := newMatrixProduct(program, t.registers/16, 2)
 		rowBytes := p.columns * p.pointBytes()
-		p.eachBundle(func(scalar) {
+		p.eachBundle(p.finishRows, func(scalar) {
 			digits, out := p.argument("scratch"), p.argument("acc")
 			p.advance(digits, p.columns*p.slotBytes())
 			p.repeat(4, func() {

@@ -22,9 +22,9 @@ const (
 var selectScales = []int{4, 8, 13, 18}
 
 func listScaled(source io.Writer, t *target, include func(*program) string) {
-	products := func(name string, depth int, constantBody bool) (list string) {
+	products := func(name string, depth, levels int, constantBody bool) (list string) {
 		for width := range t.registers / 16 {
-			list += include(multiplyMatrix(t, name, width+1, depth, constantBody)) + ", "
+			list += include(multiplyMatrix(t, name, width+1, depth, levels, constantBody)) + ", "
 		}
 		return name + ": []routine{" + list + "},"
 	}
@@ -32,11 +32,12 @@ func listScaled(source io.Writer, t *target, include func(*program) string) {
 	for _, line := range []string{
 		"scaled: scaledRoutines{",
 		fmt.Sprintf("forwardWords: [...]routine{%s, %s},", include(forwardWords(t, 1)), include(forwardWords(t, 2))),
-		products("multiplyWords", scaledColumns, false), one("inverseWords", inverseWords(t, "inverseWords", paddedBytes)),
+		products("multiplyQuick", scaledColumns, 1, false), products("multiplyFine", scaledColumns, 2, false),
+		one("inverseWords", inverseWords(t, "inverseWords", paddedBytes, t.lanes == 8)),
 		one("forwardReal", forwardReal(t)), one("forwardPlain", forwardPlain(t)), one("mix", mix(t)),
-		products("multiplyTrace", scaledRank, false), one("switchScheme", switchScheme(t)),
-		one("forwardSelect", forwardSelect(t)), products("multiplySelect", scaledRank, true),
-		one("inverseSelect", inverseWords(t, "inverseSelect", wordBytes)),
+		products("multiplyTrace", scaledRank, 0, false), one("switchScheme", switchScheme(t)),
+		one("forwardSelect", forwardSelect(t)), products("multiplySelect", scaledRank, len(selectScales), true),
+		one("inverseSelect", inverseWords(t, "inverseSelect", wordBytes, false)),
 		"},",
 	} {
 		fmt.Fprintln(source, line)
@@ -103,9 +104,17 @@ func (p *program) rotateWords(acc scalar, levels int) {
 
 // inverseWords adds each of a count of sums to a polynomial of words. A coefficient may lie
 // far beyond the bias's reach, so its multiple of 2^32 is first found by rounding, and taken off.
-func inverseWords(t *target, name string, stride int) *program {
+// AVX-512 can convert it instead: 2^63 is over 50 times the deviation of a quick product.
+func inverseWords(t *target, name string, stride int, convert bool) *program {
 	return t.scaledRoutine(name, func(p *program) {
 		p.joinRows(scaledSize, 4, stride, func(at address, x term) {
+			if convert {
+				if !near(x.scale, 1) {
+					x.value = p.mul(x.value, p.number(x.scale))
+				}
+				p.addLowWords(at, p.define(opRoundToLongs, x.value))
+				return
+			}
 			rounded := p.addTerms(term{p.constant(field("turnBias")), 1}, x).value
 			p.addLowWords(at, p.addTerms(term{p.sub(p.constant(field("bothBiases")), rounded), 1}, x).value)
 		})
