@@ -49,7 +49,7 @@ tasks:
     desc: Hold each kernel of the precise set, and the compiler's noisiest gates, to the noise model with 8 keys, and a million selects to their tail bound; about ten minutes
     cmds:
       - go test ./gates -v -timeout 1h -run 'NoiseOfEachOperation|HeavyTail|SwitchNoiseOfAScaledSet' -long
-      - go test ./dag -v -timeout 1h -run LoudestScaledGates -noise-keys 8
+      - go test ./dag -v -timeout 1h -run 'LoudestScaledGates|AdmittedCircuitsRunEncrypted' -noise-keys 8
       - cmd: GOARCH=arm64 go test -exec qemu-aarch64 ./gates -v -timeout 1h -run NoiseOfEachOperation -long
         platforms: [linux/amd64]
 
