@@ -8,6 +8,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/noise"
 	"github.com/arctyrex/arctyrex/dag/internal/rebind"
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 )
 
 // admitScaled is Admit on a scaled set. It spares earlier results as many lifts as it can. If the
@@ -73,7 +74,7 @@ func (c *Circuit) simulateBound(input func(bit uint32) bool, inputs []noise.Inpu
 	perBit := uint32(c.Params.InputWires())
 	return c.followPhases(func(wire uint32) uint32 {
 		if inputs[wire/perBit].Correlated {
-			return encode(input(wire/perBit), 2) - eighth
+			return encode(input(wire/perBit), 2) - torus.Eighth
 		}
 		return freshPhase(wire, input)
 	}, phases)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag/internal/noise"
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
 )
@@ -214,7 +215,7 @@ func TestAdmittedCircuitsRunEncrypted(t *testing.T) {
 			want := b.Evaluate(bits)
 			wires = runner.evaluateScaled(safe, wires, want)
 			for i, wire := range safe.Results {
-				e := float64(int32(runner.phase(wires[wire])+eighth-encode(want[i], 2))) * 0x1p-32
+				e := float64(int32(runner.phase(wires[wire])+torus.Eighth-encode(want[i], 2))) * 0x1p-32
 				square, count = square+e*e/reported[i], count+1
 			}
 		}

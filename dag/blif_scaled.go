@@ -6,6 +6,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/dag/internal/scaled"
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -60,7 +61,7 @@ func (c *Circuit) scaledAsLogic(g *logic.Graph, inputs []logic.Lit) (*logic.Grap
 	var bit logic.Lit // that it lifts, or selects by
 	for i, gate := range c.Gates {
 		var out point
-		switch constant := gate.Bias + uint32(gate.Offset)*eighth; gate.Op {
+		switch constant := gate.Bias + uint32(gate.Offset)*torus.Eighth; gate.Op {
 		case gates.Tap:
 			out = pointOf(bit, scales[i-head])
 		case gates.Selector:

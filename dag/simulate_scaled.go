@@ -4,15 +4,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
-)
-
-// Points of the torus.
-const (
-	eighth uint32 = 1 << 29
-	half   uint32 = 1 << 31
-	// marginUnit is the unit of a gate's margin.
-	marginUnit uint32 = 1 << 23
 )
 
 // simulateScaled follows the noiseless phase of every gate, in room for one each.
@@ -46,7 +39,7 @@ func (c *Circuit) followPhases(input func(wire uint32) uint32, phases []uint32) 
 	var bit bool // that it lifts, or selects by
 	for i := range c.Gates {
 		g := &c.Gates[i]
-		phase := g.Bias + uint32(g.Offset)*eighth
+		phase := g.Bias + uint32(g.Offset)*torus.Eighth
 		switch g.Op {
 		case gates.Tap:
 			phase = encode(bit, scales[i-head])
@@ -62,14 +55,14 @@ func (c *Circuit) followPhases(input func(wire uint32) uint32, phases []uint32) 
 			}
 		}
 		if g.Op.Bootstrapped() {
-			if distance := min(phase%half, half-phase%half); distance < uint32(g.Margin)*marginUnit {
+			if distance := min(phase%torus.Half, torus.Half-phase%torus.Half); distance < uint32(g.Margin)*torus.MarginUnit {
 				return nil, fmt.Errorf("gate %d (%s) takes the phase %.6f, which is inside its margin of %d/512", i, g.Op, float64(phase)*0x1p-32, g.Margin)
 			}
 			scale := g.Scale
 			if g.Op == gates.Lift {
 				head, scale = i, scales[0]
 			}
-			bit = phase >= half
+			bit = phase >= torus.Half
 			phase = encode(bit, scale)
 		}
 		phases[i] = phase
@@ -77,7 +70,7 @@ func (c *Circuit) followPhases(input func(wire uint32) uint32, phases []uint32) 
 	results := make([]bool, len(c.Results))
 	for i, wire := range c.Results {
 		phase := phases[wire-inputs]
-		if results[i] = phase == eighth; !results[i] && -phase != eighth {
+		if results[i] = phase == torus.Eighth; !results[i] && -phase != torus.Eighth {
 			return nil, fmt.Errorf("result %d takes a phase that is not a bit", i)
 		}
 	}

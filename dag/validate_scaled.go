@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -11,7 +12,6 @@ import (
 const (
 	maxScale   = 18   // of a bootstrap's output; a finer one would round away in the key's digits
 	maxSelects = 1024 // in one task
-	maxMargin  = 128  // a quarter of the torus
 )
 
 // A taskValidator checks the gates of a scaled circuit, in order.
@@ -38,8 +38,8 @@ func (v *taskValidator) validate(g *gates.Gate, i int) error {
 			return fmt.Errorf("it reads wire %d, which is a selector or belongs to its own task", t.Wire)
 		}
 	}
-	if g.Op >= gates.Quick && g.Op.Bootstrapped() && (g.Margin == 0 || g.Margin > maxMargin) {
-		return fmt.Errorf("its margin is %d/512, and must be from 1 to %d", g.Margin, maxMargin)
+	if g.Op >= gates.Quick && g.Op.Bootstrapped() && (g.Margin == 0 || g.Margin > torus.WholeMargin) {
+		return fmt.Errorf("its margin is %d/512, and must be from 1 to %d", g.Margin, torus.WholeMargin)
 	}
 	taps := len(gates.LiftScales()) - 1
 	switch g.Op {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/arctyrex/arctyrex/dag/internal/noise"
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/tailbound"
 	"github.com/arctyrex/arctyrex/internal/testkeys"
@@ -82,7 +83,7 @@ func TestScaledVerifyRefuses(t *testing.T) {
 			moved := s.add(gate(gates.Linear, 4, 4, 8))
 			s.selector(2)
 			first, second := s.add(gate(gates.Select, 0, 12, 8, 4, 8)), s.add(gate(gates.Select, 0, 12, 8, moved, 1))
-			s.Gates[len(s.Gates)-1].Bias = half
+			s.Gates[len(s.Gates)-1].Bias = torus.Half
 			for _, data := range []int32{first, second} {
 				s.selector(0)
 				s.add(gate(gates.Select, 0, data, 1, 0, 0))
@@ -112,7 +113,7 @@ func TestScaledVerifyRefuses(t *testing.T) {
 		"no such gate":              func(s gateWriter) { s.add(gate(gates.And, -1, 0, 1, 1, 1)) },
 		"it has a constant": func(s gateWriter) {
 			s.parity(gates.Lift, 4, 0, 8)
-			s.Gates = append(s.Gates, slices.Repeat([]gates.Gate{{Op: gates.Tap, Bias: half}}, 3)...)
+			s.Gates = append(s.Gates, slices.Repeat([]gates.Gate{{Op: gates.Tap, Bias: torus.Half}}, 3)...)
 		},
 		"one lift or one input bit": func(s gateWriter) {
 			s.add(gate(gates.Selector, 0, 1, 1, 2, 1, 3, 1, 4, 1))
@@ -157,7 +158,7 @@ func TestSelectOfEqualSidesIsNoTwin(t *testing.T) {
 		s := newGateWriter(3)
 		s.selector(bit)
 		g := gate(gates.Select, 0, 8, 8, 8, 8)
-		g.Bias = half
+		g.Bias = torus.Half
 		s.parity(gates.Quick, 2, s.add(g), 1)
 		s.parity(gates.Quick, 2, 8, 8)
 		s.parity(gates.Quick, 2, 8, 8, 3, 1)

@@ -33,7 +33,7 @@ func (in *Inputs) Admit() (*dag.Circuit, []float64, error) {
 // within this run or from an earlier one, each wire is made to differ.
 //
 // On a scaled set a bit has several wires. One that may repeat is loaded as ±1/8,
-// and the admitted circuit reads only its first wire, to lift it.
+// and the admitted circuit reads only its first wire.
 func (in *Inputs) Load(wire int, dst gates.Ciphertext) {
 	p := in.key.Params()
 	input, part := wire/p.InputWires(), wire%p.InputWires()
@@ -47,7 +47,7 @@ func (in *Inputs) Load(wire int, dst gates.Ciphertext) {
 }
 
 // findRepeats marks the input bits that are earlier results, or share an origin with a bit
-// before them. On a scaled set each such bit costs a lift. On the others it costs next
+// before them. On a scaled set such a bit may cost a lift. On the others it costs next
 // to nothing, so all bits are then treated alike.
 func (in *Inputs) findRepeats() {
 	in.repeats = make([]bool, len(in.origins))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
@@ -65,6 +66,5 @@ func (c *scaledChecker) choiceBy(selector uint32) float64 {
 
 // liftsOneResult reports whether a gate is the lift that CheckScaledInputs has judged.
 func (c *scaledChecker) liftsOneResult(g *gates.Gate) bool {
-	const wholeQuarter = 128
-	return c.earlier && g.Op == gates.Lift && g.Margin == wholeQuarter && len(g.Terms) == 1 && g.Terms[0].Weight == 2 && g.Terms[0].Wire < c.inputs
+	return c.earlier && g.Op == gates.Lift && g.Margin == torus.WholeMargin && len(g.Terms) == 1 && g.Terms[0].Weight == 2 && g.Terms[0].Wire < c.inputs
 }

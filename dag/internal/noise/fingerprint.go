@@ -1,10 +1,6 @@
 package noise
 
-// Points of the torus.
-const (
-	eighth uint32 = 1 << 29
-	half   uint32 = 1 << 31
-)
+import "github.com/arctyrex/arctyrex/dag/internal/torus"
 
 // A fingerprint stands for a ciphertext. It is a linear hash: steps combine
 // fingerprints as they do ciphertexts, so equal ciphertexts have equal fingerprints
@@ -33,8 +29,8 @@ func (f fingerprint) canonical() (_ fingerprint, opposite bool) {
 	if opposite = -f.mask < f.mask; opposite {
 		f = f.negated()
 	}
-	opposite = opposite != (f.offset >= half)
-	f.offset %= half
+	opposite = opposite != (f.offset >= torus.Half)
+	f.offset %= torus.Half
 	return f, opposite
 }
 

@@ -16,6 +16,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -96,7 +97,7 @@ func (c *checker) expand(g *gates.Gate) (step, error) {
 			if met += len(g.Terms); met > maxExpansion {
 				return s, fmt.Errorf("its linear step expands to more than %d terms", maxExpansion)
 			}
-			s.offset += uint32(scale*int64(g.Offset)) * eighth
+			s.offset += uint32(scale*int64(g.Offset)) * torus.Eighth
 			for _, t := range g.Terms {
 				c.stack = append(c.stack, weighted{t.Wire, scale * int64(t.Weight)})
 			}
@@ -126,11 +127,11 @@ func (c *checker) bootstrapped(s step) source {
 	if f.mask == 0 {
 		// A bootstrap of a constant is again a constant, and hides no later step from
 		// its equals. It keeps its deviation, since the masks may only seem to cancel.
-		out.offset = eighth
+		out.offset = torus.Eighth
 	} else {
 		// A quarter turn reads a coefficient whose noise is uncorrelated. Even weights
 		// allow an eighth of a turn too, of which that is not true.
-		turn := uint64(f.offset / eighth)
+		turn := uint64(f.offset / torus.Eighth)
 		if f.parity == 0 {
 			turn = 0
 		}

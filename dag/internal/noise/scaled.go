@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
@@ -283,7 +284,7 @@ func (c *scaledChecker) expand(terms ...gates.Term) error {
 			continue
 		}
 		g := &c.gates[t.Wire-c.inputs]
-		c.constant += uint32(t.Weight) * (g.Bias + uint32(g.Offset)*eighth)
+		c.constant += uint32(t.Weight) * (g.Bias + uint32(g.Offset)*torus.Eighth)
 		for _, inner := range g.Terms {
 			c.stack = append(c.stack, gates.Term{Wire: inner.Wire, Weight: t.Weight * inner.Weight})
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -132,7 +133,7 @@ func (r *rewriter) expand(p *pair, head int) bool {
 			low, okLow := r.cofactor(p, g, false, y)
 			high, okHigh := r.cofactor(p, g, true, !y)
 			gap := high.constant - low.constant
-			if !okLow || !okHigh || !slices.Equal(low.terms, high.terms) || gap%quarter != 0 {
+			if !okLow || !okHigh || !slices.Equal(low.terms, high.terms) || gap%torus.Quarter != 0 {
 				return false
 			}
 			if sides[k] = low; gap != 0 {
@@ -176,7 +177,7 @@ func (r *rewriter) cofactor(p *pair, outer gates.Gate, x, y bool) (f form, ok bo
 			choose(t.Weight, r.Gates[gate], y)
 		case gate >= 0 && r.Gates[gate].Op == gates.Linear:
 			g := r.Gates[gate]
-			push(t.Weight, g.Bias+uint32(g.Offset)*eighth, g.Terms...)
+			push(t.Weight, g.Bias+uint32(g.Offset)*torus.Eighth, g.Terms...)
 		default:
 			weights[t.Wire] += t.Weight
 		}

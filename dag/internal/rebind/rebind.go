@@ -9,6 +9,7 @@
 package rebind
 
 import (
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/scaled"
 )
@@ -25,8 +26,6 @@ const (
 const (
 	perBit   = uint32(len(scaled.Scales))
 	bitScale = 2 // of an earlier result, once it has had 1/8 added
-
-	eighth, quarter uint32 = 1 << 29, 1 << 30
 )
 
 // A Circuit is valid gates, after the wires of some input bits.
@@ -72,16 +71,16 @@ func Rewrite(c Circuit, inputs []Input) (_ Circuit, saved int) {
 		}
 		raw := uint32(bit) * perBit
 		if inputs[bit] == Noisy || (u.finely || u.tasks > 0) && !u.paired {
-			u.lift = r.liftParity(2*quarter, gates.Term{Wire: raw, Weight: 2})
+			u.lift = r.liftParity(2*torus.Quarter, gates.Term{Wire: raw, Weight: 2})
 		} else {
-			u.inQuarters = r.write(gates.Gate{Op: gates.Linear, Bias: eighth, Terms: []gates.Term{{Wire: raw, Weight: 1}}})
+			u.inQuarters = r.write(gates.Gate{Op: gates.Linear, Bias: torus.Eighth, Terms: []gates.Term{{Wire: raw, Weight: 1}}})
 			saved++
 		}
 	}
 	// All lifts come first, so that they fill batches even when gates are taken in order.
 	for i := range c.Gates {
 		if p := r.pairs[i]; p != nil {
-			p.lift = r.liftParity(quarter, gates.Term{Wire: r.uses[p.outer].inQuarters, Weight: 2}, gates.Term{Wire: r.uses[p.inner].inQuarters, Weight: 2})
+			p.lift = r.liftParity(torus.Quarter, gates.Term{Wire: r.uses[p.outer].inQuarters, Weight: 2}, gates.Term{Wire: r.uses[p.inner].inQuarters, Weight: 2})
 			saved--
 		}
 	}
@@ -109,7 +108,7 @@ func (r *rewriter) findUses() {
 			u := &r.uses[t.Wire/perBit]
 			switch u.read = true; {
 			case g.Op != gates.Selector:
-				u.finely = u.finely || factor(t)%quarter != 0
+				u.finely = u.finely || factor(t)%torus.Quarter != 0
 			case k == 0:
 				u.tasks++
 			}
@@ -145,9 +144,8 @@ func (r *rewriter) write(g gates.Gate) uint32 {
 
 // liftParity writes the lift of a step that is 1/4 or 3/4, and returns its first wire.
 func (r *rewriter) liftParity(bias uint32, terms ...gates.Term) uint32 {
-	const wholeQuarter = 128
 	scales := gates.LiftScales()
-	first := r.write(gates.Gate{Op: gates.Lift, Scale: scales[0], Margin: wholeQuarter, Bias: bias, Terms: terms})
+	first := r.write(gates.Gate{Op: gates.Lift, Scale: scales[0], Margin: torus.WholeMargin, Bias: bias, Terms: terms})
 	for _, scale := range scales[1:] {
 		r.write(gates.Gate{Op: gates.Tap, Scale: scale})
 	}

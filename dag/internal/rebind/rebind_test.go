@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -21,12 +22,12 @@ func points(c Circuit, bits []bool, inputs []Input) (results []uint32) {
 	for i, bit := range bits {
 		if scaledBit(bit); inputs != nil && inputs[i] != Fresh {
 			own := wires[len(wires)-int(perBit):]
-			copy(own, []uint32{4*own[0] - eighth, 0xbad1, 0xbad2, 0xbad3})
+			copy(own, []uint32{4*own[0] - torus.Eighth, 0xbad1, 0xbad2, 0xbad3})
 		}
 	}
 	var steering bool
 	for _, g := range c.Gates {
-		terms, point := g.Terms, g.Bias+uint32(g.Offset)*eighth
+		terms, point := g.Terms, g.Bias+uint32(g.Offset)*torus.Eighth
 		if g.Op == gates.Select && steering {
 			terms = terms[:1]
 		} else if g.Op == gates.Select {
@@ -38,7 +39,7 @@ func points(c Circuit, bits []bool, inputs []Input) (results []uint32) {
 		switch g.Op {
 		case gates.Tap:
 		case gates.Lift:
-			scaledBit(point >= 2*quarter)
+			scaledBit(point >= 2*torus.Quarter)
 		case gates.Selector:
 			steering, wires = point != 0, append(wires, 0xbad4)
 		default:

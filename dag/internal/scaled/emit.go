@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 )
 
@@ -62,19 +63,19 @@ func emit(ctx context.Context, p *program, tasks [][]uint32) (*Circuit, error) {
 		if !ok {
 			return nil, errTooLoud
 		}
-		results = append(results, e.result(s.terms, s.bias-eighth))
+		results = append(results, e.result(s.terms, s.bias-torus.Eighth))
 	}
 	return e.finish(results), nil
 }
 
 // liftableBit reports whether a bit at gateScale can be lifted.
 func (e *emitter) liftableBit(l noiseBound) bool {
-	return e.passes(gates.Lift, uint8(quarter/marginUnit), noiseBound{}.plus(l, 2).noise())
+	return e.passes(gates.Lift, torus.WholeMargin, noiseBound{}.plus(l, 2).noise())
 }
 
 // refreshable reports whether a bit at scale 1 can be bootstrapped.
 func (e *emitter) refreshable(l noiseBound) bool {
-	return e.passes(gates.Quick, uint8(quarter/marginUnit), l.noise())
+	return e.passes(gates.Quick, torus.WholeMargin, l.noise())
 }
 
 // quieten realises a step, and refreshes its loudest operands until it fits.
@@ -90,7 +91,7 @@ func (e *emitter) quieten(st step, fits func(noiseBound) bool) (sum, bool) {
 
 // refresh bootstraps a node's own bit, which is always quiet enough for a quick bootstrap.
 func (e *emitter) refresh(node uint32, g grade) {
-	s, margin := e.realise(step{terms: []term{{node, half}}, constant: quarter}), uint8(quarter/marginUnit)
+	s, margin := e.realise(step{terms: []term{{node, torus.Half}}, constant: torus.Quarter}), torus.WholeMargin
 	e.bootstrapAs(node, s, margin, g, e.passes(gates.Lift, margin, s.noise()))
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
 	"github.com/arctyrex/arctyrex/dag/internal/network"
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 )
 
 // A linker joins the network of the plain logic and the macros in one program. The
@@ -137,9 +138,9 @@ func (l *linker) sourcesOf(lit logic.Lit, weight int32) network.Form {
 }
 
 func inQuarters(form network.Form) step {
-	s := step{constant: uint32(form.Const) * quarter, terms: make([]term, len(form.Terms))}
+	s := step{constant: uint32(form.Const) * torus.Quarter, terms: make([]term, len(form.Terms))}
 	for i, t := range form.Terms {
-		s.terms[i] = term{t.Node, uint32(t.Weight) * quarter}
+		s.terms[i] = term{t.Node, uint32(t.Weight) * torus.Quarter}
 	}
 	return s
 }
@@ -149,7 +150,7 @@ func (l *linker) bit(lit logic.Lit) step {
 	form := l.sourcesOf(lit, 1)
 	if same, ok := (network.Node{Form: form, Kind: network.Sum}).Trivial(); ok {
 		var s step
-		s.add(same, quarter)
+		s.add(same, torus.Quarter)
 		return s
 	}
 	return inQuarters(form)
@@ -160,9 +161,9 @@ func (l *linker) highBit(form network.Form) logic.Lit {
 	if same, ok := (network.Node{Form: form, Kind: network.Sign}).Trivial(); ok {
 		return same
 	}
-	n := node{step: inQuarters(form), margin: uint8(eighth / marginUnit)}
-	if n.constant += eighth; form.OddTerms() == 0 {
-		n.constant, n.margin = n.constant&half+quarter, uint8(quarter/marginUnit)
+	n := node{step: inQuarters(form), margin: uint8(torus.Eighth / torus.MarginUnit)}
+	if n.constant += torus.Eighth; form.OddTerms() == 0 {
+		n.constant, n.margin = n.constant&torus.Half+torus.Quarter, torus.WholeMargin
 	}
 	return l.sign(n)
 }
@@ -184,7 +185,7 @@ func (l *linker) arm(lit logic.Lit) step {
 	s := l.bit(lit)
 	if len(s.terms) > maxListed {
 		s = step{}
-		s.add(l.single(lit), quarter)
+		s.add(l.single(lit), torus.Quarter)
 	}
 	return s
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/tailbound"
 )
@@ -125,10 +126,10 @@ func (p *program) fit(c *column, j, lowest int) bool {
 			deviation := p.deviation(quick, factor)
 			own += deviation * deviation
 		} else {
-			high += int64(half)>>min(j-k, 32) + 1
+			high += int64(torus.Half)>>min(j-k, 32) + 1
 		}
 	}
-	margin := int64(quarter) - (high-low+1)/2 - 1
+	margin := int64(torus.Quarter) - (high-low+1)/2 - 1
 	if margin < leastMargin {
 		return false
 	}
@@ -136,7 +137,7 @@ func (p *program) fit(c *column, j, lowest int) bool {
 	if high == low {
 		margin++
 	}
-	c.bias, c.margin = quarter-uint32((high+low)/2), uint8(margin/int64(marginUnit))
+	c.bias, c.margin = torus.Quarter-uint32((high+low)/2), uint8(margin/int64(torus.MarginUnit))
 	noise := func() tailbound.Noise {
 		square := float64(gain * gain)
 		n := tailbound.Noise{Normal: square*c.sum.noise.Normal + own, Tied: square * c.sum.noise.Tied, Heavy: slices.Clone(c.sum.noise.Heavy)}
@@ -154,5 +155,5 @@ func digitFactor(j, k int) uint32 {
 	if j-k >= quickScale {
 		return 0
 	}
-	return half >> (j - k)
+	return torus.Half >> (j - k)
 }

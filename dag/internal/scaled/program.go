@@ -6,15 +6,7 @@ import (
 	"slices"
 
 	"github.com/arctyrex/arctyrex/dag/internal/logic"
-)
-
-// Points of the torus.
-const (
-	eighth  uint32 = 1 << 29
-	quarter uint32 = 1 << 30
-	half    uint32 = 1 << 31
-	// marginUnit is the unit of a gate's margin.
-	marginUnit uint32 = 1 << 23
+	"github.com/arctyrex/arctyrex/dag/internal/torus"
 )
 
 // A grade is how a bit is bootstrapped. Each serves all the readers of those before it.
@@ -151,11 +143,11 @@ func (p *program) addPartial(s step) uint32 {
 // sign returns the bit that says whether a tidy step is in the upper half of the torus.
 func (p *program) sign(n node) logic.Lit {
 	if len(n.terms) == 0 {
-		return logic.False.NotIf(n.constant >= half)
+		return logic.False.NotIf(n.constant >= torus.Half)
 	}
 	n.kind = bootstrap
-	flip := n.constant >= half
-	n.constant %= half
+	flip := n.constant >= torus.Half
+	n.constant %= torus.Half
 	return logic.Of(p.add(n)).NotIf(flip)
 }
 
@@ -171,7 +163,7 @@ func (p *program) prune() {
 		for _, t := range s.terms {
 			p.nodes[t.node].live = true
 			p.nodes[t.node].readers++
-			finer[t.node] = finer[t.node] || t.factor != half
+			finer[t.node] = finer[t.node] || t.factor != torus.Half
 		}
 	}
 	for _, result := range p.results {
