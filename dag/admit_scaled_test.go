@@ -198,7 +198,7 @@ func TestAdmittedCircuitsRunEncrypted(t *testing.T) {
 		b := onTwoWords(32, addWords)
 		safe, reported, lifts := mustAdmit(t, b, mustMap(t, b, MapOptions{Params: p, Effort: Quick}), earlierResults(64, variance))
 		var square, count float64
-		for trial := range 8 {
+		for trial := range 8 * max(1, *noiseKeys) {
 			bits, wires := randomBits(rng, 64), make([]gates.Ciphertext, safe.InputWires())
 			for i := range 32 * (trial % 2) { // one carry through all columns
 				bits[32+i] = !bits[i]

@@ -12,8 +12,9 @@ import (
 // CheckScaledInputs refuses a fresh input that is noisier than a lift's output, and an
 // earlier result that is too noisy to lift. The job that made a result has seen to its tail.
 func CheckScaledInputs(p gates.Params, inputs []Input) error {
+	lift := p.OutputVariance(gates.Lift)
 	for i, in := range inputs {
-		fits := in.Variance <= p.OutputVariance(gates.Lift)
+		fits := in.Variance <= lift
 		if in.Correlated {
 			fits = liftable(p, tailbound.Noise{Normal: 4 * in.Variance})
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
@@ -84,7 +85,9 @@ type scaledChecker struct {
 	novel                     map[uint32]bool // the lifts that read an earlier result
 	gates                     []gates.Gate
 	masks                     []uint64 // the fingerprint of the mask of each gate but a linear one
-	selections                map[uint32]selection
+	selections                []selection
+	places                    []uint32          // of each select in selections, by gate
+	shares                    []share           // of the select at hand
 	steps                     map[uint64]int    // bootstraps, by the fingerprint of their step
 	data                      map[uint64]uint32 // the constant in each select's data, by selector and mask
 	selectors                 map[uint32]int    // the order in which they were first made
@@ -116,11 +119,18 @@ func VisitScaled(p gates.Params, inputs int, list []gates.Gate, visit func(gate 
 
 func walkScaled(p gates.Params, inputs int, given []Input, list []gates.Gate, results []uint32, visit func(int, tailbound.Noise)) (Report, error) {
 	deviation := func(op gates.Opcode) float64 { return math.Sqrt(p.OutputVariance(op)) }
+	selects := 0
+	for i := range list {
+		if list[i].Op == gates.Select {
+			selects++
+		}
+	}
 	c := &scaledChecker{
 		params: p, inputs: uint32(inputs), given: given, novel: map[uint32]bool{}, gates: list, masks: make([]uint64, len(list)), allowance: freeExpansion,
 		quick: deviation(gates.Quick), fine: deviation(gates.Fine), lift: deviation(gates.Lift), choice: deviation(gates.Select),
 		making:     p.OutputVariance(gates.Selector),
-		selections: map[uint32]selection{}, steps: map[uint64]int{}, data: map[uint64]uint32{}, selectors: map[uint32]int{},
+		selections: make([]selection, 0, selects), places: make([]uint32, len(list)),
+		steps: map[uint64]int{}, data: make(map[uint64]uint32, selects), selectors: map[uint32]int{},
 	}
 	var (
 		fault    error
@@ -220,7 +230,7 @@ func (c *scaledChecker) addBootstrap(i int) error {
 
 func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 	terms := c.gates[i].Terms
-	s, shallow := selection{selector: selector}, true
+	s, shallow := selection{selector: selector, shares: c.shares[:0]}, true
 	var sides [2]fingerprint
 	var louder float64 // of the sides, each as one source
 	for k, side := range terms {
@@ -246,20 +256,22 @@ func (c *scaledChecker) addSelect(i int, selector uint32, repeated bool) error {
 		return errors.New("its data differ only by a constant from those of an earlier select of its selector, so later steps could be equal unseen")
 	}
 	c.data[data], c.masks[i], s.constant = constant, sides[1].mask+data, sides[1].offset
-	word, bit := &s.passed[c.selectors[selector]/64%len(s.passed)], uint64(1)<<(c.selectors[selector]%64)
+	order := c.selectors[selector]
+	word, bit := &s.passed[order/64%len(s.passed)], uint64(1)<<(order%64)
+	c.shares = s.shares
 	if s.earlier {
 		s.deep = deviations{heavy: louder}
 	}
 	switch {
 	case shallow:
-		s.deep = deviations{}
+		s.shares, s.deep = slices.Clone(s.shares), deviations{}
 	case repeated && *word&bit != 0 || s.earlier && !c.novel[selector]: // the sides may have passed through this selector before
 		s.shares, s.deep.heavy = nil, s.deep.heavy+c.choiceBy(selector)
 	default:
 		s.shares, s.deep.heavy = nil, math.Hypot(s.deep.heavy, c.choiceBy(selector))
 	}
 	*word |= bit
-	c.selections[c.inputs+uint32(i)] = s
+	c.places[i], c.selections = uint32(len(c.selections)), append(c.selections, s)
 	return nil
 }
 
@@ -317,7 +329,7 @@ func (c *scaledChecker) addSource(wire uint32, times int32) {
 	case gates.Tap:
 		c.addSource(wire-1, times)
 	default:
-		s := c.selections[wire]
+		s := &c.selections[c.places[wire-c.inputs]]
 		c.constant += uint32(times) * s.constant
 		c.earlier = c.earlier || s.earlier
 		if c.passed.add(s.passed); s.deep.heavy == 0 {
