@@ -49,7 +49,8 @@ type Kernel struct {
 
 	idle pool[workspace]
 
-	rest atomic.Int64 // calls to go before the next team
+	rest  atomic.Int64 // calls to go before the next team
+	alone atomic.Int64 // nanoseconds for a gate that has no team, or 0
 }
 
 // Portable names the engine that is written in Go.

@@ -121,6 +121,19 @@ func TestMoreTeamsThanCores(t *testing.T) {
 	}
 }
 
+func TestATeamThatIsSlowerThanOneThreadRests(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	want, k := oneByOne(t, smallShape, 2), open(t, smallShape, nil)
+	got := arbitraryCiphertexts(smallShape, len(want))
+	k.alone.Store(1)
+	if BootstrapShared(k, got[:1], 2); k.rest.Load() != restCalls {
+		t.Errorf("it rests for %d calls", k.rest.Load())
+	}
+	if BootstrapShared(k, got[1:], 2); k.alone.Load() <= 1 || !slices.EqualFunc(got, want, slices.Equal) {
+		t.Error("the next gate was not timed alone, or is wrong")
+	}
+}
+
 // A stallingEngine stops at one step, or at -1 in the key switch, and breaks up its team.
 type stallingEngine struct {
 	engine

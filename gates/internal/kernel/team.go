@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"runtime"
 	"slices"
 	"sync"
@@ -15,7 +16,7 @@ const (
 	// A member may wait this long, which lets the system move a new thread to an idle
 	// core, and then a third of the time. Waiting more means that cores are short.
 	meetingTimeout = 6 * time.Millisecond
-	// After a team breaks up, this many calls form none.
+	// After a team breaks up, or is slower than one thread, this many calls form none.
 	restCalls = 8
 )
 
@@ -23,7 +24,8 @@ const (
 func (k *Kernel) runShared(gates []Gate, threads int) {
 	threads = min(threads, runtime.GOMAXPROCS(0))
 	size := min(threads/len(gates), largestTeam)
-	if size > 1 && k.rest.Add(-1) >= 0 {
+	resting := size > 1 && k.rest.Add(-1) >= 0
+	if resting {
 		size = 1
 	}
 	var others sync.WaitGroup
@@ -34,6 +36,8 @@ func (k *Kernel) runShared(gates []Gate, threads int) {
 		work := func() { k.runAlone(share) }
 		if size > 1 {
 			work = func() { k.newTeam(size).bootstrap(share) }
+		} else if resting {
+			work = func() { k.timeAlone(share) }
 		}
 		if shares > 1 {
 			others.Go(work)
@@ -41,6 +45,14 @@ func (k *Kernel) runShared(gates []Gate, threads int) {
 			work()
 		}
 	}
+}
+
+// timeAlone runs one gate, and keeps a moving average of the time that takes.
+func (k *Kernel) timeAlone(gates []Gate) {
+	start := time.Now()
+	k.runAlone(gates)
+	took := int64(time.Since(start))
+	k.alone.Store((3*cmp.Or(k.alone.Load(), took) + took) / 4)
 }
 
 // A team divides the keys between its members, since reading them is what a lone
@@ -92,8 +104,13 @@ func (t *team) bootstrap(gates []Gate) {
 	for step := t.rotateTogether(0); step < t.Steps; step++ {
 		t.step(w, step, 1)
 	}
-	if helpers.Wait(); t.brokenUp.Load() {
+	// Cores that share no cache can lose more by trading than they gain by dividing the keys.
+	helpers.Wait()
+	switch alone := time.Duration(t.alone.Load()); {
+	case t.brokenUp.Load() || alone > 0 && time.Since(t.formed) > alone:
 		t.rest.Store(restCalls)
+	case alone == 0:
+		t.rest.Store(1)
 	}
 	t.extract(w, gates)
 }
