@@ -76,6 +76,8 @@ func newLine(rows []row, sets []string) line {
 		}
 		if row.Baseline != "" {
 			c.Ratios = append(c.Ratios, row.ratio())
+		} else if row.Params == peerParams {
+			c.Ratios = []string{"its own parameters"}
 		}
 	}
 	return l
