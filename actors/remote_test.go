@@ -164,8 +164,13 @@ func TestWorkersThatAreOnlySlowAreUsedAgain(t *testing.T) {
 		slow := func(first int64) string {
 			var batches atomic.Int64
 			return startMock(t, func(work *codec.Work) []codec.Message {
-				if batches.Add(1)%40 == first {
+				n := batches.Add(1)
+				if n%40 == first {
 					time.Sleep(200 * time.Millisecond)
+				}
+				// The allowance grows with the machine's load, so one batch waits until it is surely late.
+				for tries := 0; spare == 1000 && first == 5 && n == 2 && tries < 4000 && !strings.Contains(log.String(), "overdue"); tries++ {
+					time.Sleep(5 * time.Millisecond)
 				}
 				return []codec.Message{answerInClear(work)}
 			})

@@ -111,7 +111,7 @@ func (b *gateRunner) checkLiftsAndSelects(t *testing.T, samples int) {
 	// Given its selector, a select's error has mean zero, so these are uncorrelated.
 	selectors := samples
 	if p != gates.Precise() {
-		selectors /= 2
+		selectors = 384 // the selects of one selector share its error, so the selectors are the samples
 		first = b.noisySelectors(selectors)
 	}
 	data := b.randomSelects(8)
