@@ -144,8 +144,8 @@ func (h *harness) add(r row) {
 type outcome struct {
 	result   *arctyrex.Ciphertext
 	seconds  float64
-	cost     int // as the engine reports it
-	admitted *dag.Circuit
+	cost     int
+	admitted *dag.Circuit // the circuit that ran, with what binding added
 }
 
 func (h *harness) eval(engine *arctyrex.Engine, c *arctyrex.Circuit, inputs ...arctyrex.Input) (o outcome, err error) {
