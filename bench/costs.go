@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/task"
 )
 
 const (
@@ -134,7 +135,7 @@ func costRuns(plain, precise *costInputs) []*costRun {
 	}
 	selectors := func(selects int) (tasks []gates.Gate) {
 		for i := range costBatch {
-			tasks = append(tasks, gates.Gate{Op: gates.Selector, Terms: list(4, func(j int) gates.Term { return gates.Term{Wire: uint32(4*i + j), Weight: 1} })})
+			tasks = append(tasks, task.Selector(uint32(4*i)))
 			for j := range selects { // both sides are random wires, and the one that is passed is input i
 				sides := []gates.Term{scaledInput(i, 4), scaledInput(j%costBatch, 4)}
 				if !precise.bits[i] {

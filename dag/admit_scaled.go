@@ -17,20 +17,21 @@ func (c *Circuit) admitScaled(inputs []noise.Input) (*Circuit, []float64, error)
 	if err := noise.CheckScaledInputs(c.Params, inputs); err != nil {
 		return nil, nil, err
 	}
-	safe := c
+	safe, saved := c, 0
 	if slices.ContainsFunc(inputs, func(in noise.Input) bool { return in.Correlated }) {
-		var saved int
-		if safe, saved = c.rebound(inputs, true); saved > 0 {
-			if report, err := noise.WalkBound(c.Params, inputs, safe.Gates, safe.Results); err == nil {
-				if err := c.compareRebound(safe, inputs); err != nil {
-					return nil, nil, cmp.Or(c.Verify(), fmt.Errorf("internal error: the circuit for earlier results differs from its source: %w", err))
-				}
-				return safe, report.Variance, nil
-			}
-			safe, _ = c.rebound(inputs, false)
-		}
+		safe, saved = c.rebound(inputs, true)
 	}
 	report, err := noise.WalkBound(c.Params, inputs, safe.Gates, safe.Results)
+	switch {
+	case saved == 0:
+	case err != nil:
+		safe, _ = c.rebound(inputs, false)
+		report, err = noise.WalkBound(c.Params, inputs, safe.Gates, safe.Results)
+	default:
+		if err = c.compareRebound(safe, inputs); err != nil {
+			err = fmt.Errorf("internal error: the circuit for earlier results differs from its source: %w", err)
+		}
+	}
 	if err != nil {
 		return nil, nil, cmp.Or(c.Verify(), err) // which names a gate of the user's circuit
 	}

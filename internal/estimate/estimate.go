@@ -20,9 +20,9 @@ func Brent(sharedWork float64, depth int, step float64) float64 {
 	return sharedWork + float64(depth)*step
 }
 
-// Evaluation is the time for that many rows.
-func Evaluation(s dag.Stats, rows, threads int) float64 {
-	return Brent(s.Cost*float64(rows)/float64(threads), s.Depth, min(1, s.Cost/float64(max(s.Bootstraps, 1))))
+// evaluation is the time for one input set.
+func evaluation(s dag.Stats, threads int) float64 {
+	return Brent(s.Cost/float64(threads), s.Depth, min(1, s.Cost/float64(max(s.Bootstraps, 1))))
 }
 
 // Making and loading keys take a time for each byte of the expanded key, which threads share.
@@ -42,7 +42,7 @@ func Generation(p gates.Params, threads int) float64 {
 // of the key included. It times the kernel for about a tenth of a second.
 func Seconds(c *dag.Circuit) (float64, error) {
 	threads := runtime.GOMAXPROCS(0)
-	work := Evaluation(c.Stats(), 1, threads)
+	work := evaluation(c.Stats(), threads)
 	if !c.Params.Scaled() { // a bootstrap's time follows the size of its key
 		work *= float64(gates.EvaluatorBytes(c.Params)) / float64(gates.EvaluatorBytes(gates.Default()))
 	}

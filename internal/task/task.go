@@ -1,4 +1,4 @@
-// Package task finds the tasks in a list of gates. A task is what one thread runs at
+// Package task finds and makes the tasks of a list of gates. A task is what one thread runs at
 // once: a Lift with its Taps, a Selector with its Selects, or any other gate alone.
 package task
 
@@ -7,6 +7,26 @@ import (
 
 	"github.com/arctyrex/arctyrex/gates"
 )
+
+// Lift returns the task that lifts a gate's linear step, at the gate's margin.
+func Lift(g gates.Gate) []gates.Gate {
+	scales := gates.LiftScales()
+	g.Op, g.Scale = gates.Lift, scales[0]
+	members := []gates.Gate{g}
+	for _, scale := range scales[1:] {
+		members = append(members, gates.Gate{Op: gates.Tap, Scale: scale})
+	}
+	return members
+}
+
+// Selector returns the gate that begins a task on the lift, or the input bit, with this first wire.
+func Selector(first uint32) gates.Gate {
+	g := gates.Gate{Op: gates.Selector}
+	for k := range gates.LiftScales() {
+		g.Terms = append(g.Terms, gates.Term{Wire: first + uint32(k), Weight: 1})
+	}
+	return g
+}
 
 // At returns the task that begins at a gate.
 func At(list []gates.Gate, first uint32) []gates.Gate {

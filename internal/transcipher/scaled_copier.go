@@ -53,9 +53,9 @@ func (c *scaledCopier) share(g gates.Gate) uint32 {
 	}
 	wire = c.add(g)
 	c.known[string(c.name)] = wire
-	if scales := gates.LiftScales(); g.Op == gates.Lift {
-		for _, scale := range scales[1:] {
-			c.add(gates.Gate{Op: gates.Tap, Scale: scale})
+	if g.Op == gates.Lift {
+		for _, tap := range task.Lift(g)[1:] {
+			c.add(tap)
 		}
 	}
 	return wire

@@ -181,7 +181,7 @@ func (w receivedWork) batch(operand uint32) devices.Batch {
 				result++
 			}
 		}
-		switch scales := gates.LiftScales(); t.Op {
+		switch t.Op {
 		case gates.Selector:
 			add(gates.Gate{Op: t.Op, Terms: next(liftWires)})
 			for range t.Selects {
@@ -189,9 +189,8 @@ func (w receivedWork) batch(operand uint32) devices.Batch {
 				add(gates.Gate{Op: gates.Select, Terms: []gates.Term{data, {Wire: data.Wire}}})
 			}
 		case gates.Lift:
-			add(gates.Gate{Op: t.Op, Scale: scales[0], Terms: next(1)})
-			for _, scale := range scales[1:] {
-				add(gates.Gate{Op: gates.Tap, Scale: scale})
+			for _, g := range task.Lift(gates.Gate{Terms: next(1)}) {
+				add(g)
 			}
 		default:
 			add(gates.Gate{Op: t.Op, Scale: t.Scale, Terms: next(1)})

@@ -82,7 +82,7 @@ type scaledChecker struct {
 	making                    float64 // the part of a select's variance that is not from its selector's wires
 	inputs                    uint32
 	given                     []Input         // of each input bit, or nil for the outputs of lifts
-	novel                     map[uint32]bool // the lifts that read an earlier result
+	novel                     map[uint32]bool // the bootstraps that read an earlier result
 	gates                     []gates.Gate
 	masks                     []uint64 // the fingerprint of the mask of each gate but a linear one
 	selections                []selection

@@ -6,12 +6,12 @@ import (
 
 	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/task"
 )
 
 // A pair is two input bits, x and y. The outer one, x, steers one task. The inner one, y, either
 // steers one task whose selects only x's read, or is itself read only by them. Each outer
-// select then chooses among four
-// cofactors d(x, y), and by Shannon expansion about x XOR y it equals
+// select then chooses among four cofactors d(x, y), and by Shannon expansion about x XOR y it equals
 //
 //	x XOR y  ?  d(0,1) + x·(d(1,0) - d(0,1))  :  d(0,0) + x·(d(1,1) - d(0,0))
 //
@@ -63,9 +63,9 @@ func (r *rewriter) tryPair(head int, p *pair) {
 		return
 	}
 	r.pairs[head], r.uses[p.outer].paired, r.uses[p.inner].paired = p, true, true
-	for _, task := range [...][]bool{r.dropped[head:r.taskEnd(head)], r.dropped[p.first:p.end]} {
-		for i := range task {
-			task[i] = true
+	for _, dropped := range [...][]bool{r.dropped[head:r.taskEnd(head)], r.dropped[p.first:p.end]} {
+		for i := range dropped {
+			dropped[i] = true
 		}
 	}
 }
@@ -79,11 +79,7 @@ func (r *rewriter) unpaired(gate int) (bit uint32, ok bool) {
 	return bit, r.inputs[bit] == Quiet && r.uses[bit] == use{read: true, tasks: 1}
 }
 
-func (r *rewriter) taskEnd(head int) int {
-	for head++; head < len(r.Gates) && r.Gates[head].Op.Follows(); head++ {
-	}
-	return head
-}
+func (r *rewriter) taskEnd(head int) int { return head + len(task.At(r.Gates, uint32(head))) }
 
 // owners returns, for the first gate of each task and for each input bit, one more than the
 // first gate of the only task that reads it, directly or through linear gates. That is 0 if
@@ -217,11 +213,7 @@ func (r *rewriter) writePair(head int, p *pair) {
 	if len(selects) == 0 {
 		return
 	}
-	selector := gates.Gate{Op: gates.Selector}
-	for k := range perBit {
-		selector.Terms = append(selector.Terms, gates.Term{Wire: p.lift + k, Weight: 1})
-	}
-	r.write(selector)
+	r.write(task.Selector(p.lift))
 	for i, g := range selects {
 		r.moved[replaced[i]] = r.write(g)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/arctyrex/arctyrex/dag/internal/torus"
 	"github.com/arctyrex/arctyrex/gates"
 	"github.com/arctyrex/arctyrex/internal/scaled"
+	"github.com/arctyrex/arctyrex/internal/task"
 )
 
 // An Input says what is bound to an input bit.
@@ -71,7 +72,7 @@ func Rewrite(c Circuit, inputs []Input) (_ Circuit, saved int) {
 		}
 		raw := uint32(bit) * perBit
 		if inputs[bit] == Noisy || (u.finely || u.tasks > 0) && !u.paired {
-			u.lift = r.liftParity(2*torus.Quarter, gates.Term{Wire: raw, Weight: 2})
+			u.lift = r.liftParity(torus.Half, gates.Term{Wire: raw, Weight: 2})
 		} else {
 			u.inQuarters = r.write(gates.Gate{Op: gates.Linear, Bias: torus.Eighth, Terms: []gates.Term{{Wire: raw, Weight: 1}}})
 			saved++
@@ -137,17 +138,14 @@ func (r *rewriter) move(terms []gates.Term) []gates.Term {
 	return moved
 }
 
-func (r *rewriter) write(g gates.Gate) uint32 {
-	r.out = append(r.out, g)
-	return r.wires + uint32(len(r.out)-1)
+// write appends some gates, and returns the wire of the first.
+func (r *rewriter) write(list ...gates.Gate) uint32 {
+	first := r.wires + uint32(len(r.out))
+	r.out = append(r.out, list...)
+	return first
 }
 
 // liftParity writes the lift of a step that is 1/4 or 3/4, and returns its first wire.
 func (r *rewriter) liftParity(bias uint32, terms ...gates.Term) uint32 {
-	scales := gates.LiftScales()
-	first := r.write(gates.Gate{Op: gates.Lift, Scale: scales[0], Margin: torus.WholeMargin, Bias: bias, Terms: terms})
-	for _, scale := range scales[1:] {
-		r.write(gates.Gate{Op: gates.Tap, Scale: scale})
-	}
-	return first
+	return r.write(task.Lift(gates.Gate{Margin: torus.WholeMargin, Bias: bias, Terms: terms})...)
 }

@@ -75,11 +75,7 @@ func (p *program) planWith(addends []logic.Addend, uses []digitUse, g grade, str
 		}
 		// The top digit has half the margin if the one below it is left in, and that saves a bootstrap.
 		if j == top && j > pl.low && !uses[j-1].read {
-			if c.lower--; p.fit(c, j, pl.low) {
-				pl.columns[j-1-pl.low].skipped = true
-			} else {
-				c.lower++
-			}
+			pl.columns[j-1-pl.low].skipped = p.fitLeavingIn(c, j, pl.low)
 		}
 		if c.lower == j && !p.fitInPairs(pl, j, uses[j]) {
 			return nil
@@ -106,13 +102,17 @@ func (p *program) planWith(addends []logic.Addend, uses []digitUse, g grade, str
 func (p *program) fitInPairs(pl *plan, j int, use digitUse) bool {
 	i := j - pl.low
 	c := &pl.columns[i]
-	if i > 0 && !use.steers && (i+1 == len(pl.columns) || pl.columns[i+1].lower > j) {
-		if c.lower--; p.fit(c, j, pl.low) {
-			return true
-		}
-		c.lower++
+	pairs := i > 0 && !use.steers && (i+1 == len(pl.columns) || pl.columns[i+1].lower > j)
+	return pairs && p.fitLeavingIn(c, j, pl.low) || p.fit(c, j, pl.low)
+}
+
+// fitLeavingIn is fit with the digit below left in the step. If that fails, the digit is subtracted again.
+func (p *program) fitLeavingIn(c *column, j, lowest int) bool {
+	if c.lower--; p.fit(c, j, lowest) {
+		return true
 	}
-	return p.fit(c, j, pl.low)
+	c.lower++
+	return false
 }
 
 // fit finds a column's bias and margin, and reports whether its noise is within them.

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/arctyrex/arctyrex/gates"
+	"github.com/arctyrex/arctyrex/internal/task"
 )
 
 // A writer appends gates. It shares equal linear gates, and keeps the steps of bootstraps
@@ -109,7 +110,6 @@ func (w *writer) operand(terms []gates.Term) gates.Term {
 
 // bootstrap returns the wire of a bootstrap, or the first of a lift's.
 func (w *writer) bootstrap(g gates.Gate) uint32 {
-	scales := gates.LiftScales()
 	step, terms := w.mask(g.Terms...), g.Terms
 	if w.steps[min(step, -step)] {
 		zero := gates.Term{Wire: w.origins[terms[0].Wire]}
@@ -123,10 +123,9 @@ func (w *writer) bootstrap(g gates.Gate) uint32 {
 	if g.Op != gates.Lift {
 		return w.write(g, w.random.Uint64())
 	}
-	g.Scale = scales[0]
-	first := w.write(g, w.random.Uint64())
-	for _, scale := range scales[1:] {
-		w.write(gates.Gate{Op: gates.Tap, Scale: scale}, w.random.Uint64())
+	first := uint32(len(w.masks))
+	for _, member := range task.Lift(g) {
+		w.write(member, w.random.Uint64())
 	}
 	return first
 }
@@ -142,11 +141,7 @@ func (w *writer) task(lift uint32, selects []gates.Gate) uint32 {
 		}
 		added[i] = w.keepApart(lift, g)
 	}
-	selector := gates.Gate{Op: gates.Selector}
-	for k := range gates.LiftScales() {
-		selector.Terms = append(selector.Terms, gates.Term{Wire: lift + uint32(k), Weight: 1})
-	}
-	first := w.write(selector, 0) + 1
+	first := w.write(task.Selector(lift), 0) + 1
 	for i, g := range selects {
 		w.write(g, w.mask(g.Terms[1])+added[i])
 	}
